@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.21)
+project(geesim
+  VERSION 1.0.0
+  DESCRIPTION "Monte Carlo harness for robust variable selection in longitudinal data"
+  LANGUAGES C CXX)  # FindHDF5 needs C
+
+option(GEESIM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(GEESIM_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(Boost 1.74 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(nlohmann_json REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(yaml-cpp REQUIRED)
+
+include(cmake/layers.cmake)
+
+# A layer includes only the layers above it in this list.
+geesim_layer(support    OPTIMISE 1)
+geesim_layer(panel      OPTIMISE 2 USES support)
+geesim_layer(estimators OPTIMISE 2 USES panel      NEEDS Eigen3::Eigen Boost::headers)
+geesim_layer(scenarios  OPTIMISE 2 USES estimators NEEDS Eigen3::Eigen Boost::headers yaml-cpp)
+geesim_layer(engine     OPTIMISE 2 USES scenarios  NEEDS OpenMP::OpenMP_CXX)
+geesim_layer(outputs    OPTIMISE 1 USES engine     NEEDS hdf5::hdf5 nlohmann_json::nlohmann_json)
+geesim_layer(plots      OPTIMISE 1 USES outputs)
+geesim_layer(slurm      OPTIMISE 1 USES outputs)
+geesim_layer(cli        OPTIMISE 0 USES plots slurm NEEDS CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+include(cmake/generated.cmake)
+include(cmake/kernels.cmake)
+
+add_executable(geesim cli/main/main.cpp)
+target_link_libraries(geesim PRIVATE geesim_cli)
+
+include(cmake/install.cmake)
+
+if(GEESIM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,1 @@
+# Vector kernels, built once per instruction set.

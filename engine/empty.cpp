@@ -1,0 +1,1 @@
+// Holds this layer's place in the build until it has a source.

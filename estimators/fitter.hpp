@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "geesim/estimator.hpp"
+
+namespace geesim {
+
+/// Fits estimators to one data set after another, on one thread. What does not depend on the
+/// estimator is computed once per data set, and buffers are kept from one to the next.
+class Fitter {
+ public:
+  Fitter();
+  ~Fitter();
+  Fitter(const Fitter&) = delete;
+  Fitter& operator=(const Fitter&) = delete;
+
+  /// The panel and the coefficients must stay as they are until the next call.
+  void load(const Panel& panel, std::span<const double> true_coefficients = {},
+            std::uint64_t seed = 0);
+
+  /// Never throws: an exception becomes a failed fit with its message. The result does not depend
+  /// on which estimators were fitted before.
+  Fit fit(Estimator& estimator, FitDetails* details = nullptr);
+
+ private:
+  std::unique_ptr<Workspace> workspace_;
+  const Panel* panel_ = nullptr;
+  std::span<const double> true_coefficients_;
+  std::uint64_t seed_ = 0;
+};
+
+/// The fitted mean of every row, offset included.
+void predict(const Panel& panel, std::span<const Coefficient> coefficients, std::span<double> mean);
+
+}  // namespace geesim

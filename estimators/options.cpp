@@ -1,0 +1,157 @@
+#include "estimators/options.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "estimators/registry.hpp"
+#include "geesim/error.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+using Names = std::vector<std::string>;
+
+const Names& correlation_names() {
+  static const Names names{"independence", "exchangeable", "ar1", "unstructured"};
+  return names;
+}
+
+const Names& tuning_names() {
+  static const Names names{"auto", "paper"};
+  return names;
+}
+
+template <typename Enum>
+OptionSpec choice_option(std::string name, Enum EstimatorOptions::*member, const Names& choices,
+                         std::string help) {
+  return {std::move(name),
+          OptionSpec::Kind::choice,
+          std::move(help),
+          choices,
+          [=](EstimatorOptions& options, std::string_view text) {
+            options.*member = static_cast<Enum>(choose(text, choices));
+          },
+          [=](const EstimatorOptions& options) {
+            return choices[static_cast<std::size_t>(options.*member)];
+          }};
+}
+
+enum class Zero { allowed, refused };
+
+OptionSpec number_option(std::string name, std::optional<double> EstimatorOptions::*member,
+                         Zero zero, std::string help) {
+  return {std::move(name),
+          OptionSpec::Kind::number,
+          std::move(help),
+          {},
+          [=](EstimatorOptions& options, std::string_view text) {
+            const double value = parse_number(text).value_or(not_available);
+            if (!(value > 0 || (value == 0 && zero == Zero::allowed))) {
+              throw InputError(fmt::format("'{}' must be a number {}", text,
+                                           zero == Zero::allowed ? "of at least 0" : "above 0"));
+            }
+            options.*member = value;
+          },
+          [=](const EstimatorOptions& options) {
+            return options.*member ? fmt::format("{}", *(options.*member)) : "";
+          }};
+}
+
+OptionSpec method_option() {
+  Names names;
+  for (const Method& method : methods()) names.push_back(method.name);
+  return {"method",
+          OptionSpec::Kind::choice,
+          "The estimator",
+          names,
+          [=](EstimatorOptions& options, std::string_view text) {
+            options.method = names[choose(text, names)];
+          },
+          [](const EstimatorOptions& options) { return options.method; }};
+}
+
+OptionSpec covariance_option() {
+  const Names names{"corrected", "sandwich"};
+  return {"covariance",
+          OptionSpec::Kind::choice,
+          "Standard errors: corrected for small samples, or the plain sandwich, which is the "
+          "default under paper tuning",
+          names,
+          [=](EstimatorOptions& options, std::string_view text) {
+            options.covariance = static_cast<Covariance>(choose(text, names));
+          },
+          [=](const EstimatorOptions& options) {
+            return names[static_cast<std::size_t>(covariance_of(options))];
+          }};
+}
+
+OptionSpec keep_option() {
+  return {"keep",
+          OptionSpec::Kind::names,
+          "Terms that are exempt from selection",
+          {},
+          [](EstimatorOptions& options, std::string_view text) { options.keep.emplace_back(text); },
+          [](const EstimatorOptions& options) {
+            Names sorted = options.keep;
+            std::sort(sorted.begin(), sorted.end());
+            return join(sorted, ",");
+          }};
+}
+
+}  // namespace
+
+std::vector<OptionSpec> estimator_options() {
+  using Options = EstimatorOptions;
+  return {
+      method_option(),
+      choice_option("correlation", &Options::correlation, correlation_names(),
+                    "The working correlation"),
+      choice_option("tuning", &Options::tuning, tuning_names(),
+                    "How terms are selected: auto suits any design, paper only the paper's"),
+      number_option("lambda", &Options::lambda, Zero::allowed,
+                    "Fix the threshold instead of tuning it; 0 keeps every term"),
+      number_option("constant", &Options::constant, Zero::refused,
+                    "Fix the score's constant instead of tuning it"),
+      number_option("scale", &Options::scale, Zero::refused,
+                    "Fix the dispersion (the error variance, for continuous data)"),
+      choice_option("start", &Options::start, {"mm", "least_squares"}, "The initial estimate"),
+      choice_option("leverage", &Options::leverage, {"auto", "on", "off"},
+                    "Downweight rows with outlying covariates; auto does unless most rows are"),
+      covariance_option(),
+      choice_option("lag", &Options::lag, {"time", "visit"},
+                    "Whether AR(1) counts lags in units of time or in visits"),
+      keep_option(),
+  };
+}
+
+std::string identity_of(const EstimatorOptions& options) {
+  Names settings;
+  for (const OptionSpec& option : estimator_options()) {
+    const std::string value = option.get(options);
+    if (!value.empty()) settings.push_back(option.name + "=" + value);
+  }
+  return join(settings, " ");
+}
+
+Covariance covariance_of(const EstimatorOptions& options) {
+  return options.covariance.value_or(options.tuning == Tuning::paper ? Covariance::sandwich
+                                                                     : Covariance::corrected);
+}
+
+const std::string& name_of(Correlation correlation) {
+  return correlation_names()[static_cast<std::size_t>(correlation)];
+}
+
+const std::string& name_of(Tuning tuning) {
+  return tuning_names()[static_cast<std::size_t>(tuning)];
+}
+
+const std::string& name_of(FitStatus status) {
+  static const Names names{"converged",  "not_converged", "singular",
+                           "degenerate", "error",         "timed_out"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+}  // namespace geesim

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "geesim/estimator.hpp"
+
+namespace geesim {
+
+/// One estimator option. The study reader, its schema and `geesim fit` all work from these.
+struct OptionSpec {
+  enum class Kind { choice, number, names };
+
+  std::string name;
+  Kind kind = Kind::choice;
+  std::string help;
+  std::vector<std::string> choices;
+  /// Throws an InputError with the value and the rule; the caller adds the place. An option of the
+  /// kind `names` adds one name with each call.
+  std::function<void(EstimatorOptions&, std::string_view)> set;
+  /// The value as a study would write it, or "" if it is unset.
+  std::function<std::string(const EstimatorOptions&)> get;
+};
+
+/// Every option, `method` first, with the methods registered so far as its choices.
+std::vector<OptionSpec> estimator_options();
+
+/// All that decides an estimator's numbers, as canonical text: "method=rtgee correlation=ar1 ...".
+std::string identity_of(const EstimatorOptions& options);
+
+Covariance covariance_of(const EstimatorOptions& options);
+
+const std::string& name_of(Correlation correlation);
+const std::string& name_of(Tuning tuning);
+const std::string& name_of(FitStatus status);
+
+}  // namespace geesim

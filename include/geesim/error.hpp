@@ -1,0 +1,14 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace geesim {
+
+/// Input that the user can mend. The message names the place, the value and the rule, and the
+/// program exits with status 2. Any other exception gives status 1.
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+}  // namespace geesim

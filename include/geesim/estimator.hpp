@@ -1,0 +1,98 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "geesim/panel.hpp"
+
+namespace geesim {
+
+inline constexpr double not_available = std::numeric_limits<double>::quiet_NaN();
+
+enum class Correlation { independence, exchangeable, ar1, unstructured };
+enum class Tuning { automatic, paper };
+enum class StartRule { mm, least_squares };
+enum class Leverage { automatic, on, off };
+enum class Covariance { corrected, sandwich };
+enum class Lag { time, visit };
+
+/// What a study's estimator entry, or `geesim fit`, asks of a method.
+struct EstimatorOptions {
+  std::string method = "rtgee";
+  Correlation correlation = Correlation::exchangeable;
+  Tuning tuning = Tuning::automatic;
+  std::optional<double> lambda;    ///< Fixes λ; 0 selects nothing away.
+  std::optional<double> constant;  ///< Fixes the score's constant.
+  std::optional<double> scale;     ///< Fixes φ.
+  StartRule start = StartRule::mm;
+  Leverage leverage = Leverage::automatic;
+  std::optional<Covariance> covariance;  ///< By default corrected, or sandwich under paper tuning.
+  Lag lag = Lag::time;
+  std::vector<std::string> keep;  ///< Names of terms that are exempt from selection.
+};
+
+/// Result files store these numbers, so they never change.
+enum class FitStatus : std::uint8_t {
+  converged = 0,
+  not_converged = 1,
+  singular = 2,    ///< The data do not determine the coefficients.
+  degenerate = 3,  ///< The residuals have no spread, or the means left the family's range.
+  error = 4,       ///< The estimator threw, or an external one crashed or answered wrongly.
+  timed_out = 5,
+};
+
+struct Coefficient {
+  std::size_t term = 0;  ///< Position in Panel::terms.
+  double estimate = 0;
+  double se = not_available;
+};
+
+/// An estimator's answer. It starts out as failed.
+struct Fit {
+  FitStatus status = FitStatus::error;
+  std::string message;                    ///< Why it failed.
+  std::vector<Coefficient> coefficients;  ///< The selected terms, in rising order; the rest are 0.
+  double lambda = not_available;
+  double constant = not_available;
+  int iterations = 0;  ///< Over all the models that tuning tried.
+};
+
+class Workspace;
+struct FitDetails;
+
+/// One data set, as an estimator sees it.
+struct Problem {
+  const Panel& panel;
+  Workspace& workspace;  ///< Work that the built-in estimators share. Others ignore it.
+  std::span<const double> true_coefficients;  ///< For oracles. Empty for real data.
+  std::uint64_t seed = 0;                     ///< For estimators that draw random numbers.
+  FitDetails* details = nullptr;              ///< If set, built-in estimators describe their fit.
+};
+
+/// Each thread has its own instance. A fit must depend on the problem alone, not on earlier fits.
+class Estimator {
+ public:
+  virtual ~Estimator() = default;
+  virtual Fit fit(const Problem& problem) = 0;
+};
+
+/// An entry of the registry.
+struct Method {
+  std::string name;     ///< As studies write it: "rtgee".
+  std::string label;    ///< As tables print it: "RTGEE".
+  std::string summary;  ///< One line for `geesim list`.
+  /// Throws an InputError for options that the method cannot honour.
+  std::function<std::unique_ptr<Estimator>(const EstimatorOptions&)> make;
+};
+
+/// Adds a method, before any study is read. Throws std::invalid_argument if its name is taken.
+void register_method(Method method);
+
+}  // namespace geesim

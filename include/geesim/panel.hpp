@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace geesim {
+
+/// The law of the response, with its canonical link.
+enum class Family { gaussian, poisson, binomial };
+
+/// One column of the design matrix.
+struct Term {
+  std::string name;
+  bool intercept = false;  ///< A column of ones, named "intercept". It is never dropped.
+};
+
+/// Longitudinal data. A subject's rows are adjacent and in strictly rising time, every subject has
+/// a row, and every value is finite.
+struct Panel {
+  Family family = Family::gaussian;
+  std::vector<Term> terms;
+  std::vector<std::size_t> first_row{0};  ///< Subject i has rows [first_row[i], first_row[i + 1]).
+  std::vector<double> time;
+  std::vector<double> response;
+  std::vector<double> offset;  ///< Added to the linear predictor. Empty if there is none.
+  std::vector<double> design;  ///< rows() × terms.size(), column after column.
+
+  [[nodiscard]] std::size_t subjects() const { return first_row.size() - 1; }
+  [[nodiscard]] std::size_t rows() const { return first_row.back(); }
+
+  [[nodiscard]] std::span<const double> column(std::size_t term) const {
+    return {design.data() + term * rows(), rows()};
+  }
+  [[nodiscard]] std::span<double> column(std::size_t term) {
+    return {design.data() + term * rows(), rows()};
+  }
+};
+
+}  // namespace geesim

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/metrics.hpp"
+#include "scenarios/study.hpp"
+
+namespace geesim {
+
+struct Provenance {
+  int format_version = 0;
+  int numerics_revision = 0;
+  std::string program_version;
+  std::string program_commit;
+};
+
+struct CellResults {
+  CellOutline outline;
+  std::vector<EstimatorOutline> estimators;
+  std::vector<Summary> summaries;
+  RecordSource records;  ///< Reads from the store on demand.
+  std::size_t planned_fits = 0;
+  std::size_t stored_fits = 0;
+};
+
+/// A study's stored results, finished or not.
+struct Results {
+  std::string name;
+  std::string title;
+  std::string study_text;
+  std::uint64_t seed = 0;
+  std::optional<PublishedValues> published;
+  Provenance provenance;
+  std::vector<std::string> factors;
+  std::vector<CellResults> cells;
+};
+
+/// Reads a result file together with the parts beside it, and changes neither.
+Results load_results(const std::string& path);
+
+}  // namespace geesim

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "geesim/estimator.hpp"
+
+namespace geesim {
+
+struct Design;
+
+/// What a result file keeps of a cell: all that tables and figures need.
+struct CellOutline {
+  std::vector<std::string> levels;       ///< One label for each of the study's factors.
+  std::string identity;                  ///< The resolved design, canonical, as "key: value" lines.
+  std::vector<std::string> description;  ///< The design in words, one sentence per aspect.
+  std::vector<std::string> terms;        ///< "intercept", "x1", "x2", ...
+  std::vector<double> coefficients;      ///< The true value of each term.
+};
+
+/// What a result file keeps of an estimator.
+struct EstimatorOutline {
+  std::string label;     ///< Unique within a cell, and free of the labels of other estimators.
+  std::string identity;  ///< All that decides its numbers, canonical.
+  std::string method;    ///< "rtgee", or the name of an external estimator.
+  std::string display;   ///< The method as tables print it: "RTGEE", or the user's label.
+  std::string correlation;
+  std::string tuning;
+};
+
+/// An estimator that runs as another program.
+struct ExternalCommand {
+  std::vector<std::string> arguments;  ///< The program and its arguments; no shell is involved.
+  std::string folder;                  ///< Where it starts: the study's folder.
+  double timeout_seconds = 60;         ///< For one fit.
+};
+
+struct StudyEstimator {
+  EstimatorOutline outline;
+  EstimatorOptions options;
+  std::optional<ExternalCommand> external;
+};
+
+/// One combination of levels. Cells that differ only in estimator options share their identity,
+/// and so their data.
+struct Cell {
+  CellOutline outline;
+  std::shared_ptr<const Design> design;
+  std::vector<StudyEstimator> estimators;
+  double mean_rows = 0;  ///< For estimates of cost.
+};
+
+/// Run each cell until a metric's Monte Carlo error is small enough.
+struct PrecisionGoal {
+  std::string metric;
+  double mcse = 0;
+  std::size_t min_replicates = 100;
+  std::size_t max_replicates = 100000;
+};
+
+/// The published values that a study reproduces.
+struct PublishedValues {
+  std::string table;  ///< "1" to "7".
+};
+
+struct Study {
+  std::string name;
+  std::string title;
+  std::string text;  ///< The study as one self-contained document that reads back to this study.
+  std::uint64_t seed = 1;
+  std::size_t replicates = 100;
+  std::optional<PrecisionGoal> until;
+  std::optional<PublishedValues> published;
+  std::vector<std::string> factors;
+  std::vector<Cell> cells;
+};
+
+/// What the command line changes in a study.
+struct StudyOverrides {
+  std::optional<std::uint64_t> seed;
+  std::optional<std::size_t> replicates;
+  std::optional<Tuning> tuning;
+  std::vector<std::string> settings;  ///< "key=value", as `--set` takes them.
+};
+
+/// Reads a file or, failing that, a bundled study such as "paper/table1". Throws an InputError.
+Study read_study(const std::string& path, const StudyOverrides& overrides = {});
+
+/// Reads a study from its text; `origin` names it in errors, and relative paths start at its
+/// folder.
+Study parse_study(const std::string& text, const std::string& origin,
+                  const StudyOverrides& overrides = {});
+
+/// One generated data set. Reusing one avoids allocation.
+struct Sample {
+  Panel panel;
+  std::vector<double> true_mean;  ///< Of each row, for the prediction error.
+  std::uint64_t estimator_seed = 0;
+};
+
+/// Draws the data of a replicate, counted from 1. They depend on the arguments alone.
+void generate(const Cell& cell, std::uint64_t seed, std::size_t replicate, Sample& sample);
+
+}  // namespace geesim

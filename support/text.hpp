@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace geesim {
+
+/// Without leading and trailing ASCII white space.
+std::string_view trim(std::string_view text);
+
+/// With ASCII letters in lower case.
+std::string lower_case(std::string_view text);
+
+/// The trimmed pieces between separators.
+std::vector<std::string> split(std::string_view text, char separator);
+
+std::string join(std::span<const std::string> pieces, std::string_view separator);
+
+/// "1 subject", "2 subjects".
+std::string counted(std::size_t count, std::string_view noun);
+
+/// The whole text as a finite decimal number, whatever the locale.
+std::optional<double> parse_number(std::string_view text);
+
+/// The whole text as a whole number that is not negative; "1e6" is one.
+std::optional<std::uint64_t> parse_count(std::string_view text);
+
+/// "; did you mean 'NAME'?" for the name nearest to a misspelt word, or "" if none is near.
+std::string suggestion(std::string_view word, std::span<const std::string> names);
+
+/// The position of `word` among `names`, ignoring letter case and the marks "_", "-", " ", "(" and
+/// ")". Throws an InputError that lists the names otherwise.
+std::size_t choose(std::string_view word, std::span<const std::string> names);
+
+}  // namespace geesim

@@ -1,0 +1,30 @@
+find_package(doctest REQUIRED)
+find_program(GEESIM_PYTHON python3 HINTS /usr/bin DOC "A Python with pytest and h5py")
+
+add_library(geesim_test_main OBJECT main.cpp)
+target_link_libraries(geesim_test_main PUBLIC doctest::doctest)
+target_compile_definitions(geesim_test_main PUBLIC
+  DOCTEST_CONFIG_SUPER_FAST_ASSERTS GEESIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_options(geesim_test_main PUBLIC $<$<CONFIG:Release>:-O0>)
+
+# tests/LAYER/*.cpp: one doctest program for each layer.
+get_property(layers GLOBAL PROPERTY GEESIM_LAYERS)
+foreach(layer IN LISTS layers)
+  string(REPLACE geesim_ "" folder ${layer})
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(sources)
+    add_executable(test_${folder} ${sources})
+    target_link_libraries(test_${folder} PRIVATE geesim_test_main ${layer} Eigen3::Eigen)
+    add_test(NAME ${folder} COMMAND test_${folder})
+  endif()
+endforeach()
+
+# tests/*/test_*.py: the built program, used as people use it.
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${script})
+  add_test(NAME ${name}
+    COMMAND ${GEESIM_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT GEESIM=$<TARGET_FILE:geesim> TIMEOUT 900)
+endforeach()
