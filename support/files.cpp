@@ -1,0 +1,175 @@
+#include "support/files.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <filesystem>
+#include <random>
+
+#include "geesim/error.hpp"
+
+namespace geesim {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void refuse_to_read(const std::string& path, const std::string& cause) {
+  throw InputError(fmt::format("cannot read {}: {}", path, cause));
+}
+
+std::string last_error() { return std::generic_category().message(errno); }
+
+void write_all(const Descriptor& file, std::string_view bytes, const std::string& path) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(file.get(), bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) throw WriteError(path, errno);
+    if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+}
+
+bool is_device_or_pipe(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_other(path, ignored) || path == "/dev/stdout" || path == "/dev/stderr";
+}
+
+/// Renaming over a symbolic link would replace the link and leave its target stale.
+std::string link_target(std::string path) {
+  std::error_code error;
+  if (!fs::is_symlink(path, error)) return path;
+  const fs::path target = fs::canonical(path, error);
+  return error ? path : target.string();
+}
+
+}  // namespace
+
+bool Descriptor::close() { return !is_open() || ::close(release()) == 0; }
+
+WriteError::WriteError(const std::string& path, int error_number)
+    : std::system_error(error_number, std::generic_category(), "cannot write " + path) {}
+
+std::string read_file(const std::string& path, std::size_t limit) {
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  struct stat status {};
+  if (!file.is_open() || ::fstat(file.get(), &status) != 0) refuse_to_read(path, last_error());
+
+  std::string bytes;
+  const auto size = static_cast<std::size_t>(status.st_size);
+  if (size <= limit) bytes.reserve(size);
+  char buffer[1 << 16];
+  while (size <= limit && bytes.size() <= limit) {
+    const ssize_t count = ::read(file.get(), buffer, sizeof buffer);
+    if (count == 0) return bytes;
+    if (count < 0 && errno != EINTR) refuse_to_read(path, last_error());
+    if (count > 0) bytes.append(buffer, static_cast<std::size_t>(count));
+  }
+  refuse_to_read(path, fmt::format("it is larger than the limit of {} bytes", limit));
+}
+
+PendingFile::PendingFile(std::string destination)
+    : destination_(link_target(std::move(destination))),
+      path_(path_in(folder_of(destination_), ".geesim-" + unique_token() + ".tmp")),
+      file_(::open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666)) {
+  if (!file_.is_open()) throw WriteError(destination_, errno);
+}
+
+PendingFile::~PendingFile() {
+  if (!path_.empty()) ::unlink(path_.c_str());
+}
+
+void PendingFile::append(std::string_view bytes) { write_all(file_, bytes, destination_); }
+
+void PendingFile::sync() {
+  if (!file_.is_open()) return;
+  const bool synced = ::fsync(file_.get()) == 0 || errno == EINVAL;  // EINVAL: not supported.
+  if (!synced || !file_.close()) throw WriteError(destination_, errno);
+}
+
+void PendingFile::commit() {
+  sync();
+  if (std::rename(path_.c_str(), destination_.c_str()) != 0) throw WriteError(destination_, errno);
+  path_.clear();
+}
+
+void write_file(const std::string& path, std::string_view bytes) {
+  if (is_device_or_pipe(path)) {
+    const Descriptor file(::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+    if (!file.is_open()) throw WriteError(path, errno);
+    write_all(file, bytes, path);
+    return;
+  }
+  make_folder(folder_of(path));
+  PendingFile file(path);
+  file.append(bytes);
+  file.commit();
+}
+
+void check_writable(const std::string& path) {
+  if (is_device_or_pipe(path)) return;
+  try {
+    if (path.empty()) throw WriteError("a file without a name", ENOENT);
+    if (is_folder(path) || path.ends_with('/')) throw WriteError(path, EISDIR);
+    make_folder(folder_of(path));
+    if (::access(path.c_str(), W_OK) != 0 && errno != ENOENT) throw WriteError(path, errno);
+    PendingFile probe(path);
+    probe.append("\n");
+  } catch (const WriteError& error) {
+    throw InputError(error.what());
+  }
+}
+
+void make_folder(const std::string& path) {
+  std::error_code error;
+  fs::create_directories(path, error);
+  if (error) throw WriteError(path, error.value());
+}
+
+void sync_folder(const std::string& path) {
+  const Descriptor folder(::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (folder.is_open()) ::fsync(folder.get());
+}
+
+std::vector<std::string> list_folder(const std::string& path) {
+  std::vector<std::string> names;
+  std::error_code error;
+  for (fs::directory_iterator entry(path, error); !error && entry != fs::directory_iterator();
+       entry.increment(error)) {
+    names.push_back(entry->path().filename().string());
+  }
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+bool path_exists(const std::string& path) { return ::access(path.c_str(), F_OK) == 0; }
+
+bool is_folder(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_directory(path, ignored);
+}
+
+bool remove_path(const std::string& path) { return std::remove(path.c_str()) == 0; }
+
+std::string absolute_path(const std::string& path) { return fs::absolute(path).string(); }
+
+std::string folder_of(const std::string& path) {
+  const std::string folder = fs::path(path).parent_path().string();
+  return folder.empty() ? "." : folder;
+}
+
+std::string file_name_of(const std::string& path) { return fs::path(path).filename().string(); }
+
+std::string path_in(const std::string& folder, const std::string& path) {
+  return folder == "." ? path : (fs::path(folder) / path).string();
+}
+
+std::string unique_token() {
+  std::random_device device("/dev/urandom");
+  const unsigned high = device();
+  return fmt::format("{:08x}{:08x}", high, device());
+}
+
+}  // namespace geesim

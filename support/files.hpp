@@ -1,0 +1,100 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+namespace geesim {
+
+/// Owns a file descriptor.
+class Descriptor {
+ public:
+  explicit Descriptor(int number = -1) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept : number_(other.release()) {}
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(number_, other.number_);
+    return *this;
+  }
+  ~Descriptor() { close(); }
+
+  [[nodiscard]] int get() const { return number_; }
+  [[nodiscard]] bool is_open() const { return number_ >= 0; }
+  int release() { return std::exchange(number_, -1); }
+  /// False if the system reports an error, as a network file system does for a late write.
+  bool close();
+
+ private:
+  int number_;
+};
+
+/// The system refused a write, as on a full disk.
+class WriteError : public std::system_error {
+ public:
+  WriteError(const std::string& path, int error_number);
+};
+
+/// All of a file or a pipe. Throws an InputError if it is unreadable or longer than `limit` bytes.
+std::string read_file(const std::string& path, std::size_t limit);
+
+/// A file that grows under a hidden name beside its destination, and appears whole or not at all.
+/// Every member throws a WriteError.
+class PendingFile {
+ public:
+  explicit PendingFile(std::string destination);
+  ~PendingFile();
+  PendingFile(const PendingFile&) = delete;
+  PendingFile& operator=(const PendingFile&) = delete;
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  void append(std::string_view bytes);
+  /// Forces the content onto the disk. Nothing can be appended afterwards.
+  void sync();
+  /// Syncs the file and renames it over the destination.
+  void commit();
+
+ private:
+  std::string destination_;
+  std::string path_;
+  Descriptor file_;
+};
+
+/// Writes a file through a PendingFile, making its folder first. A destination that is no regular
+/// file, such as /dev/stdout, is written in place.
+void write_file(const std::string& path, std::string_view bytes);
+
+/// Makes the file's folder, and throws an InputError unless write_file could write there.
+void check_writable(const std::string& path);
+
+/// Makes a folder and its parents. Throws a WriteError.
+void make_folder(const std::string& path);
+
+/// Makes a folder's entries survive a power cut, where the file system can.
+void sync_folder(const std::string& path);
+
+/// The names in a folder, sorted. Empty if there is no such folder.
+std::vector<std::string> list_folder(const std::string& path);
+
+bool path_exists(const std::string& path);
+bool is_folder(const std::string& path);
+
+/// Removes a file or an empty folder, and says whether it did.
+bool remove_path(const std::string& path);
+
+std::string absolute_path(const std::string& path);
+
+/// "a/b.h5" gives "a", and "b.h5" gives ".".
+std::string folder_of(const std::string& path);
+
+/// "a/b.h5" gives "b.h5".
+std::string file_name_of(const std::string& path);
+
+/// `path` itself if it is absolute, or else `path` within `folder`.
+std::string path_in(const std::string& folder, const std::string& path);
+
+/// Sixteen random hexadecimal digits, for a file name that no other process on any host takes.
+std::string unique_token();
+
+}  // namespace geesim

@@ -1,0 +1,188 @@
+#include "support/process.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <climits>
+#include <csignal>
+#include <cstdlib>
+
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+[[noreturn]] void fail(int error_number, const std::string& what) {
+  throw std::system_error(error_number, std::generic_category(), what);
+}
+
+bool is_executable(const std::string& path) {
+  return ::access(path.c_str(), X_OK) == 0 && !is_folder(path);
+}
+
+/// Makes a pipe, leaves the parent's end in `ours` and returns the child's.
+Descriptor open_pipe(Descriptor& ours, bool child_reads) {
+  int ends[2];
+  if (::pipe2(ends, O_CLOEXEC) != 0) fail(errno, "cannot open a pipe");
+  ours = Descriptor(ends[child_reads ? 1 : 0]);
+  ::fcntl(ours.get(), F_SETFL, O_NONBLOCK);
+  return Descriptor(ends[child_reads ? 0 : 1]);
+}
+
+std::vector<std::string> environment_with(std::vector<std::string> settings) {
+  const std::size_t given = settings.size();
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view setting(*entry);
+    const std::string_view name = setting.substr(0, setting.find('=') + 1);
+    const auto same_name = [&](const std::string& other) { return other.starts_with(name); };
+    if (std::none_of(settings.data(), settings.data() + given, same_name)) {
+      settings.emplace_back(setting);
+    }
+  }
+  return settings;
+}
+
+std::vector<char*> null_terminated(std::vector<std::string>& texts) {
+  std::vector<char*> pointers(texts.size() + 1);
+  std::transform(texts.begin(), texts.end(), pointers.begin(), [](auto& t) { return t.data(); });
+  return pointers;
+}
+
+sigset_t only(int signal) {
+  sigset_t set;
+  sigemptyset(&set);
+  sigaddset(&set, signal);
+  return set;
+}
+
+}  // namespace
+
+std::optional<std::string> find_program(const std::string& name) {
+  if (name.find('/') != std::string::npos) {
+    return is_executable(name) ? std::optional(name) : std::nullopt;
+  }
+  const char* search_path = std::getenv("PATH");
+  for (const std::string& folder : split(search_path != nullptr ? search_path : "/usr/bin", ':')) {
+    const std::string path = (folder.empty() ? "." : folder) + "/" + name;
+    if (is_executable(path)) return path;
+  }
+  return std::nullopt;
+}
+
+std::string own_program() {
+  char path[PATH_MAX];
+  const ssize_t length = ::readlink("/proc/self/exe", path, sizeof path);
+  if (length < 0) fail(errno, "cannot find the path of this program");
+  return {path, static_cast<std::size_t>(length)};
+}
+
+std::string shell_quote(std::string_view text) {
+  const auto is_plain = [](char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') ||
+           std::string_view("_-+=./:,@%").find(c) != std::string_view::npos;
+  };
+  if (!text.empty() && std::all_of(text.begin(), text.end(), is_plain)) return std::string(text);
+  std::string quoted = "'";
+  for (const char c : text) quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  return quoted + "'";
+}
+
+std::string shell_command(std::span<const std::string> words) {
+  std::vector<std::string> quoted(words.size());
+  std::transform(words.begin(), words.end(), quoted.begin(), shell_quote);
+  return join(quoted, " ");
+}
+
+Process::Process(const ProcessOptions& options) : own_group_(options.own_group) {
+  std::vector<std::string> arguments = options.arguments;
+  std::vector<std::string> environment = environment_with(options.environment);
+  const std::string program = arguments.at(0);
+  const std::vector<char*> argv = null_terminated(arguments);
+  const std::vector<char*> envp = null_terminated(environment);
+  const Descriptor streams[] = {open_pipe(input_, true), open_pipe(output_, false),
+                                open_pipe(errors_, false)};
+
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  for (int i = 0; i < 3; ++i) posix_spawn_file_actions_adddup2(&actions, streams[i].get(), i);
+  if (!options.folder.empty()) {
+    posix_spawn_file_actions_addchdir_np(&actions, options.folder.c_str());
+  }
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  if (own_group_) posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+
+  const int error =
+      ::posix_spawnp(&id_, program.c_str(), &actions, &attributes, argv.data(), envp.data());
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) fail(error, "cannot start " + program);
+}
+
+Process::~Process() {
+  kill();
+  wait();
+}
+
+bool Process::write_some(std::string_view& bytes) {
+  // A write to a closed pipe raises SIGPIPE in this thread. Hold it back, then discard it.
+  const sigset_t broken_pipe = only(SIGPIPE);
+  sigset_t before;
+  pthread_sigmask(SIG_BLOCK, &broken_pipe, &before);
+  const ssize_t written = ::write(input_.get(), bytes.data(), bytes.size());
+  const bool open = written >= 0 || errno == EAGAIN || errno == EINTR;
+  const timespec no_wait{};
+  sigtimedwait(&broken_pipe, nullptr, &no_wait);
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+
+  if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
+  return open;
+}
+
+void Process::kill() {
+  if (!status_) ::kill(own_group_ ? -id_ : id_, SIGKILL);
+}
+
+int Process::wait() {
+  if (!status_) {
+    int status = 0;
+    while (::waitpid(id_, &status, 0) < 0 && errno == EINTR) continue;
+    status_ = WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
+  }
+  return *status_;
+}
+
+void read_some(Descriptor& pipe, std::string& text) {
+  char buffer[1 << 16];
+  const ssize_t count = ::read(pipe.get(), buffer, sizeof buffer);
+  if (count > 0) {
+    text.append(buffer, static_cast<std::size_t>(count));
+  } else if (count == 0 || (errno != EAGAIN && errno != EINTR)) {
+    pipe.close();
+  }
+}
+
+ProcessResult run_process(const ProcessOptions& options, std::string_view input) {
+  Process process(options);
+  ProcessResult result;
+  while (process.output().is_open() || process.errors().is_open()) {
+    if (input.empty()) process.input().close();
+    pollfd pipes[] = {{process.input().get(), POLLOUT, 0},
+                      {process.output().get(), POLLIN, 0},
+                      {process.errors().get(), POLLIN, 0}};
+    if (::poll(pipes, 3, -1) < 0 && errno != EINTR) fail(errno, "cannot wait for a program");
+    if (pipes[0].revents != 0 && !process.write_some(input)) input = {};
+    if (pipes[1].revents != 0) read_some(process.output(), result.output);
+    if (pipes[2].revents != 0) read_some(process.errors(), result.errors);
+  }
+  process.input().close();
+  result.status = process.wait();
+  return result;
+}
+
+}  // namespace geesim
