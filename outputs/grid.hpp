@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace geesim {
+
+/// Plain text, which every format escapes.
+struct GridCell {
+  GridCell() = default;
+  GridCell(const char* content) : text(content) {}
+  GridCell(std::string content, std::size_t columns = 1)
+      : text(std::move(content)), span(columns) {}
+
+  std::string text;
+  std::size_t span = 1;  ///< A cell over several columns is centred.
+  std::string latex;     ///< If set, LaTeX gets this markup in place of the text.
+  bool strong = false;   ///< Bold, where the format has it.
+};
+
+/// A row may end before the last column.
+struct GridRow {
+  std::vector<GridCell> cells;
+  bool starts_group = false;  ///< It has a rule above it.
+};
+
+/// A table for people to read:
+///
+///     Grid grid{.title = "Coefficients", .header = {{{"Term", "Estimate"}}}};
+///     grid.rows.push_back({{"x1", fixed(0.7, 3)}});
+///     std::cout << to_text(grid);
+struct Grid {
+  std::string title;
+  std::vector<GridRow> header;
+  std::vector<GridRow> rows;
+  std::vector<std::string> notes;  ///< Sentences below the table.
+  std::size_t label_columns = 1;   ///< These come first and align left; the rest align right.
+  std::vector<std::size_t> text_columns;  ///< Later columns, from 0, that align left too.
+};
+
+std::string to_text(const Grid& grid);
+std::string to_markdown(const Grid& grid);
+/// A `table` environment that needs no package, or several if it would not fit on a page.
+std::string to_latex(const Grid& grid);
+std::string to_html(const Grid& grid);
+
+enum class TableFormat { text, csv, markdown, latex };
+
+/// Throws an InputError that lists the formats.
+TableFormat parse_table_format(const std::string& name);
+
+/// The grids, with an empty line between them. CSV is for tidy data, and is no format of a grid.
+std::string render(std::span<const Grid> grids, TableFormat format);
+
+/// With that many decimals, and no sign on a zero. A value that is not available is "-".
+std::string fixed(double value, int decimals);
+
+/// With at least that many significant digits, and an exponent only if it is very large or small.
+std::string significant(double value, int digits);
+
+}  // namespace geesim
