@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "panel/csv_records.hpp"
+#include "panel/dates.hpp"
+
+namespace geesim {
+
+/// What a file cannot always say for itself. Whatever is unset is worked out from the file.
+struct CsvOptions {
+  std::string encoding;
+  std::optional<char> separator;
+  std::optional<char> decimal_mark;
+  std::optional<DateOrder> date_order;
+  std::vector<std::string> missing;  ///< Marks of a missing value, beside the usual ones.
+  std::string option_prefix = "--";  ///< Messages name an option as "--decimal" or "data.decimal".
+};
+
+/// A table in a text file, as people save one: its encoding, separator, header and rows are found
+/// here, and panel/columns.hpp reads its values.
+class CsvFile {
+ public:
+  /// `origin` names the file in messages. A row with all the `expected` names is the header,
+  /// whatever stands above it. Throws an InputError.
+  CsvFile(std::string bytes, std::string origin, CsvOptions options = {},
+          const std::vector<std::string>& expected = {});
+
+  /// One for each column; empty for row names and other columns with no name.
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+
+  /// The column of this name, whatever its letter case and spacing. Throws an InputError if there
+  /// is none, or more than one.
+  [[nodiscard]] std::size_t find(std::string_view name) const;
+
+  [[nodiscard]] std::size_t rows() const { return rows_.size(); }
+  [[nodiscard]] std::size_t line(std::size_t row) const { return rows_[row].line; }
+
+  /// Fills the record with a cell for every column.
+  void read_row(std::size_t row, CsvRecord& record) const;
+
+  /// "FILE:LINE: column 'NAME'", to begin a message.
+  [[nodiscard]] std::string place(std::size_t row, std::size_t column) const;
+
+  [[nodiscard]] const std::string& origin() const { return origin_; }
+  [[nodiscard]] const CsvOptions& options() const { return options_; }
+  [[nodiscard]] char separator() const { return separator_; }
+
+  /// What was assumed or skipped, for the user to check.
+  std::vector<std::string> notes;
+
+ private:
+  struct Row {
+    std::size_t start;
+    std::size_t line;
+  };
+
+  void index_rows(const CsvRecord& header, bool has_row_names);
+  void drop_summary_rows();
+  void unname_row_numbers();
+  void check_row_names_differ(std::size_t header_line) const;
+
+  std::string origin_;
+  CsvOptions options_;
+  std::string text_;
+  char separator_ = ',';
+  std::vector<std::string> names_;
+  std::vector<Row> rows_;
+};
+
+/// Reads the file at `path`. Throws an InputError.
+CsvFile read_csv_file(const std::string& path, CsvOptions options = {},
+                      const std::vector<std::string>& expected = {});
+
+/// The first few of many things, for a message: "a, b, c and 12 more".
+std::string first_few(const std::vector<std::string>& things, std::size_t most = 5);
+
+}  // namespace geesim

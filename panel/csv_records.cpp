@@ -1,0 +1,90 @@
+#include "panel/csv_records.hpp"
+
+#include <algorithm>
+
+#include "panel/cells.hpp"
+
+namespace geesim {
+namespace {
+
+std::size_t count_line_ends(std::string_view text) {
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '\r' || (text[i] == '\n' && (i == 0 || text[i - 1] != '\r'))) ++count;
+  }
+  return count;
+}
+
+}  // namespace
+
+std::size_t CsvRecord::filled() const {
+  return std::count_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); });
+}
+
+bool CsvRecords::next(CsvRecord& record) {
+  while (position_ < text_.size()) {
+    read_record(record);
+    if (record.filled() > 0) return true;
+  }
+  return false;
+}
+
+void CsvRecords::read_record(CsvRecord& record) {
+  record.cells.clear();
+  record.start = position_;
+  record.line = line_;
+  record.stray_quote = false;
+  while (true) {
+    skip_spaces();
+    std::string_view cell;
+    const bool opens_quote = position_ < text_.size() && text_[position_] == '"';
+    if (!opens_quote || !quoted_cell(cell)) {
+      record.stray_quote = record.stray_quote || opens_quote;
+      cell = plain_cell();
+    }
+    record.cells.push_back(trim_cell(cell));
+    if (separator_ == ' ') skip_spaces();
+    if (at_line_end()) break;
+    if (separator_ != ' ') ++position_;
+  }
+  position_ += text_.substr(position_).starts_with("\r\n") ? 2 : 1;
+  ++line_;
+}
+
+std::string_view CsvRecords::plain_cell() {
+  const std::size_t start = position_;
+  while (!at_line_end() && text_[position_] != separator_) ++position_;
+  return text_.substr(start, position_ - start);
+}
+
+/// Leaves the position alone if the quote does not close where the cell ends.
+bool CsvRecords::quoted_cell(std::string_view& cell) {
+  const std::size_t open = position_;
+  std::size_t close = text_.find('"', open + 1);
+  while (close != std::string_view::npos && text_.substr(close).starts_with("\"\"")) {
+    close = text_.find('"', close + 2);
+  }
+  if (close == std::string_view::npos) return false;
+  position_ = close + 1;
+  if (separator_ != ' ') skip_spaces();
+  if (!at_line_end() && text_[position_] != separator_) {
+    position_ = open;
+    return false;
+  }
+  cell = text_.substr(open + 1, close - open - 1);
+  line_ += count_line_ends(cell);
+  return true;
+}
+
+void CsvRecords::skip_spaces() {
+  while (position_ < text_.size() &&
+         (text_[position_] == ' ' || (text_[position_] == '\t' && separator_ != '\t'))) {
+    ++position_;
+  }
+}
+
+bool CsvRecords::at_line_end() const {
+  return position_ == text_.size() || text_[position_] == '\n' || text_[position_] == '\r';
+}
+
+}  // namespace geesim
