@@ -1,12 +1,137 @@
+#include <cstdio>
+#include <stdexcept>
+
 #include "cli/command.hpp"
+#include "engine/data_fit.hpp"
+#include "estimators/options.hpp"
+#include "estimators/registry.hpp"
+#include "geesim/error.hpp"
+#include "outputs/fit_output.hpp"
+#include "support/files.hpp"
+#include "support/text.hpp"
 
 namespace geesim {
 namespace {
 
+using Use = Arguments::Use;
+using Writer = std::string (*)(const Dataset&, const DataFit&);
+
+/// Gives each item of "A,B" to a setter.
+Arguments::Setter each_item(const Arguments::Setter& set) {
+  return [set](const std::string& list) {
+    for (const std::string& item : split(list, ',')) set(item);
+  };
+}
+
 class FitCommand final : public Command {
  public:
-  void declare(Arguments& /*arguments*/) override {}
-  ExitStatus run() override { return ExitStatus::failed; }
+  void declare(Arguments& arguments) override {
+    arguments.positional("DATA.csv", "One row for each visit of each subject", path_);
+    declare_data_options(arguments);
+    declare_estimator_options(arguments);
+    arguments.option("--cv", "loo|K",
+                     "Cross-validate, leaving out one subject or one of K folds of subjects",
+                     [this](const std::string& text) { folds_ = parse_folds(text); });
+    arguments.option("--threads", "T", "Threads for cross-validation; by default every core",
+                     [this](const std::string& text) {
+                       threads_ = static_cast<int>(count_argument(text, 1, 1024));
+                     });
+    const std::vector<std::string> formats{"text", "csv", "json"};
+    arguments.option("--format", join(formats, "|"), "How to print the fit",
+                     [this, formats](const std::string& text) {
+                       constexpr Writer writers[] = {fit_as_text, fit_as_csv, fit_as_json};
+                       write_ = writers[choose(text, formats)];
+                     });
+    arguments.option("--fitted", "FILE.csv", "Save each row's fitted value, residual and weights",
+                     [this](const std::string& text) { fitted_path_ = text; });
+    arguments.footer(
+        "Examples:\n"
+        "  geesim fit trial.csv --response y --subject id --time week --keep week --cv loo\n"
+        "  geesim fit trial.csv --response y --subject id --method sgee --lambda 0    # plain GEE");
+  }
+
+  ExitStatus run() override {
+    make_estimator(estimator_);  // Refuses bad options before a large file is read.
+    if (!fitted_path_.empty()) check_fitted_path();
+    data_.intercept = !no_intercept_;
+    data_.keep = estimator_.keep;
+    const Dataset data = read_dataset(path_, data_);
+    refuse_aliases(data);
+
+    DataFit result = fit_dataset(data, estimator_);
+    const bool has_estimate = has_estimates(result.fit);
+    if (has_estimate && folds_) {
+      result.cv = cross_validate(data.panel, {&result.options, 1}, *folds_, threads_).front();
+    }
+    for (const std::string& note : fit_notes(data, result)) {
+      std::fprintf(stderr, "geesim: note: %s\n", note.c_str());
+    }
+    if (!has_estimate) refuse(result.fit);
+
+    if (!fitted_path_.empty()) write_file(fitted_path_, fitted_rows_as_csv(data, result));
+    std::fputs(write_(data, result).c_str(), stdout);
+    if (result.converged()) return ExitStatus::done;
+    warn("the fit did not converge" +
+         (result.fit.message.empty() ? "" : ": " + result.fit.message));
+    return ExitStatus::failed;
+  }
+
+ private:
+  void declare_data_options(Arguments& arguments) {
+    for (const DataOptionSpec& option : data_options()) {
+      const Arguments::Setter set = [this, option](const std::string& text) {
+        option.set(data_, text);
+      };
+      const bool is_list = option.kind == DataOptionSpec::Kind::list;
+      const Use single =
+          option.kind == DataOptionSpec::Kind::required ? Use::required : Use::optional;
+      arguments.option("--" + option.name, option.placeholder, option.help,
+                       is_list ? each_item(set) : set, is_list ? Use::repeatable : single);
+    }
+    arguments.flag("--no-intercept", "Fit no intercept", no_intercept_);
+  }
+
+  void declare_estimator_options(Arguments& arguments) {
+    for (const OptionSpec& option : estimator_options()) {
+      const Arguments::Setter set = [this, option](const std::string& text) {
+        option.set(estimator_, text);
+      };
+      const std::string name = "--" + option.name;
+      if (option.kind == OptionSpec::Kind::names) {
+        arguments.option(name, "A,B", option.help, each_item(set), Use::repeatable);
+      } else if (option.kind == OptionSpec::Kind::number) {
+        arguments.option(name, "X", option.help, set);
+      } else {
+        arguments.option(name, join(option.choices, "|"),
+                         option.help + " [" + option.get(EstimatorOptions{}) + "]", set);
+      }
+    }
+  }
+
+  void check_fitted_path() const {
+    if (is_same_file(fitted_path_, path_)) {
+      throw InputError("--fitted: '" + fitted_path_ + "' is the data file; choose another name");
+    }
+    check_writable(fitted_path_);
+  }
+
+  /// Data that determine no fit are bad input; an estimator that breaks down is not.
+  [[noreturn]] void refuse(const Fit& fit) const {
+    const std::string message = path_ + " cannot be fitted: " + fit.message;
+    if (fit.status == FitStatus::singular || fit.status == FitStatus::degenerate) {
+      throw InputError(message);
+    }
+    throw std::runtime_error(message);
+  }
+
+  std::string path_;
+  DataOptions data_;
+  bool no_intercept_ = false;
+  EstimatorOptions estimator_;
+  std::optional<Folds> folds_;
+  int threads_ = 0;
+  Writer write_ = fit_as_text;
+  std::string fitted_path_;
 };
 
 }  // namespace

@@ -151,6 +151,11 @@ bool is_folder(const std::string& path) {
   return fs::is_directory(path, ignored);
 }
 
+bool is_same_file(const std::string& first, const std::string& second) {
+  std::error_code ignored;
+  return fs::equivalent(first, second, ignored);
+}
+
 bool remove_path(const std::string& path) { return std::remove(path.c_str()) == 0; }
 
 std::string absolute_path(const std::string& path) { return fs::absolute(path).string(); }

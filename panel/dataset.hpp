@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "geesim/panel.hpp"
+#include "panel/data_options.hpp"
+
+namespace geesim {
+
+/// A user's data as a panel, with what leads back to the file. Subjects and the levels of factors
+/// are in the natural order of their labels, so the order of the file's rows leaves no trace.
+struct Dataset {
+  Panel panel;
+  std::string origin;  ///< The file.
+  std::string response_name;
+  std::string time_name;  ///< Empty if the visits were numbered.
+  std::vector<std::string> subject_labels;
+  std::vector<std::size_t> lines;        ///< The line in the file of each of the panel's rows.
+  std::vector<std::string> term_origin;  ///< The column that each term comes from.
+  std::size_t dropped_rows = 0;          ///< For missing values.
+  std::vector<std::string> notes;        ///< What was assumed, skipped or dropped.
+};
+
+/// Throws an InputError that names the place and the cause.
+Dataset read_dataset(const std::string& path, const DataOptions& options);
+
+/// The same for a file that is already open. Its text is released before the panel is built.
+Dataset to_dataset(CsvFile file, const DataOptions& options);
+
+/// The names of the terms that names of columns or terms stand for: a factor stands for all of its
+/// terms. Throws an InputError for a name that is neither.
+std::vector<std::string> terms_named(const Dataset& data, const std::vector<std::string>& names);
+
+}  // namespace geesim
