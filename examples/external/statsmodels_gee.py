@@ -1,0 +1,22 @@
+"""The GEE of statsmodels, with every term, as an estimator for geesim."""
+import geesim
+import numpy as np
+import statsmodels.api as sm  # type: ignore
+
+FAMILIES = {"gaussian": sm.families.Gaussian, "poisson": sm.families.Poisson,
+            "binomial": sm.families.Binomial}
+CORRELATIONS = {"independence": sm.cov_struct.Independence,
+                "exchangeable": sm.cov_struct.Exchangeable,
+                "ar1": lambda: sm.cov_struct.Autoregressive(grid=True),
+                "unstructured": sm.cov_struct.Unstructured}
+
+
+def fit(data: geesim.Data) -> dict[str, object]:
+    visit = np.searchsorted(np.unique(data.time), data.time)
+    result = sm.GEE(data.y, data.x, groups=data.subject, time=visit, offset=data.offset,
+                    family=FAMILIES[data.family](),
+                    cov_struct=CORRELATIONS[data.options["correlation"]]()).fit()
+    return {"estimate": result.params, "se": result.bse, "converged": result.converged}
+
+
+geesim.serve(fit)
