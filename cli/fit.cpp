@@ -71,8 +71,7 @@ class FitCommand final : public Command {
     if (!fitted_path_.empty()) write_file(fitted_path_, fitted_rows_as_csv(data, result));
     std::fputs(write_(data, result).c_str(), stdout);
     if (result.converged()) return ExitStatus::done;
-    warn("the fit did not converge" +
-         (result.fit.message.empty() ? "" : ": " + result.fit.message));
+    warn("these are not estimates: " + failure_of(result.fit));
     return ExitStatus::failed;
   }
 
@@ -117,7 +116,7 @@ class FitCommand final : public Command {
 
   /// Data that determine no fit are bad input; an estimator that breaks down is not.
   [[noreturn]] void refuse(const Fit& fit) const {
-    const std::string message = path_ + " cannot be fitted: " + fit.message;
+    const std::string message = path_ + " cannot be fitted: " + failure_of(fit);
     if (fit.status == FitStatus::singular || fit.status == FitStatus::degenerate) {
       throw InputError(message);
     }

@@ -1,20 +1,17 @@
 #include "engine/cross_validation.hpp"
 
-#include <fmt/core.h>
 #include <omp.h>
 
 #include <algorithm>
 #include <cmath>
 #include <exception>
 #include <numeric>
-#include <random>
 
+#include "engine/monte_carlo.hpp"
 #include "estimators/design_checks.hpp"
 #include "estimators/fitter.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
-#include "geesim/error.hpp"
-#include "support/text.hpp"
 
 namespace geesim {
 namespace {
@@ -90,9 +87,7 @@ EstimatorOptions within(const Panel& panel, EstimatorOptions options) {
 void count_failure(const Fit& fit, CrossValidation& result) {
   if (fit.status == FitStatus::converged) return;
   ++(has_estimates(fit) ? result.unconverged_folds : result.failed_folds);
-  if (result.first_failure.empty()) {
-    result.first_failure = fit.message.empty() ? name_of(fit.status) : fit.message;
-  }
+  if (result.first_failure.empty()) result.first_failure = failure_of(fit);
 }
 
 std::vector<double> available(std::vector<double> values) {
@@ -107,13 +102,8 @@ bool has_estimates(const Fit& fit) {
          (fit.status == FitStatus::not_converged && !fit.coefficients.empty());
 }
 
-Folds parse_folds(std::string_view text) {
-  if (lower_case(trim(text)) == "loo") return {};
-  const std::optional<std::uint64_t> count = parse_count(text);
-  if (!count || *count < 2) {
-    throw InputError(fmt::format("'{}' must be loo, or a number of folds from 2", text));
-  }
-  return {count};
+std::string failure_of(const Fit& fit) {
+  return fit.message.empty() ? name_of(fit.status) : fit.message;
 }
 
 double CrossValidation::mean() const {
@@ -122,12 +112,7 @@ double CrossValidation::mean() const {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
-double CrossValidation::median() const {
-  std::vector<double> values = available(errors);
-  if (values.empty()) return not_available;
-  std::sort(values.begin(), values.end());
-  return std::midpoint(values[(values.size() - 1) / 2], values[values.size() / 2]);
-}
+double CrossValidation::median() const { return geesim::median(available(errors)).value; }
 
 double CrossValidation::largest() const {
   return errors.empty() ? not_available : errors[worst_subject()];
@@ -138,24 +123,10 @@ std::size_t CrossValidation::worst_subject() const {
   return std::max_element(errors.begin(), errors.end(), is_less) - errors.begin();
 }
 
-std::vector<std::size_t> assign_folds(std::size_t subjects, std::size_t folds) {
-  Positions fold_of(subjects);
-  for (std::size_t i = 0; i < subjects; ++i) fold_of[i] = i % folds;
-  // Dealt out in turn, the folds could follow a design that alternates treatments. The standard
-  // fixes this engine's numbers, but not what std::shuffle does with them.
-  std::mt19937_64 engine;
-  for (std::size_t i = subjects; i > 1; --i) std::swap(fold_of[i - 1], fold_of[engine() % i]);
-  return fold_of;
-}
-
 std::vector<CrossValidation> cross_validate(const Panel& panel,
                                             std::span<const EstimatorOptions> estimators,
                                             Folds folds, int threads) {
-  const std::size_t count = folds.count.value_or(panel.subjects());
-  if (count > panel.subjects()) {
-    throw InputError(fmt::format("cannot cross-validate with {} folds: the data have {}", count,
-                                 counted(panel.subjects(), "subject")));
-  }
+  const std::size_t count = count_folds(folds, panel.subjects());
   const Positions fold_of = assign_folds(panel.subjects(), count);
   std::vector<CrossValidation> results(
       estimators.size(), {count, std::vector<double>(panel.subjects(), not_available)});

@@ -1,25 +1,20 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "geesim/estimator.hpp"
+#include "panel/folds.hpp"
 
 namespace geesim {
 
 /// Whether a fit has numbers to show or predict with, even if it did not converge.
 bool has_estimates(const Fit& fit);
 
-struct Folds {
-  std::optional<std::size_t> count;  ///< Unset to leave out one subject at a time.
-};
-
-/// "loo", or a number of folds. Throws an InputError.
-Folds parse_folds(std::string_view text);
+/// Why a fit failed: its message, or else its status.
+std::string failure_of(const Fit& fit);
 
 /// How well an estimator predicts subjects that it has not seen.
 struct CrossValidation {
@@ -36,9 +31,6 @@ struct CrossValidation {
   [[nodiscard]] double largest() const;
   [[nodiscard]] std::size_t worst_subject() const;
 };
-
-/// The fold of each subject, from 0. The folds are as equal as can be, and depend on nothing else.
-std::vector<std::size_t> assign_folds(std::size_t subjects, std::size_t folds);
 
 /// Fits every estimator afresh, start and selection included, with each fold of subjects left out.
 /// The result does not depend on `threads`, which is 0 for every core. Throws an InputError for

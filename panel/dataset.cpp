@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
-#include <tuple>
 
 #include "geesim/error.hpp"
 #include "panel/cells.hpp"
@@ -122,6 +122,18 @@ struct TermSource {
   std::optional<std::size_t> level;
 };
 
+/// A level with a single row is most often a slip of the pen.
+void note_lone_levels(const NamedColumn& factor,
+                      const std::map<std::size_t, std::size_t>& rows_by_level, Dataset& data) {
+  std::vector<std::string> lone;
+  for (const auto& [level, count] : rows_by_level) {
+    if (count == 1) lone.push_back("'" + factor.labels[level] + "'");
+  }
+  if (lone.empty()) return;
+  data.notes.push_back(fmt::format("column '{}' has only one row of {}; check the spelling",
+                                   factor.name, first_few(lone)));
+}
+
 /// A factor's first level is the reference. With no intercept, one factor keeps it: the first by
 /// name, so that the order of the columns does not matter.
 std::vector<TermSource> plan_terms(std::vector<NamedColumn>& covariates, const Rows& rows,
@@ -137,10 +149,11 @@ std::vector<TermSource> plan_terms(std::vector<NamedColumn>& covariates, const R
       sources.push_back({&covariate});
       continue;
     }
-    std::set<std::size_t> levels;
-    for (const std::size_t row : rows) levels.insert(label_of(covariate, row));
+    std::map<std::size_t, std::size_t> levels;
+    for (const std::size_t row : rows) ++levels[label_of(covariate, row)];
+    note_lone_levels(covariate, levels, data);
     if (intercept || &covariate != first_factor) {
-      const std::string reference = excerpt(covariate.labels[*levels.begin()]);
+      const std::string reference = excerpt(covariate.labels[levels.begin()->first]);
       data.notes.push_back(
           levels.size() == 1
               ? fmt::format("column '{}' is always '{}' and was skipped", covariate.name, reference)
@@ -148,7 +161,7 @@ std::vector<TermSource> plan_terms(std::vector<NamedColumn>& covariates, const R
                             covariate.name, levels.size(), reference));
       levels.erase(levels.begin());
     }
-    for (const std::size_t level : levels) sources.push_back({&covariate, level});
+    for (const auto& [level, count] : levels) sources.push_back({&covariate, level});
   }
   return sources;
 }

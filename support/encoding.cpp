@@ -114,6 +114,21 @@ std::size_t character_length(std::string_view bytes) {
   return code >= least[length] && code <= 0x10FFFF && !surrogate ? length : 0;
 }
 
+/// Files that were joined or edited hold both encodings. Each run of bytes beyond ASCII is judged
+/// by itself, so that a label reads the same wherever it stands.
+std::string from_utf8_or_windows_1252(std::string_view bytes) {
+  const auto is_ascii = [](unsigned char byte) { return byte < 0x80; };
+  std::string text;
+  text.reserve(bytes.size());
+  while (!bytes.empty()) {
+    const auto start = std::find_if_not(bytes.begin(), bytes.end(), is_ascii);
+    const std::string_view run(bytes.begin(), std::find_if(start, bytes.end(), is_ascii));
+    text += valid_utf8_length(run) == run.size() ? std::string(run) : from_windows_1252(run);
+    bytes.remove_prefix(run.size());
+  }
+  return text;
+}
+
 /// Removes the byte-order mark, and returns the encoding that it stands for.
 const char* take_byte_order_mark(std::string& bytes) {
   for (const Signature& mark : byte_order_marks) {
@@ -146,10 +161,10 @@ std::string decode_text(std::string bytes, const std::string& origin, const std:
                                  line_at(bytes, valid), known));
   }
   if (note != nullptr) {
-    *note = fmt::format("{}:{} is not UTF-8, so the file was read as Windows-1252", origin,
+    *note = fmt::format("{}:{} is not UTF-8 and was read as Windows-1252", origin,
                         line_at(bytes, valid));
   }
-  return from_windows_1252(bytes);
+  return from_utf8_or_windows_1252(bytes);
 }
 
 std::size_t valid_utf8_length(std::string_view bytes) {

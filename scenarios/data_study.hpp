@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "panel/data_options.hpp"
+#include "panel/folds.hpp"
+#include "scenarios/study.hpp"
+
+namespace geesim {
+
+/// A study that fits its estimators to one file of real data, as the paper's Table 7 does. It has
+/// `data` where a simulation has `design`.
+struct DataStudy {
+  std::string name;
+  std::string title;
+  std::optional<PublishedValues> published;
+  std::string file;
+  std::string if_missing;  ///< The message for a file that does not exist, with how to get it.
+  DataOptions data;
+  std::optional<Folds> folds;
+  std::vector<StudyEstimator> estimators;
+};
+
+/// As read_study does, but nothing for a simulation. It does not open the data.
+std::optional<DataStudy> read_data_study(const std::string& path, const StudyOverrides& overrides);
+
+}  // namespace geesim
