@@ -1,0 +1,141 @@
+#include "outputs/labels.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+GridCell with_latex(std::string text, std::string latex) {
+  GridCell cell(std::move(text));
+  cell.latex = std::move(latex);
+  return cell;
+}
+
+/// A number that is not zero never prints as zero.
+std::string visible(double value, int decimals) {
+  const bool vanishes = value != 0 && std::abs(value) < 0.5 * std::pow(10.0, -decimals);
+  return vanishes ? significant(value, 1) : fixed(value, decimals);
+}
+
+}  // namespace
+
+GridCell correlation_label(const std::string& correlation) {
+  if (correlation == "independence") return "IND";
+  if (correlation == "exchangeable") return "EXC";
+  if (correlation == "ar1") return "AR(1)";
+  if (correlation == "unstructured") return with_latex("R_un", "$R_{un}$");
+  return correlation;
+}
+
+GridCell coefficient_label(const std::string& term) {
+  const std::string name = term == "intercept" ? "x0" : term;
+  if (!name.starts_with('x') || !parse_count(name.substr(1))) return term;
+  return with_latex("β" + name.substr(1), "$\\beta_{" + name.substr(1) + "}$");
+}
+
+const std::string& title_of(const Results& results) {
+  return results.title.empty() ? results.name : results.title;
+}
+
+std::string cell_label(const Results& results, const CellResults& cell) {
+  std::vector<std::string> parts;
+  for (std::size_t f = 0; f < results.factors.size(); ++f) {
+    const std::string& level = cell.outline.levels[f];
+    parts.push_back(parse_number(level) ? results.factors[f] + " = " + level : level);
+  }
+  return join(parts, ", ");
+}
+
+const std::string& method_label(const CellResults& cell, std::size_t estimator) {
+  const EstimatorOutline& own = cell.estimators[estimator];
+  const auto alike = [&own](const EstimatorOutline& other) {
+    return other.display == own.display && other.correlation == own.correlation &&
+           other.tuning == own.tuning;
+  };
+  const bool ambiguous = std::count_if(cell.estimators.begin(), cell.estimators.end(), alike) > 1;
+  return ambiguous ? own.label : own.display;
+}
+
+std::vector<std::size_t> paper_order(const CellResults& cell) {
+  std::vector<std::string> correlations;
+  std::vector<std::string> tunings;
+  std::vector<std::pair<std::size_t, std::size_t>> keys;
+  for (const EstimatorOutline& estimator : cell.estimators) {
+    const std::size_t correlation = position_in(correlations, estimator.correlation);
+    keys.emplace_back(correlation, position_in(tunings, estimator.tuning));
+  }
+  std::vector<std::size_t> order(keys.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&keys](std::size_t a, std::size_t b) { return keys[a] < keys[b]; });
+  return order;
+}
+
+std::vector<std::string> distinct(const Results& results, std::string EstimatorOutline::*property) {
+  std::vector<std::string> values;
+  for (const CellResults& cell : results.cells) {
+    for (const EstimatorOutline& estimator : cell.estimators) {
+      if (!(estimator.*property).empty()) position_in(values, estimator.*property);
+    }
+  }
+  return values;
+}
+
+std::size_t position_in(std::vector<std::string>& names, const std::string& name) {
+  const std::size_t position = std::find(names.begin(), names.end(), name) - names.begin();
+  if (position == names.size()) names.push_back(name);
+  return position;
+}
+
+std::span<const Summary> summaries_of(const CellResults& cell, std::size_t estimator) {
+  const auto first_of = [&cell](std::size_t wanted) {
+    return std::partition_point(cell.summaries.begin(), cell.summaries.end(),
+                                [wanted](const Summary& s) { return s.estimator < wanted; });
+  };
+  return {first_of(estimator), first_of(estimator + 1)};
+}
+
+Summary find_summary(const CellResults& cell, std::size_t estimator, std::string_view metric,
+                     std::string_view term) {
+  for (const Summary& summary : summaries_of(cell, estimator)) {
+    if (summary.metric == metric && summary.term == term) return summary;
+  }
+  return {estimator, std::string(metric), std::string(term)};
+}
+
+std::string partial_notice(const Results& results) {
+  std::size_t planned = 0;
+  std::size_t stored = 0;
+  for (const CellResults& cell : results.cells) {
+    planned += cell.planned_fits;
+    stored += std::min(cell.stored_fits, cell.planned_fits);
+  }
+  if (stored == planned) return "";
+  return fmt::format("This run is partial: {} of {} fits are stored.", stored, planned);
+}
+
+MetricFormat::MetricFormat(const Metric& metric) : kind_(metric.kind), decimals_(2) {}
+
+void MetricFormat::make_room(double value, std::size_t replicates) {
+  int wanted = replicates >= 1000 && kind_ != Metric::Kind::ratio ? 3 : 2;
+  if (kind_ == Metric::Kind::deviation) wanted = 4;
+  if (kind_ == Metric::Kind::error && value > 0 && std::isfinite(value)) {
+    const int for_two_digits = 1 - static_cast<int>(std::floor(std::log10(value)));
+    wanted = std::clamp(for_two_digits, value < 10 ? 4 : 2, 7);
+  }
+  decimals_ = std::max(decimals_, wanted);
+}
+
+std::string MetricFormat::value(double value) const {
+  return kind_ == Metric::Kind::deviation ? fixed(value, decimals_) : visible(value, decimals_);
+}
+
+std::string MetricFormat::error(double mcse) const { return visible(mcse, decimals_); }
+
+}  // namespace geesim

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "outputs/grid.hpp"
+#include "outputs/results.hpp"
+
+// The names and digits that tables, figures and the report have in common.
+
+namespace geesim {
+
+/// As the paper writes it: "EXC", "AR(1)", "R_un". Empty stays empty.
+GridCell correlation_label(const std::string& correlation);
+
+/// "β1" for x1, and "β0" for the intercept.
+GridCell coefficient_label(const std::string& term);
+
+/// The study's title, or its name if it has none.
+const std::string& title_of(const Results& results);
+
+/// "Case 1, subjects = 200". Empty for a study with no factors.
+std::string cell_label(const Results& results, const CellResults& cell);
+
+/// The estimator's method, or its whole label if the method, correlation and tuning leave it
+/// ambiguous within the cell.
+const std::string& method_label(const CellResults& cell, std::size_t estimator);
+
+/// The cell's estimators as the paper lists them: those of one working correlation together.
+std::vector<std::size_t> paper_order(const CellResults& cell);
+
+/// The distinct values of one property over all of a study's estimators, in order of appearance.
+std::vector<std::string> distinct(const Results& results, std::string EstimatorOutline::*property);
+
+/// The position of a name, which is appended if it is new.
+std::size_t position_in(std::vector<std::string>& names, const std::string& name);
+
+/// One estimator's summaries.
+std::span<const Summary> summaries_of(const CellResults& cell, std::size_t estimator);
+
+/// A summary with no value if there is no such one.
+Summary find_summary(const CellResults& cell, std::size_t estimator, std::string_view metric,
+                     std::string_view term = "");
+
+/// "Partial run: ...", or "" if every planned fit is stored.
+std::string partial_notice(const Results& results);
+
+/// Prints a column of one metric with the same decimals throughout: the paper's, or more where its
+/// values are small or rest on many replicates.
+class MetricFormat {
+ public:
+  explicit MetricFormat(const Metric& metric);
+
+  /// Call it with every value of the column before printing any.
+  void make_room(double value, std::size_t replicates);
+
+  [[nodiscard]] std::string value(double value) const;
+  [[nodiscard]] std::string error(double mcse) const;
+
+ private:
+  Metric::Kind kind_;
+  int decimals_;
+};
+
+}  // namespace geesim
