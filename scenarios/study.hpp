@@ -98,11 +98,14 @@ Study parse_study(const std::string& text, const std::string& origin,
 /// One generated data set. Reusing one avoids allocation.
 struct Sample {
   Panel panel;
-  std::vector<double> true_mean;  ///< Of each row, for the prediction error.
+  std::vector<double> true_mean;  ///< At each row's covariates as the estimators see them.
   std::uint64_t estimator_seed = 0;
+  std::vector<double> scratch;  ///< The generators' own, like the next.
+  std::vector<std::size_t> scratch_rows;
 };
 
-/// Draws the data of a replicate, counted from 1. They depend on the arguments alone.
+/// Draws the data of a replicate, counted from 1. They depend on the arguments alone. Throws an
+/// InputError if a variance comes out negative or a value overflows.
 void generate(const Cell& cell, std::uint64_t seed, std::size_t replicate, Sample& sample);
 
 }  // namespace geesim

@@ -151,6 +151,11 @@ bool is_folder(const std::string& path) {
   return fs::is_directory(path, ignored);
 }
 
+bool is_regular_file(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored);
+}
+
 bool is_same_file(const std::string& first, const std::string& second) {
   std::error_code ignored;
   return fs::equivalent(first, second, ignored);

@@ -79,6 +79,7 @@ std::vector<std::string> list_folder(const std::string& path);
 
 bool path_exists(const std::string& path);
 bool is_folder(const std::string& path);
+bool is_regular_file(const std::string& path);
 
 /// Whether both paths exist and lead to one file.
 bool is_same_file(const std::string& first, const std::string& second);

@@ -117,10 +117,13 @@ std::string suggestion(std::string_view word, std::span<const std::string> names
   return nearest != nullptr ? "; did you mean '" + *nearest + "'?" : "";
 }
 
+bool same_name(std::string_view one, std::string_view other) {
+  return without_marks(one) == without_marks(other);
+}
+
 std::size_t choose(std::string_view word, std::span<const std::string> names) {
-  const std::string wanted = without_marks(word);
   for (std::size_t i = 0; i < names.size(); ++i) {
-    if (without_marks(names[i]) == wanted) return i;
+    if (same_name(names[i], word)) return i;
   }
   throw InputError("'" + std::string(word) + "' is not one of " + join(names, ", ") +
                    suggestion(word, names));

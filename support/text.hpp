@@ -33,8 +33,11 @@ std::optional<std::uint64_t> parse_count(std::string_view text);
 /// "; did you mean 'NAME'?" for the name nearest to a misspelt word, or "" if none is near.
 std::string suggestion(std::string_view word, std::span<const std::string> names);
 
-/// The position of `word` among `names`, ignoring letter case and the marks "_", "-", " ", "(" and
-/// ")". Throws an InputError that lists the names otherwise.
+/// Whether two words are equal but for letter case and the marks "_", "-", " ", "(" and ")".
+bool same_name(std::string_view one, std::string_view other);
+
+/// The position of `word` among `names`, by same_name. Throws an InputError that lists the names
+/// otherwise.
 std::size_t choose(std::string_view word, std::span<const std::string> names);
 
 }  // namespace geesim

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "scenarios/data_files.hpp"
+#include "scenarios/random.hpp"
+
+namespace geesim {
+
+/// The complete rows of a user's file, from which covariates are drawn with replacement.
+struct ResampledData {
+  std::vector<std::vector<double>> columns;
+  std::vector<std::size_t> first_row;  ///< Of each subject. Empty if rows are drawn one by one.
+  std::string identity;  ///< A digest of the values, whatever the file's name or form.
+  std::string words;
+
+  static yaml::Shape shape();
+  static std::shared_ptr<const ResampledData> read(const yaml::Setting& setting, DataFiles& files);
+
+  /// Cuts each subject's planned visits to those of the file's subject that it will copy.
+  void limit_visits(const Streams& streams, std::span<std::size_t> planned_first_row) const;
+
+  /// Draws the file's row for each planned row.
+  void pick_rows(const Streams& streams, std::span<const std::size_t> planned_first_row,
+                 std::vector<std::size_t>& picks) const;
+};
+
+}  // namespace geesim

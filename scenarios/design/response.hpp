@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "scenarios/design/account.hpp"
+#include "scenarios/design/dependence.hpp"
+#include "scenarios/laws/law.hpp"
+#include "scenarios/study.hpp"
+
+namespace geesim {
+
+/// How the response varies about its mean. Each subject has correlated standard normals z. A
+/// continuous response adds errors made from them; a count or a binary response is the quantile of
+/// its law at Φ(z), so its mean is exact and its correlation is somewhat below that of z.
+struct Response {
+  Family family = Family::gaussian;
+  Dependence dependence;
+  Law law;
+  bool mixing_per_subject = true;
+  std::optional<Expression> variance;  ///< Multiplies the errors' variance.
+  yaml::Place variance_place;
+  double dispersion = 1;
+  yaml::Place coefficients_place;
+
+  /// The keys family, errors and dispersion.
+  static std::vector<yaml::Key> keys();
+  static Response read(const yaml::Setting& design, const Variables& variables,
+                       std::size_t most_visits, Account& account);
+
+  /// Throws an InputError where the variance is negative or the response overflows.
+  void draw(const Streams& streams, Sample& sample) const;
+};
+
+}  // namespace geesim
