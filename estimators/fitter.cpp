@@ -1,18 +1,16 @@
 #include "estimators/fitter.hpp"
 
-#include "estimators/design_checks.hpp"
+#include "estimators/workspace.hpp"
 #include "panel/family.hpp"
 
 namespace geesim {
-
-class Workspace {};
-std::vector<Alias> find_aliases(const Panel& /*panel*/) { return {}; }
 
 Fitter::Fitter() : workspace_(std::make_unique<Workspace>()) {}
 Fitter::~Fitter() = default;
 
 void Fitter::load(const Panel& panel, std::span<const double> true_coefficients,
                   std::uint64_t seed) {
+  workspace_->load(panel);
   panel_ = &panel;
   true_coefficients_ = true_coefficients;
   seed_ = seed;
@@ -28,11 +26,14 @@ Fit Fitter::fit(Estimator& estimator, FitDetails* details) {
 
 void predict(const Panel& panel, std::span<const Coefficient> coefficients,
              std::span<double> mean) {
-  for (std::size_t row = 0; row < panel.rows(); ++row) {
-    double predictor = panel.offset.empty() ? 0 : panel.offset[row];
-    for (const Coefficient& c : coefficients) predictor += c.estimate * panel.column(c.term)[row];
-    mean[row] = mean_of(panel.family, predictor);
+  const double* so_far = panel.offset.empty() ? nullptr : panel.offset.data();
+  kernels().combine(so_far, {nullptr, panel.rows()}, nullptr, mean.data());
+  for (const Coefficient& coefficient : coefficients) {
+    kernels().combine(mean.data(), {panel.column(coefficient.term).data(), panel.rows(), 1},
+                      &coefficient.estimate, mean.data());
   }
+  if (panel.family == Family::gaussian) return;
+  for (double& value : mean) value = mean_of(panel.family, value);
 }
 
 }  // namespace geesim

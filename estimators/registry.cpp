@@ -2,22 +2,29 @@
 
 #include <stdexcept>
 
+#include "estimators/methods/methods.hpp"
+#include "estimators/scores/score.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
 namespace {
 
-class Unbuilt final : public Estimator {
- public:
-  Fit fit(const Problem& /*problem*/) override { return {}; }
-};
+auto with_score(const Score& score) {
+  return [&score](const EstimatorOptions& options) {
+    return make_smooth_threshold_gee(score, options);
+  };
+}
 
 std::vector<Method>& registry() {
-  const auto make = [](const EstimatorOptions&) { return std::make_unique<Unbuilt>(); };
-  static std::vector<Method> all{{"sgee", "SGEE", "", make},     {"rsgee", "RSGEE", "", make},
-                                 {"ersgee", "ERSGEE", "", make}, {"rtgee", "RTGEE", "", make},
-                                 {"oracle", "Oracle", "", make}, {"gee", "GEE", "", make},
-                                 {"pgee", "PGEE", "", make}};
+  static std::vector<Method> all{
+      {"sgee", "SGEE", "Smooth-threshold GEE; not robust", with_score(identity_score)},
+      {"rsgee", "RSGEE", "Smooth-threshold GEE with Huber's score", with_score(huber_score)},
+      {"ersgee", "ERSGEE", "Smooth-threshold GEE with the exponential squared loss",
+       with_score(exponential_score)},
+      {"rtgee", "RTGEE", "Smooth-threshold GEE with Tukey's biweight", with_score(tukey_score)},
+      {"oracle", "Oracle", "Ordinary GEE of the true terms alone", make_oracle},
+      {"gee", "GEE", "Ordinary GEE of all terms, with no selection", make_gee},
+      {"pgee", "PGEE", "SCAD-penalised GEE of Wang, Zhou and Qu (2012)", make_pgee}};
   return all;
 }
 

@@ -1,0 +1,22 @@
+#include <algorithm>
+
+#include "estimators/correlations/working_correlation.hpp"
+
+namespace geesim {
+namespace {
+
+class Independence final : public WorkingCorrelation {
+ public:
+  void prepare(const Layout& layout, Lag /*lag*/) override { rows_ = layout.rows(); }
+  void estimate(const double* /*psi*/) override {}
+  void solve(const double* v, double* out) override { std::copy_n(v, rows_, out); }
+
+ private:
+  std::size_t rows_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<WorkingCorrelation> make_independence() { return std::make_unique<Independence>(); }
+
+}  // namespace geesim

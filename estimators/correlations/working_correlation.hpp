@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+
+#include "estimators/layout.hpp"
+#include "geesim/estimator.hpp"
+
+namespace geesim {
+
+/// The working correlation R of a subject's rows. Vectors hold all rows, in the layout's order.
+class WorkingCorrelation {
+ public:
+  virtual ~WorkingCorrelation() = default;
+
+  /// The layout must stay as it is until the next call.
+  virtual void prepare(const Layout& layout, Lag lag) = 0;
+
+  /// Estimates R by the moments of the scored residuals.
+  virtual void estimate(const double* psi) = 0;
+
+  /// out = R⁻¹ v, subject by subject. The two must not overlap.
+  virtual void solve(const double* v, double* out) = 0;
+
+  /// Multiplies each subject's factor by how much larger its R⁻¹ψ would be had it taken no part in
+  /// the estimate. Beside one parameter, a subject's part is negligible.
+  virtual void allow_for_estimation(const double* /*psi*/, double* /*subject_factor*/) {}
+
+  virtual void describe(FitDetails& /*details*/) const {}
+};
+
+std::unique_ptr<WorkingCorrelation> make_independence();
+std::unique_ptr<WorkingCorrelation> make_exchangeable();
+std::unique_ptr<WorkingCorrelation> make_ar1();
+std::unique_ptr<WorkingCorrelation> make_unstructured();
+
+/// No estimated correlation comes nearer than this to a singular one.
+inline constexpr double correlation_margin = 1e-4;
+
+}  // namespace geesim

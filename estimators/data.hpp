@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "estimators/layout.hpp"
+#include "estimators/median.hpp"
+#include "estimators/rows.hpp"
+#include "geesim/panel.hpp"
+
+namespace geesim {
+
+/// A panel as the solver wants it: rows in the layout's order and, if there is an intercept,
+/// columns and a continuous response centred at their medians. Centring changes only the
+/// intercept, and keeps a covariate such as the calendar year from being nearly aliased with it.
+class Data {
+ public:
+  void load(const Panel& panel);
+
+  [[nodiscard]] std::size_t rows() const { return layout.rows(); }
+  [[nodiscard]] std::size_t subjects() const { return layout.subjects(); }
+  [[nodiscard]] Terms all_terms() const;
+
+  /// What was subtracted from a column.
+  [[nodiscard]] double centre(int term) const {
+    return intercept && term != *intercept ? columns[term].median : 0;
+  }
+
+  Family family = Family::gaussian;
+  Layout layout;
+  Table x;
+  std::vector<MedianAndMad> columns;  ///< Before centring.
+  std::optional<int> intercept;
+
+  Rows y;       ///< A continuous response has its offset and `y_centre` subtracted.
+  Rows offset;  ///< Zeros for a continuous response.
+  double y_centre = 0;
+  bool tied_response = false;  ///< Over half the responses are equal, so their MAD is zero.
+  double least_scale = 0;      ///< Residuals with less spread than this are rounding errors.
+
+ private:
+  void load_response(const Panel& panel);
+
+  MadFinder column_mad_;
+  MadFinder response_mad_;
+};
+
+}  // namespace geesim

@@ -1,0 +1,183 @@
+#include "estimators/equation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "estimators/details.hpp"
+
+namespace geesim {
+namespace {
+
+/// S is built this many columns at a time, which bounds the memory that it needs.
+constexpr std::size_t panel_width = 12;
+
+/// A redescending ψ with a tiny constant can have a mean slope of zero or less.
+constexpr double least_slope = 0.02;
+
+}  // namespace
+
+Equation::Equation()
+    : families_{make_gaussian_residuals(), make_poisson_residuals(), make_binomial_residuals()},
+      correlations_{make_independence(), make_exchangeable(), make_ar1(), make_unstructured()} {}
+
+void Equation::bind(const Data& data, const Specification& specification) {
+  data_ = &data;
+  specification_ = specification;
+  family_ = families_.at(static_cast<std::size_t>(data.family)).get();
+  family_->restart();
+  correlation_ = correlations_.at(static_cast<std::size_t>(specification.correlation)).get();
+  correlation_->prepare(data.layout, specification.lag);
+
+  for (Rows* buffer : {&residuals_.pearson, &residuals_.psi, &residuals_.slope, &weighted_psi_,
+                       &pull_, &scratch_}) {
+    buffer->resize(data.rows());
+  }
+  weight_.assign(specification.leverage_weight.begin(), specification.leverage_weight.end());
+  if (!specification.set_aside.empty()) weight_.resize(data.rows(), 1);
+  for (const std::size_t row : specification.set_aside) weight_[row] = 0;
+}
+
+bool Equation::evaluate(const Model& model) {
+  constant_ = model.constant;
+  const double* offset = data_->family == Family::gaussian ? nullptr : data_->offset.data();
+  kernels().combine(offset, data_->x.only(model.terms), model.beta.data(),
+                    residuals_.pearson.data());
+  family_->evaluate(*data_, {specification_.score, constant_, specification_.dispersion},
+                    residuals_);
+  if (!(residuals_.scale > 0 && std::isfinite(residuals_.scale))) return false;
+
+  for (const std::size_t row : specification_.set_aside) {
+    residuals_.psi[row] = residuals_.slope[row] = 0;
+  }
+  correlation_->estimate(residuals_.psi.data());
+  if (!weight_.empty()) {
+    multiply(residuals_.psi.data(), weight_.data(), data_->rows(), weighted_psi_.data());
+  }
+  correlation_->solve(h(), pull_.data());
+  finish_pull(pull_.data());
+  return true;
+}
+
+void Equation::finish_pull(double* pull) const {
+  if (!residuals_.root_variance.empty()) {
+    multiply(pull, residuals_.root_variance.data(), data_->rows(), pull);
+  }
+  for (const std::size_t row : specification_.set_aside) pull[row] = 0;
+}
+
+void Equation::score(const Terms& terms, Vector& u) const {
+  u.resize(static_cast<Index>(terms.size()));
+  kernels().project(data_->x.only(terms), pull_.data(), u.data());
+  u *= 1 / residuals_.scale;
+}
+
+void Equation::subject_scores(int term, double* out) const {
+  data_->layout.sum_by_subject(data_->x[term], pull_.data(), out);
+  for_each_row(data_->subjects(),
+               [out, factor = 1 / residuals_.scale](std::size_t i) { out[i] *= factor; });
+}
+
+void Equation::subject_scores(const Terms& terms, Table& out) const {
+  out.resize(data_->subjects(), terms.size());
+  for (std::size_t j = 0; j < terms.size(); ++j) subject_scores(terms[j], out[j]);
+}
+
+void Equation::prepare_gain() {
+  const std::size_t rows = data_->rows();
+  gain_ = 1 / (residuals_.scale * residuals_.scale);
+  row_gain_ = weight_.empty() ? nullptr : weight_.data();
+  if (data_->family == Family::gaussian) {
+    const auto kept = static_cast<double>(rows - specification_.set_aside.size());
+    gain_ *= std::max(kernels().sum(residuals_.slope.data(), rows) / kept, least_slope);
+    return;
+  }
+  row_gains_.resize(rows);
+  multiply(residuals_.slope.data(), residuals_.root_variance.data(), rows, row_gains_.data());
+  if (row_gain_ != nullptr) multiply(row_gains_.data(), row_gain_, rows, row_gains_.data());
+  row_gain_ = row_gains_.data();
+}
+
+/// How the pull answers a change in the linear predictor, but for the factor gain_.
+void Equation::carry_through(const double* change, double* out) {
+  if (row_gain_ != nullptr) {
+    multiply(change, row_gain_, data_->rows(), scratch_.data());
+    change = scratch_.data();
+  }
+  correlation_->solve(change, out);
+  finish_pull(out);
+}
+
+void Equation::information(const Terms& terms, Matrix& s) {
+  prepare_gain();
+  const std::size_t size = terms.size();
+  s.resize(static_cast<Index>(size), static_cast<Index>(size));
+  for (std::size_t first = 0; first < size; first += panel_width) {
+    carried_.resize(data_->rows(), std::min(panel_width, size - first));
+    for (std::size_t j = 0; j < carried_.count(); ++j) {
+      carry_through(data_->x[terms[first + j]], carried_[j]);
+    }
+    kernels().cross(data_->x.only(terms), nullptr, carried_.all(), false, s.data() + first * size);
+  }
+  s *= gain_;
+}
+
+void Equation::subject_information_times(const Terms& terms, const Table& delta, Table& out) {
+  prepare_gain();
+  carried_.resize(data_->rows(), 2);
+  std::fill_n(carried_[0], data_->rows(), 0.0);
+  for (std::size_t j = 0; j < terms.size(); ++j) {
+    for (const Block& block : data_->layout.blocks) {
+      for (std::size_t v = 0; v < block.visits; ++v) {
+        for_each_row(block.subjects, [gain = gain_, x = data_->x[terms[j]] + block.row(v),
+                                      step = delta[j] + block.first_subject,
+                                      change = carried_[0] + block.row(v)](std::size_t i) {
+          change[i] += gain * step[i] * x[i];
+        });
+      }
+    }
+  }
+  carry_through(carried_[0], carried_[1]);
+  out.resize(data_->subjects(), terms.size());
+  for (std::size_t j = 0; j < terms.size(); ++j) {
+    data_->layout.sum_by_subject(data_->x[terms[j]], carried_[1], out[j]);
+  }
+}
+
+double Equation::weighted_deviance() const {
+  if (residuals_.root_variance.empty()) return dot(h(), pull_.data(), data_->rows());
+  double sum = 0;
+  for (std::size_t i = 0; i < data_->rows(); ++i) {
+    sum += h()[i] * pull_[i] / residuals_.root_variance[i];
+  }
+  return sum;
+}
+
+double Equation::score_dispersion() {
+  const std::size_t rows = data_->rows();
+  const double* const slope = residuals_.slope.data();
+  const double slopes =
+      weight_.empty() ? kernels().sum(slope, rows) : dot(slope, weight_.data(), rows);
+  return dot(h(), h(), rows) / std::max(slopes, least_slope * static_cast<double>(rows));
+}
+
+void Equation::describe(FitDetails& details) {
+  const std::size_t rows = data_->rows();
+  details.scale = residuals_.scale * residuals_.scale;
+  correlation_->describe(details);
+
+  carried_.resize(rows, 2);
+  specification_.score->apply(residuals_.pearson.data(), rows, residuals_.scale, constant_,
+                              carried_[0], carried_[1]);
+  for (auto* values : {&details.residual, &details.residual_weight, &details.leverage_weight}) {
+    values->resize(rows);
+  }
+  for (std::size_t i = 0; i < rows; ++i) {
+    const std::size_t row = data_->layout.panel_row[i];
+    const double e = residuals_.pearson[i] * (1 / residuals_.scale);
+    details.residual[row] = e;
+    details.residual_weight[row] = e == 0 ? 1 : carried_[0][i] / e;
+    details.leverage_weight[row] = weight_.empty() ? 1 : weight_[i];
+  }
+}
+
+}  // namespace geesim

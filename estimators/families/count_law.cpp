@@ -1,0 +1,73 @@
+#include "estimators/families/count_law.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace geesim {
+namespace {
+
+enum Column { deviation, mass, likelihood_score, psi, slope, columns };
+
+constexpr std::size_t most_points = 4096;
+constexpr double negligible = 1e-10;  // Of the mass at the mean.
+
+}  // namespace
+
+/// Walks outwards from the mean. With t(y) = μ + (φ − 1) y, the law obeys
+///
+///     f(y + 1) / f(y) = t(y) / (φ (y + 1))        ∂/∂μ log (f(y + 1) / f(y)) = 1 / t(y)
+///
+/// The masses are left unnormalised, and the likelihood scores uncentred.
+std::size_t CountLaw::tabulate(double mean, double dispersion) {
+  points_.resize(most_points, columns);
+  const double phi = std::max(dispersion, 1.0);
+  const double stride = std::max(1.0, std::floor(std::sqrt(std::min(phi, mean) * mean) / 16));
+  std::size_t count = 0;
+  const auto add = [&](double y, double f, double g) {
+    points_[deviation][count] = y - mean;
+    points_[mass][count] = f;
+    points_[likelihood_score][count++] = g;
+  };
+
+  add(std::floor(mean), 1, 0);
+  for (const double step : {-stride, stride}) {
+    double f = 1;
+    double g = 0;
+    for (double y = std::floor(mean); y + step >= 0 && f > negligible && count < most_points;) {
+      const double middle = y + (step - 1) / 2;
+      const double t = mean + (phi - 1) * middle;
+      const double ratio = t / (phi * (middle + 1));
+      f *= step == 1 ? ratio : step == -1 ? 1 / ratio : std::pow(ratio, step);
+      g += step / t;
+      add(y += step, f, g);
+    }
+  }
+  return count;
+}
+
+CountMoments CountLaw::expect(double mean, double dispersion, const Scoring& scoring) {
+  const std::size_t count = tabulate(mean, dispersion);
+  const double sd = std::sqrt(dispersion * mean);
+  scoring.score->apply(points_[deviation], count, sd, scoring.constant, points_[psi],
+                       points_[slope]);
+
+  double total = 0;
+  double mean_g = 0;
+  CountMoments sums;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double f = points_[mass][i];
+    const double g = points_[likelihood_score][i];
+    const double e = points_[deviation][i] * (1 / sd);
+    total += f;
+    mean_g += f * g;
+    sums.psi += f * points_[psi][i];
+    sums.slope += f * points_[psi][i] * g;
+    sums.weight += f * dispersion_weight(e);
+    sums.weighted_square += f * dispersion_weight(e) * e * e;
+  }
+  const double mean_psi = sums.psi / total;
+  return {mean_psi, sd * (sums.slope - mean_psi * mean_g) / total, sums.weight / total,
+          sums.weighted_square / total};
+}
+
+}  // namespace geesim

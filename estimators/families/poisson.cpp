@@ -1,0 +1,89 @@
+#include <algorithm>
+#include <cmath>
+
+#include "estimators/families/count_law.hpp"
+#include "estimators/kernels/exp.hpp"
+
+namespace geesim {
+namespace {
+
+/// Counts with the log link and variance φ μ.
+///
+/// The MAD of Pearson residuals does not estimate √φ for small counts, whose law is skewed and
+/// discrete. So robust scores take the φ ≥ 1 at which a weighted mean of e² equals its expectation
+/// under the fitted law. The weights vanish for outliers.
+class PoissonResiduals final : public ResidualModel {
+ public:
+  void restart() override { log_dispersion_ = 0; }
+
+  void evaluate(const Data& data, const Scoring& scoring, Residuals& out) override {
+    const std::size_t rows = data.rows();
+    out.root_variance.resize(rows);
+    double* const r = out.pearson.data();
+    for_each_row(rows, [r, y = data.y.data(), root_v = out.root_variance.data()](std::size_t i) {
+      root_v[i] = vector_exp(smaller(larger(r[i], -60), 34) / 2);
+      r[i] = y[i] / root_v[i] - root_v[i];
+    });
+
+    if (!scoring.score->robust) {
+      const double mean_square = dot(r, r, rows) / static_cast<double>(rows);
+      out.scale = std::sqrt(scoring.dispersion.value_or(mean_square));
+      scoring.score->apply(r, rows, out.scale, scoring.constant, out.psi.data(), out.slope.data());
+    } else if (scoring.dispersion) {
+      score_at(*scoring.dispersion, scoring, out);
+    } else {
+      find_dispersion(scoring, out);
+    }
+  }
+
+ private:
+  /// The secant method in log φ, from the last root.
+  void find_dispersion(const Scoring& scoring, Residuals& out) {
+    double slope = 0.7;  // About what large counts give.
+    double excess = score_at(std::exp(log_dispersion_), scoring, out);
+    for (int iteration = 0; iteration < 50; ++iteration) {
+      const double step = std::max(std::clamp(excess / slope, -2.0, 2.0), -log_dispersion_);
+      if (!(std::abs(step) > 1e-6)) break;
+      log_dispersion_ += step;
+      const double next = score_at(std::exp(log_dispersion_), scoring, out);
+      slope = std::clamp((excess - next) / step, 0.1, 2.0);
+      excess = next;
+    }
+  }
+
+  /// Fills `out`, and returns the log of the weighted mean of e² over its expectation.
+  double score_at(double dispersion, const Scoring& scoring, Residuals& out) {
+    out.scale = std::sqrt(dispersion);
+    scoring.score->apply(out.pearson.data(), out.pearson.size(), out.scale, scoring.constant,
+                         out.psi.data(), out.slope.data());
+    CountMoments seen;
+    CountMoments expected;
+    for (std::size_t i = 0; i < out.pearson.size(); ++i) {
+      const double mean = out.root_variance[i] * out.root_variance[i];
+      const CountMoments moments = law_.expect(mean, dispersion, scoring);
+      out.psi[i] -= moments.psi;
+      out.slope[i] = moments.slope;
+
+      const double e = out.pearson[i] / out.scale;
+      seen.weight += dispersion_weight(e);
+      seen.weighted_square += dispersion_weight(e) * e * e;
+      expected.weight += moments.weight;
+      expected.weighted_square += moments.weighted_square;
+    }
+    // Outliers are a minority, so if most rows have no weight then φ is far too small.
+    if (seen.weight < expected.weight / 3) return 1;
+    return std::log(seen.weighted_square / seen.weight * expected.weight /
+                    expected.weighted_square);
+  }
+
+  CountLaw law_;
+  double log_dispersion_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<ResidualModel> make_poisson_residuals() {
+  return std::make_unique<PoissonResiduals>();
+}
+
+}  // namespace geesim

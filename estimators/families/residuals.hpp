@@ -1,0 +1,51 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "estimators/data.hpp"
+#include "estimators/scores/score.hpp"
+
+namespace geesim {
+
+/// How residuals are to be scored.
+struct Scoring {
+  const Score* score = &identity_score;
+  double constant = 0;
+  std::optional<double> dispersion;  ///< Fixes φ.
+};
+
+/// The residuals at some coefficients, row by row.
+struct Residuals {
+  Rows pearson;  ///< (y − μ) / √v(μ).
+  Rows psi;      ///< ψ(e) − E ψ(e), where e = pearson / scale.
+  /// The slope of `psi` in e. It is ψ′(e) for continuous data, whose law is unknown, and is then
+  /// averaged over the rows. For the other families it is each row's expectation.
+  Rows slope;
+  Rows root_variance;  ///< √v(μ), which is also (∂μ/∂η) / √v(μ). Empty for continuous data.
+  double scale = 1;  ///< √φ.
+};
+
+/// The part of the estimating equation that depends on the response's family.
+class ResidualModel {
+ public:
+  virtual ~ResidualModel() = default;
+
+  /// Forgets the last fit, so that the next does not depend on it.
+  virtual void restart() {}
+
+  /// Takes the linear predictor in `out.pearson`, and fills `out`. The scale is not positive and
+  /// finite if the residuals are degenerate.
+  virtual void evaluate(const Data& data, const Scoring& scoring, Residuals& out) = 0;
+};
+
+std::unique_ptr<ResidualModel> make_gaussian_residuals();
+std::unique_ptr<ResidualModel> make_poisson_residuals();
+std::unique_ptr<ResidualModel> make_binomial_residuals();
+
+/// 1.483 · MAD. Tied responses would drive that to zero, so they get √(π/2) times the mean absolute
+/// deviation from the median, which estimates the same at the normal law.
+double robust_scale(std::span<const double> residuals, bool tied, MadFinder& find_mad);
+
+}  // namespace geesim

@@ -1,0 +1,116 @@
+#pragma once
+
+// One vector register of doubles, for the instruction set that this file is compiled for.
+//
+// Code in this folder lives in a namespace named after its set, and calls no inline function from
+// outside it: the linker would keep one copy of such a function, perhaps the AVX-512 one.
+
+#include <cstddef>
+
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
+namespace geesim::GEESIM_ISA {
+
+using std::size_t;
+
+#if defined(__AVX512F__)
+inline constexpr size_t lanes = 8;
+#elif defined(__AVX2__)
+inline constexpr size_t lanes = 4;
+#else
+inline constexpr size_t lanes = 2;
+#endif
+
+using Pack = double __attribute__((vector_size(lanes * sizeof(double))));
+using Mask = long long __attribute__((vector_size(lanes * sizeof(double))));
+
+inline Pack broadcast(double value) { return value - Pack{}; }
+
+inline Mask first_lanes(size_t count) {
+  Mask lane{};
+  for (size_t i = 0; i < lanes; ++i) lane[i] = static_cast<long long>(i);
+  return lane < static_cast<long long>(count);
+}
+
+/// All lanes of a pack.
+struct Whole {
+  static Pack load(const double* from) {
+    Pack pack;
+    __builtin_memcpy(&pack, from, sizeof pack);
+    return pack;
+  }
+  static void store(double* to, Pack pack) { __builtin_memcpy(to, &pack, sizeof pack); }
+};
+
+/// The first few lanes, for the end of a column. The others load as zero.
+struct Part {
+  size_t count;
+
+#if defined(__AVX512F__)
+  Pack load(const double* from) const { return _mm512_maskz_loadu_pd((1U << count) - 1, from); }
+  void store(double* to, Pack pack) const { _mm512_mask_storeu_pd(to, (1U << count) - 1, pack); }
+#elif defined(__AVX2__)
+  Pack load(const double* from) const { return _mm256_maskload_pd(from, first_lanes(count)); }
+  void store(double* to, Pack pack) const { _mm256_maskstore_pd(to, first_lanes(count), pack); }
+#else
+  static Pack load(const double* from) { return Pack{*from, 0}; }
+  static void store(double* to, Pack pack) { *to = pack[0]; }
+#endif
+};
+
+/// Calls body(i, Whole or Part) for each pack of the rows [begin, end).
+template <typename Body>
+[[gnu::always_inline]] inline void for_each_pack(size_t begin, size_t end, Body body) {
+  for (; begin + lanes <= end; begin += lanes) body(begin, Whole{});
+  if (begin < end) body(begin, Part{end - begin});
+}
+
+/// Combines the lanes pairwise, halving their number each time.
+template <typename Operation>
+double reduce(Pack v, Operation operation) {
+#if defined(__AVX512F__)
+  v = operation(v, __builtin_shufflevector(v, v, 4, 5, 6, 7, 0, 1, 2, 3));
+  v = operation(v, __builtin_shufflevector(v, v, 2, 3, 0, 1, 6, 7, 4, 5));
+  return operation(v, __builtin_shufflevector(v, v, 1, 0, 3, 2, 5, 4, 7, 6))[0];
+#elif defined(__AVX2__)
+  v = operation(v, __builtin_shufflevector(v, v, 2, 3, 0, 1));
+  return operation(v, __builtin_shufflevector(v, v, 1, 0, 3, 2))[0];
+#else
+  return operation(v, Pack{v[1], v[0]})[0];
+#endif
+}
+
+inline double total(Pack pack) {
+  return reduce(pack, [](Pack a, Pack b) { return a + b; });
+}
+
+/// One bit for each lane in which a < b.
+inline unsigned less(Pack a, Pack b) {
+#if defined(__AVX512F__)
+  return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
+#elif defined(__AVX2__)
+  return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ));
+#else
+  return static_cast<unsigned>(a[0] < b[0]) | static_cast<unsigned>(a[1] < b[1]) << 1U;
+#endif
+}
+
+inline size_t bits_set(unsigned bits) {
+  return lanes == 2 ? bits - (bits >> 1U) : __builtin_popcount(bits);
+}
+
+/// Writes the chosen lanes side by side, and may write up to a whole pack.
+inline void store_chosen(double* to, Pack pack, unsigned bits) {
+#if defined(__AVX512F__)
+  Whole::store(to, _mm512_maskz_compress_pd(bits, pack));
+#else
+  for (size_t lane = 0; lane < lanes; ++lane) {
+    *to = pack[lane];
+    to += bits >> lane & 1U;
+  }
+#endif
+}
+
+}  // namespace geesim::GEESIM_ISA

@@ -1,0 +1,9 @@
+#include "estimators/kernels/isa/order.hpp"
+#include "estimators/kernels/isa/products.hpp"
+
+namespace geesim::GEESIM_ISA {
+
+extern const KernelTable table;
+const KernelTable table{combine, mix, project, cross, row_dots, sum, exchange, gather, ranked};
+
+}  // namespace geesim::GEESIM_ISA

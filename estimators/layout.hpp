@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "estimators/kernels/kernel_table.hpp"
+#include "geesim/panel.hpp"
+
+namespace geesim {
+
+/// The subjects that have the same number of rows: first all their first rows, then all their
+/// second rows, and so on. Work within subjects thus runs across subjects, in whole vectors.
+struct Block {
+  std::size_t first_row = 0;
+  std::size_t first_subject = 0;
+  std::size_t subjects = 0;
+  std::size_t visits = 0;
+
+  [[nodiscard]] std::size_t rows() const { return subjects * visits; }
+  [[nodiscard]] std::size_t row(std::size_t visit) const { return first_row + visit * subjects; }
+
+  /// The block's part of a vector over all rows, as subjects × visits.
+  [[nodiscard]] Columns of(const double* values) const {
+    return {values + first_row, subjects, visits, subjects};
+  }
+};
+
+/// The order in which the estimators keep a panel's rows.
+class Layout {
+ public:
+  /// Does nothing if the subjects and times are those of the last panel.
+  void arrange(const Panel& panel);
+
+  [[nodiscard]] std::size_t rows() const { return panel_row.size(); }
+  [[nodiscard]] std::size_t subjects() const { return first_row_.size() - 1; }
+
+  /// out[i] = Σ a · b over the rows of subject i.
+  void sum_by_subject(const double* a, const double* b, double* out) const;
+
+  std::vector<Block> blocks;  ///< By rising size. Subjects with equal times are adjacent.
+  std::vector<std::size_t> panel_row;
+  std::vector<double> time;
+
+  /// A row's visit is the rank of its time in `schedule`, the distinct times, so a missed visit
+  /// leaves a gap. If subjects share no schedule, that is empty, and each counts its own rows.
+  std::vector<int> visit;
+  std::vector<double> schedule;
+  std::size_t visits = 0;
+
+  std::size_t revision = 0;  ///< Rises with every change, for those who derive tables from it.
+
+ private:
+  void number_visits();
+
+  std::vector<std::size_t> first_row_;
+  std::vector<double> panel_time_;
+};
+
+}  // namespace geesim

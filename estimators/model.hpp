@@ -1,0 +1,31 @@
+#pragma once
+
+#include "estimators/matrix.hpp"
+#include "estimators/rows.hpp"
+#include "geesim/estimator.hpp"
+
+namespace geesim {
+
+/// A set of active terms with their coefficients, on the centred data. Every other one is 0.
+struct Model {
+  Terms terms;
+  Vector beta;
+  Vector penalty;  ///< The diagonal of G, or empty for none.
+  double lambda = not_available;
+  double constant = not_available;
+  FitStatus status = FitStatus::not_converged;
+
+  [[nodiscard]] bool converged() const { return status == FitStatus::converged; }
+
+  /// Sets `beta` from coefficients of all terms.
+  void take_from(const Vector& all) {
+    beta.resize(static_cast<Index>(terms.size()));
+    for (Index j = 0; j < beta.size(); ++j) beta[j] = all[terms[j]];
+  }
+  /// Writes `beta` into coefficients of all terms.
+  void put_into(Vector& all) const {
+    for (Index j = 0; j < beta.size(); ++j) all[terms[j]] = beta[j];
+  }
+};
+
+}  // namespace geesim

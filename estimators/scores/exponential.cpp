@@ -1,0 +1,26 @@
+#include "estimators/kernels/exp.hpp"
+#include "estimators/scores/score.hpp"
+
+namespace geesim {
+namespace {
+
+/// ψ(u) = u · exp(−u² / γ), the score of the exponential squared loss.
+struct Exponential {
+  double inverse_gamma;
+
+  explicit Exponential(double gamma) : inverse_gamma(1 / gamma) {}
+  PsiAndSlope operator()(double u) const {
+    const double t = u * u * inverse_gamma;
+    const double weight = vector_exp(-t);
+    return {u * weight, (1 - 2 * t) * weight};
+  }
+};
+
+/// Of Gaussian efficiency 0.70, 0.75, 0.80, 0.85, 0.90, 0.95 and 0.99.
+constexpr double constants[] = {2.3476, 2.7875, 3.3794, 4.2414, 5.6792, 8.9081, 22.4744};
+
+}  // namespace
+
+const Score exponential_score{apply_score<Exponential>, constants, 8.9081};
+
+}  // namespace geesim

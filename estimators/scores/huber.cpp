@@ -1,0 +1,24 @@
+#include <cmath>
+
+#include "estimators/scores/score.hpp"
+
+namespace geesim {
+namespace {
+
+/// ψ(u) = u, clipped to [−c, c].
+struct Huber {
+  double c;
+
+  explicit Huber(double constant) : c(constant) {}
+  PsiAndSlope operator()(double u) const {
+    return {smaller(larger(u, -c), c), std::abs(u) <= c ? 1.0 : 0.0};
+  }
+};
+
+constexpr double constants[] = {1.345};
+
+}  // namespace
+
+const Score huber_score{apply_score<Huber>, constants, 1.345};
+
+}  // namespace geesim

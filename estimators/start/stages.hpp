@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+
+#include "estimators/leverage.hpp"
+#include "estimators/start/descent.hpp"
+
+namespace geesim {
+
+/// Huber's estimate, roughly. Its loss is convex, so it can start anywhere.
+void descend_to_huber(Descent& descent);
+
+/// Descends from there to an S-estimate of breakdown point one half, and returns its scale.
+double descend_to_s_estimate(Descent& descent);
+
+/// Adds terms one at a time, each the best correlated with the Huber-scored residuals, for designs
+/// in which not all can be fitted together. It stops well after the last that chance would not
+/// give.
+void screen_forward(Descent& descent, const double* core);
+
+/// The far rows that disagree with a fit of the others: those with a large residual, and all that
+/// are far in a direction in which residuals are mostly larger than the others'.
+std::vector<std::size_t> disagreeing_rows(std::span<const FarRow> far, const Rows& residuals,
+                                          double scale);
+
+}  // namespace geesim

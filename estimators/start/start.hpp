@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "estimators/leverage.hpp"
+#include "estimators/solver.hpp"
+#include "estimators/start/descent.hpp"
+
+namespace geesim {
+
+/// The initial estimate β0, under independence. All methods share it.
+struct Start {
+  FitStatus status = FitStatus::converged;
+  Vector beta;                         ///< Of every term.
+  Vector strength;                     ///< β0² over its variance were the terms orthogonal.
+  std::vector<std::size_t> set_aside;  ///< Rows that are far out and disagree with the rest.
+  std::vector<std::string> notes;
+};
+
+/// A deterministic, high-breakdown start: an MM estimate for continuous data, which for the other
+/// families is made on a transformed response and then refined by a Huber-type GEE.
+class RobustStarter {
+ public:
+  void find(const Data& data, const Leverages& leverages, Solver& solver, Start& start);
+
+ private:
+  const double* working_response(const Data& data);
+  void refine(const Data& data, const Leverages& leverages, Model& model, Solver& solver,
+              Start& start);
+
+  Descent descent_;
+  Rows core_;  ///< 0 for rows that take no part, else 1.
+  Rows response_;
+};
+
+/// The ordinary fit of some terms under independence: least squares, or a generalised linear model.
+Model fit_independence(const Data& data, const Terms& terms, Solver& solver);
+
+/// Sets β0 and its strength from a model at which the solver's equation stands.
+void adopt(const Model& model, Equation& equation, Start& start);
+
+}  // namespace geesim

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "estimators/workspace.hpp"
+
+namespace geesim {
+
+/// What a tuning rule works with. The workspace's solver is bound to the fit's equation.
+struct Search {
+  Workspace& workspace;
+  const Start& start;
+  const std::vector<bool>& exempt;    ///< For each term.
+  std::span<const double> constants;  ///< Of the score, to choose among.
+  double usual_constant;
+};
+
+/// The smooth-threshold fit at one λ, with the best constant.
+Model fit_at(const Search& search, double lambda);
+
+/// The paper's rule: the λ of smallest RPWD on a fixed grid. It suits the paper's designs only.
+Model tune_as_in_paper(const Search& search);
+
+/// Stepwise selection by robust Wald tests, refitted without shrinkage. It is free of units.
+Model tune_automatically(const Search& search);
+
+/// The log of det Cov at the model that was evaluated last; infinite if there is none.
+inline double log_generalised_variance(Workspace& workspace, const Model& model) {
+  return workspace.sandwich.compute(workspace.solver.equation(), model, Covariance::sandwich)
+             ? log_determinant(workspace.sandwich.covariance())
+             : std::numeric_limits<double>::infinity();
+}
+
+}  // namespace geesim

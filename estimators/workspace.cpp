@@ -1,0 +1,30 @@
+#include "estimators/workspace.hpp"
+
+namespace geesim {
+
+void Workspace::load(const Panel& panel) {
+  panel_ = &panel;
+  data_.fresh = leverages_.fresh = robust_start_.fresh = least_squares_start_.fresh = false;
+}
+
+const Data& Workspace::data() {
+  return data_.get([&](Data& data) { data.load(*panel_); });
+}
+
+const Leverages& Workspace::leverages() {
+  return leverages_.get([&](Leverages& leverages) { leverages.measure(data()); });
+}
+
+const Start& Workspace::start(StartRule rule) {
+  if (rule == StartRule::mm) {
+    return robust_start_.get(
+        [&](Start& start) { starter_.find(data(), leverages(), solver, start); });
+  }
+  return least_squares_start_.get([&](Start& start) {
+    const Model model = fit_independence(data(), data().all_terms(), solver);
+    start = {.status = model.status};
+    if (model.converged()) adopt(model, solver.equation(), start);
+  });
+}
+
+}  // namespace geesim

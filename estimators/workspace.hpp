@@ -1,0 +1,48 @@
+#pragma once
+
+#include "estimators/leverage.hpp"
+#include "estimators/sandwich.hpp"
+#include "estimators/solver.hpp"
+#include "estimators/start/start.hpp"
+#include "estimators/tuning/elimination.hpp"
+
+namespace geesim {
+
+/// What the built-in estimators share on one thread: the work that depends on the data alone, done
+/// when it is first asked for, and the buffers of the solver.
+class Workspace {
+ public:
+  void load(const Panel& panel);
+
+  const Data& data();
+  const Leverages& leverages();
+  /// Uses the solver, so it comes before a fit binds that.
+  const Start& start(StartRule rule);
+
+  Solver solver;
+  Sandwich sandwich;
+  Elimination elimination;
+
+ private:
+  template <typename Value>
+  struct Cached {
+    Value value;
+    bool fresh = false;
+
+    template <typename Compute>
+    const Value& get(Compute compute) {
+      if (!fresh) compute(value);
+      fresh = true;
+      return value;
+    }
+  };
+
+  const Panel* panel_ = nullptr;
+  Cached<Data> data_;
+  Cached<Leverages> leverages_;
+  Cached<Start> robust_start_;
+  Cached<Start> least_squares_start_;
+  RobustStarter starter_;
+};
+
+}  // namespace geesim
