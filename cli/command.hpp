@@ -44,6 +44,9 @@ std::uint64_t count_argument(const std::string& text, std::uint64_t least, std::
 /// Prints "geesim: warning: ..." on standard error.
 void warn(const std::string& message);
 
+/// Prints "geesim: note: ..." on standard error for each.
+void print_notes(const std::vector<std::string>& notes);
+
 class Command {
  public:
   virtual ~Command() = default;

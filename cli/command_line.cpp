@@ -157,6 +157,10 @@ std::uint64_t count_argument(const std::string& text, std::uint64_t least, std::
 
 void warn(const std::string& message) { std::cerr << "geesim: warning: " << message << '\n'; }
 
+void print_notes(const std::vector<std::string>& notes) {
+  for (const std::string& note : notes) std::cerr << "geesim: note: " << note << '\n';
+}
+
 int run_command_line(int argc, const char* const* argv) {
   return static_cast<int>(dispatch_and_report(argc, argv));
 }

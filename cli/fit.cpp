@@ -63,9 +63,7 @@ class FitCommand final : public Command {
     if (has_estimate && folds_) {
       result.cv = cross_validate(data.panel, {&result.options, 1}, *folds_, threads_).front();
     }
-    for (const std::string& note : fit_notes(data, result)) {
-      std::fprintf(stderr, "geesim: note: %s\n", note.c_str());
-    }
+    print_notes(fit_notes(data, result));
     if (!has_estimate) refuse(result.fit);
 
     if (!fitted_path_.empty()) write_file(fitted_path_, fitted_rows_as_csv(data, result));

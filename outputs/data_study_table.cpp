@@ -162,6 +162,9 @@ DataStudyTable::DataStudyTable(const DataStudy& study, const Dataset& data,
 
 Grid DataStudyTable::grid() const {
   Grid grid{.title = title_, .header = {{{""}}, {{"Term"}}}, .notes = notes_};
+  const bool has_one_tuning = std::all_of(estimators_.begin(), estimators_.end(), [&](auto& other) {
+    return other.tuning == estimators_.front().tuning;
+  });
   for (std::size_t k = 0; k < estimators_.size(); ++k) {
     const EstimatorOutline& estimator = estimators_[k];
     if (k > 0 && estimator.display == estimators_[k - 1].display) {
@@ -169,7 +172,8 @@ Grid DataStudyTable::grid() const {
     } else {
       grid.header[0].cells.emplace_back(estimator.display);
     }
-    grid.header[1].cells.emplace_back(estimator.correlation);
+    grid.header[1].cells.emplace_back(estimator.correlation +
+                                      (has_one_tuning ? "" : "/" + estimator.tuning));
   }
   for (const Row& row : rows_) {
     if (row.label.empty()) continue;
@@ -183,7 +187,7 @@ Grid DataStudyTable::grid() const {
 }
 
 std::string DataStudyTable::csv() const {
-  std::string text = "estimator,method,correlation,metric,term,value,published\n";
+  std::string text(csv_header);
   for (std::size_t k = 0; k < estimators_.size(); ++k) {
     const EstimatorOutline& estimator = estimators_[k];
     for (const Row& row : rows_) {

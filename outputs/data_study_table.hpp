@@ -2,6 +2,7 @@
 
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "engine/data_fit.hpp"
@@ -19,6 +20,9 @@ class DataStudyTable {
   [[nodiscard]] Grid grid() const;
   /// Tidy, at full precision.
   [[nodiscard]] std::string csv() const;
+
+  static constexpr std::string_view csv_header =
+      "estimator,method,correlation,metric,term,value,published\n";
 
   /// One quantity for every estimator.
   struct Row {

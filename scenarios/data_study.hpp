@@ -7,6 +7,7 @@
 #include "panel/data_options.hpp"
 #include "panel/folds.hpp"
 #include "scenarios/study.hpp"
+#include "scenarios/yaml/shape.hpp"
 
 namespace geesim {
 
@@ -23,7 +24,9 @@ struct DataStudy {
   std::vector<StudyEstimator> estimators;
 };
 
-/// As read_study does, but nothing for a simulation. It does not open the data.
-std::optional<DataStudy> read_data_study(const std::string& path, const StudyOverrides& overrides);
+yaml::Shape data_study_shape();
+
+/// As read_study does. It does not open the data, and has no use for a seed or replicates.
+DataStudy read_data_study(const std::string& path, const StudyOverrides& overrides);
 
 }  // namespace geesim

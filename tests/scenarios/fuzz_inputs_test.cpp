@@ -1,0 +1,8 @@
+#include <doctest/doctest.h>
+
+#include "tests/fuzz/expression_properties.hpp"
+#include "tests/fuzz/replay.hpp"
+
+TEST_CASE("the expression parser survives the fuzzer's inputs, however they are cut short") {
+  CHECK(geesim::replay_inputs("expression", geesim::check_expression_parser) > 0);
+}
