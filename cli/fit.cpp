@@ -7,6 +7,8 @@
 #include "estimators/registry.hpp"
 #include "geesim/error.hpp"
 #include "outputs/fit_output.hpp"
+#include "plots/drawing/gnuplot.hpp"
+#include "plots/fit_charts.hpp"
 #include "support/files.hpp"
 #include "support/text.hpp"
 
@@ -44,6 +46,10 @@ class FitCommand final : public Command {
                      });
     arguments.option("--fitted", "FILE.csv", "Save each row's fitted value, residual and weights",
                      [this](const std::string& text) { fitted_path_ = text; });
+    arguments.option("--plots", "DIR", "Draw the data and the fit into this folder",
+                     [this](const std::string& text) { plots_folder_ = text; });
+    arguments.option("--plot-format", "svg|pdf|png", "The format of those figures [svg]",
+                     [this](const std::string& text) { plot_format_ = parse_image_format(text); });
     arguments.footer(
         "Examples:\n"
         "  geesim fit trial.csv --response y --subject id --time week --keep week --cv loo\n"
@@ -53,6 +59,7 @@ class FitCommand final : public Command {
   ExitStatus run() override {
     make_estimator(estimator_);  // Refuses bad options before a large file is read.
     if (!fitted_path_.empty()) check_fitted_path();
+    if (!plots_folder_.empty()) check_plots_folder();
     data_.intercept = !no_intercept_;
     data_.keep = estimator_.keep;
     const Dataset data = read_dataset(path_, data_);
@@ -68,6 +75,7 @@ class FitCommand final : public Command {
 
     if (!fitted_path_.empty()) write_file(fitted_path_, fitted_rows_as_csv(data, result));
     std::fputs(write_(data, result).c_str(), stdout);
+    if (!plots_folder_.empty()) save_figures(fit_charts(data, result), plot_format_, plots_folder_);
     if (result.converged()) return ExitStatus::done;
     warn("these are not estimates: " + failure_of(result.fit));
     return ExitStatus::failed;
@@ -112,6 +120,18 @@ class FitCommand final : public Command {
     check_writable(fitted_path_);
   }
 
+  void check_plots_folder() const {
+    require_gnuplot();
+    for (const char* name : fit_chart_names) {
+      const std::string csv = path_in(plots_folder_, std::string(name) + ".csv");
+      if (is_same_file(csv, path_)) {
+        throw InputError("--plots: a figure's data would replace '" + path_ +
+                         "'; choose another folder");
+      }
+      check_writable(csv);
+    }
+  }
+
   /// Data that determine no fit are bad input; an estimator that breaks down is not.
   [[noreturn]] void refuse(const Fit& fit) const {
     const std::string message = path_ + " cannot be fitted: " + failure_of(fit);
@@ -129,6 +149,8 @@ class FitCommand final : public Command {
   int threads_ = 0;
   Writer write_ = fit_as_text;
   std::string fitted_path_;
+  std::string plots_folder_;
+  ImageFormat plot_format_ = ImageFormat::svg;
 };
 
 }  // namespace

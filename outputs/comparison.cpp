@@ -47,7 +47,7 @@ double published_error(const ComparedValue& value, const PublishedRow& row,
 
 ComparedRow compare_row(const PublishedRow& published, const Results& results,
                         const CellResults& cell, std::size_t estimator) {
-  ComparedRow row{&published, &results, &cell.estimators[estimator]};
+  ComparedRow row{&published, &results, &cell, &cell.estimators[estimator]};
   std::vector<std::string> run{row.estimator->tuning};
   for (const std::string& level : cell.outline.levels) {
     if (level != published.level) position_in(run, level);

@@ -34,6 +34,7 @@ struct ComparedValue {
 struct ComparedRow {
   const PublishedRow* published = nullptr;
   const Results* results = nullptr;
+  const CellResults* cell = nullptr;
   const EstimatorOutline* estimator = nullptr;
   std::string
       run;  ///< Tells apart our rows for one published row: the tuning, and more if need be.

@@ -17,15 +17,6 @@ namespace {
 constexpr const char* verdict_marks[] = {" =", " +", " !", ""};
 constexpr const char* verdict_names[] = {"agree", "ours_better", "published_better", "missing"};
 
-std::vector<std::string> partial_notices(std::span<const ComparedRow> rows) {
-  std::vector<std::string> notices;
-  for (const ComparedRow& row : rows) {
-    const std::string notice = partial_notice(*row.results);
-    if (!notice.empty()) position_in(notices, row.results->name + ": " + notice);
-  }
-  return notices;
-}
-
 /// Adds the published column of one value, and a column for each run.
 void append_columns(std::span<const ComparedRow> rows, std::size_t position, Grid& grid) {
   const ComparedValue& first = rows.front().values[position];
@@ -87,6 +78,15 @@ std::string comparison_csv(std::span<const ComparedRow> rows) {
 }
 
 }  // namespace
+
+std::vector<std::string> partial_notices(std::span<const ComparedRow> rows) {
+  std::vector<std::string> notices;
+  for (const ComparedRow& row : rows) {
+    const std::string notice = partial_notice(*row.results);
+    if (!notice.empty()) position_in(notices, row.results->name + ": " + notice);
+  }
+  return notices;
+}
 
 std::string share_of_rows(std::size_t count, std::size_t rows) {
   if (rows == 0) return "-";

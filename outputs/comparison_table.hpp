@@ -10,6 +10,9 @@
 
 namespace geesim {
 
+/// One for each study that is not finished.
+std::vector<std::string> partial_notices(std::span<const ComparedRow> rows);
+
 /// "187 of 216 (86.6%)".
 std::string share_of_rows(std::size_t count, std::size_t rows);
 

@@ -23,6 +23,15 @@ std::string visible(double value, int decimals) {
   return vanishes ? significant(value, 1) : fixed(value, decimals);
 }
 
+template <typename Visit>
+void for_summaries(const Results& results, std::string_view metric, Visit visit) {
+  for (const CellResults& cell : results.cells) {
+    for (const Summary& summary : cell.summaries) {
+      if (summary.metric == metric) visit(summary);
+    }
+  }
+}
+
 }  // namespace
 
 GridCell correlation_label(const std::string& correlation) {
@@ -43,11 +52,18 @@ const std::string& title_of(const Results& results) {
   return results.title.empty() ? results.name : results.title;
 }
 
-std::string cell_label(const Results& results, const CellResults& cell) {
+std::string level_label(const std::string& factor, const std::string& level) {
+  const bool number = parse_number(level.substr(0, level.find('%'))).has_value();
+  return number || level.size() < 4 || level == "true" || level == "false" ? factor + " = " + level
+                                                                           : level;
+}
+
+std::string cell_label(const Results& results, const CellResults& cell,
+                       std::optional<std::size_t> without_factor) {
   std::vector<std::string> parts;
   for (std::size_t f = 0; f < results.factors.size(); ++f) {
-    const std::string& level = cell.outline.levels[f];
-    parts.push_back(parse_number(level) ? results.factors[f] + " = " + level : level);
+    if (f != without_factor)
+      parts.push_back(level_label(results.factors[f], cell.outline.levels[f]));
   }
   return join(parts, ", ");
 }
@@ -120,6 +136,24 @@ std::string partial_notice(const Results& results) {
   return fmt::format("This run is partial: {} of {} fits are stored.", stored, planned);
 }
 
+std::size_t failed_fits(const Results& results) {
+  double failures = 0;
+  for_summaries(results, "failed", [&failures](const Summary& failed) {
+    if (failed.value > 0) failures += failed.value * static_cast<double>(failed.replicates);
+  });
+  return std::llround(failures);
+}
+
+std::vector<std::string> true_terms(const Results& results) {
+  std::vector<std::string> terms;
+  for (const CellResults& cell : results.cells) {
+    for (std::size_t j = 0; j < cell.outline.terms.size(); ++j) {
+      if (cell.outline.coefficients[j] != 0) position_in(terms, cell.outline.terms[j]);
+    }
+  }
+  return terms;
+}
+
 MetricFormat::MetricFormat(const Metric& metric) : kind_(metric.kind), decimals_(2) {}
 
 void MetricFormat::make_room(double value, std::size_t replicates) {
@@ -137,5 +171,12 @@ std::string MetricFormat::value(double value) const {
 }
 
 std::string MetricFormat::error(double mcse) const { return visible(mcse, decimals_); }
+
+MetricFormat format_of(const Results& results, const Metric& metric) {
+  MetricFormat format(metric);
+  for_summaries(results, metric.name,
+                [&format](const Summary& s) { format.make_room(s.value, s.replicates); });
+  return format;
+}
 
 }  // namespace geesim

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -22,8 +23,12 @@ GridCell coefficient_label(const std::string& term);
 /// The study's title, or its name if it has none.
 const std::string& title_of(const Results& results);
 
+/// "Case 1", or "subjects = 200" where the level alone would say too little.
+std::string level_label(const std::string& factor, const std::string& level);
+
 /// "Case 1, subjects = 200". Empty for a study with no factors.
-std::string cell_label(const Results& results, const CellResults& cell);
+std::string cell_label(const Results& results, const CellResults& cell,
+                       std::optional<std::size_t> without_factor = {});
 
 /// The estimator's method, or its whole label if the method, correlation and tuning leave it
 /// ambiguous within the cell.
@@ -45,7 +50,12 @@ std::span<const Summary> summaries_of(const CellResults& cell, std::size_t estim
 Summary find_summary(const CellResults& cell, std::size_t estimator, std::string_view metric,
                      std::string_view term = "");
 
-/// "Partial run: ...", or "" if every planned fit is stored.
+std::size_t failed_fits(const Results& results);
+
+/// The terms that are not zero in some cell.
+std::vector<std::string> true_terms(const Results& results);
+
+/// "This run is partial: ...", or "" if every planned fit is stored.
 std::string partial_notice(const Results& results);
 
 /// Prints a column of one metric with the same decimals throughout: the paper's, or more where its
@@ -64,5 +74,8 @@ class MetricFormat {
   Metric::Kind kind_;
   int decimals_;
 };
+
+/// With room for all of the study's values.
+MetricFormat format_of(const Results& results, const Metric& metric);
 
 }  // namespace geesim

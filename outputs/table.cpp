@@ -14,42 +14,11 @@
 namespace geesim {
 namespace {
 
-constexpr const char* fixed_columns =
-    "estimator,method,correlation,tuning,metric,term,value,mcse,replicates";
-
 struct Column {
   const Metric* metric;
   std::string term;
   MetricFormat format;
 };
-
-template <typename Visit>
-void for_summaries(const Results& results, std::string_view metric, Visit visit) {
-  for (const CellResults& cell : results.cells) {
-    for (const Summary& summary : cell.summaries) {
-      if (summary.metric == metric) visit(summary);
-    }
-  }
-}
-
-std::size_t failed_fits(const Results& results) {
-  double failures = 0;
-  for_summaries(results, "failed", [&failures](const Summary& failed) {
-    if (failed.value > 0) failures += failed.value * static_cast<double>(failed.replicates);
-  });
-  return std::llround(failures);
-}
-
-/// The terms that are not zero in some cell.
-std::vector<std::string> true_terms(const Results& results) {
-  std::vector<std::string> terms;
-  for (const CellResults& cell : results.cells) {
-    for (std::size_t j = 0; j < cell.outline.terms.size(); ++j) {
-      if (cell.outline.coefficients[j] != 0) position_in(terms, cell.outline.terms[j]);
-    }
-  }
-  return terms;
-}
 
 std::vector<Column> columns_of(const Results& results, const TableOptions& options) {
   MetricList shown = options.metrics;
@@ -61,9 +30,7 @@ std::vector<Column> columns_of(const Results& results, const TableOptions& optio
   terms.resize(std::min(terms.size(), options.terms));
   std::vector<Column> columns;
   for (const Metric* metric : shown) {
-    MetricFormat format(*metric);
-    for_summaries(results, metric->name,
-                  [&format](const Summary& s) { format.make_room(s.value, s.replicates); });
+    const MetricFormat format = format_of(results, *metric);
     if (!metric->per_term) columns.push_back({metric, "", format});
     for (const std::string& term : metric->per_term ? terms : std::vector<std::string>{}) {
       columns.push_back({metric, term, format});
@@ -129,22 +96,14 @@ std::vector<std::string> notes_of(const Results& results, const TableOptions& op
 }
 
 std::string results_csv(const Results& results, const MetricList& wanted) {
-  std::vector<std::string> line;
-  for (const std::string& name : factor_columns(results)) line.push_back(csv_text(name));
-  line.emplace_back(fixed_columns);
-  std::string csv = csv_line(line);
+  std::vector<std::string> header = summary_columns(results);
+  for (std::string& name : header) name = csv_text(name);
+  std::string csv = csv_line(header);
   for (const CellResults& cell : results.cells) {
     for (const Summary& summary : cell.summaries) {
       const Metric* metric = &find_metric(summary.metric);
       if (!wanted.empty() && std::count(wanted.begin(), wanted.end(), metric) == 0) continue;
-      const EstimatorOutline& estimator = cell.estimators[summary.estimator];
-      line = cell.outline.levels;
-      line.insert(line.end(), {estimator.label, estimator.method, estimator.correlation,
-                               estimator.tuning, summary.metric, summary.term});
-      for (std::string& text : line) text = csv_text(text);
-      line.insert(line.end(), {csv_number(summary.value), csv_number(summary.mcse),
-                               std::to_string(summary.replicates)});
-      csv += csv_line(line);
+      csv += csv_line(summary_cells(cell, summary));
     }
   }
   return csv;
@@ -211,13 +170,26 @@ Grid results_grid(const Results& results, const TableOptions& options) {
   return grid;
 }
 
-std::vector<std::string> factor_columns(const Results& results) {
-  const std::vector<std::string> taken = split(fixed_columns, ',');
+std::vector<std::string> summary_columns(const Results& results) {
+  const std::vector<std::string> own =
+      split("estimator,method,correlation,tuning,metric,term,value,mcse,replicates", ',');
   std::vector<std::string> names = results.factors;
   for (std::string& name : names) {
-    if (std::count(taken.begin(), taken.end(), name) > 0) name.insert(0, "factor_");
+    if (std::count(own.begin(), own.end(), name) > 0) name.insert(0, "factor_");
   }
+  names.insert(names.end(), own.begin(), own.end());
   return names;
+}
+
+std::vector<std::string> summary_cells(const CellResults& cell, const Summary& summary) {
+  const EstimatorOutline& estimator = cell.estimators[summary.estimator];
+  std::vector<std::string> cells = cell.outline.levels;
+  cells.insert(cells.end(), {estimator.label, estimator.method, estimator.correlation,
+                             estimator.tuning, summary.metric, summary.term});
+  for (std::string& text : cells) text = csv_text(text);
+  cells.insert(cells.end(), {csv_number(summary.value), csv_number(summary.mcse),
+                             std::to_string(summary.replicates)});
+  return cells;
 }
 
 std::string format_table(const Results& results, TableFormat format, const TableOptions& options) {

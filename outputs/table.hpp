@@ -24,9 +24,12 @@ struct TableOptions {
 /// A row for each cell and estimator, laid out as in the paper.
 Grid results_grid(const Results& results, const TableOptions& options = {});
 
-/// The CSV headings of the study's factors. One that has the name of a fixed column, such as
-/// "tuning", becomes "factor_tuning".
-std::vector<std::string> factor_columns(const Results& results);
+/// The headings of a tidy table of summaries, as plain text. A factor that has the name of another
+/// column, such as "tuning", becomes "factor_tuning".
+std::vector<std::string> summary_columns(const Results& results);
+
+/// A summary's CSV cells under those headings.
+std::vector<std::string> summary_cells(const CellResults& cell, const Summary& summary);
 
 /// What `geesim table` prints. Every format but CSV says so if the run is partial.
 std::string format_table(const Results& results, TableFormat format = TableFormat::text,

@@ -1,0 +1,202 @@
+#include "plots/findings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "engine/ranking.hpp"
+#include "estimators/options.hpp"
+#include "outputs/comparison_table.hpp"
+#include "outputs/labels.hpp"
+#include "outputs/table.hpp"
+#include "support/encoding.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+/// One estimator's record over the cells.
+struct Contender {
+  std::string method;
+  std::string setting;  ///< "EXC".
+  std::vector<std::size_t> leads = std::vector<std::size_t>(metrics().size());
+  std::size_t cells = 0;
+};
+
+struct Contest {
+  std::vector<std::string> studies;
+  std::vector<std::string> labels;
+  std::vector<Contender> contenders;  ///< One for each label.
+  std::vector<std::size_t> ranked_cells = std::vector<std::size_t>(metrics().size());
+};
+
+void add_cell(const CellResults& cell, bool shows_tuning, Contest& contest) {
+  const std::vector<Ranking> rankings =
+      rank_estimators(cell.outline, cell.estimators, cell.records);
+  for (std::size_t m = 0; m < rankings.size(); ++m)
+    contest.ranked_cells[m] += rankings[m].best ? 1 : 0;
+  for (std::size_t e = 0; e < cell.estimators.size(); ++e) {
+    const EstimatorOutline& own = cell.estimators[e];
+    const std::size_t position = position_in(contest.labels, own.label);
+    if (position == contest.contenders.size()) {
+      const std::string& method = method_label(cell, e);
+      const std::string setting =
+          correlation_label(own.correlation).text + (shows_tuning ? " " + own.tuning : "");
+      contest.contenders.push_back(
+          {method, method == own.display ? std::string(trim(setting)) : ""});
+    }
+    Contender& contender = contest.contenders[position];
+    ++contender.cells;
+    for (std::size_t m = 0; m < rankings.size(); ++m) {
+      if (rankings[m].standings[e].ties_with_best()) ++contender.leads[m];
+    }
+  }
+}
+
+/// "ERSGEE (EXC, AR(1)); RTGEE (EXC)".
+std::string leading_names(const Contest& contest, std::size_t metric, std::size_t leads) {
+  std::vector<std::string> methods;
+  std::vector<std::vector<std::string>> settings;
+  std::size_t count = 0;
+  for (const Contender& contender : contest.contenders) {
+    if (contender.leads[metric] != leads) continue;
+    ++count;
+    const std::size_t position = position_in(methods, contender.method);
+    settings.resize(methods.size());
+    if (!contender.setting.empty()) settings[position].push_back(contender.setting);
+  }
+  if (count == contest.contenders.size() && count > 1) return "None stands out from the rest";
+  for (std::size_t i = 0; i < methods.size(); ++i) {
+    if (!settings[i].empty()) methods[i] += " (" + join(settings[i], ", ") + ")";
+  }
+  return join(methods, "; ");
+}
+
+Leaders leaders_of(const Contest& contest) {
+  Leaders leaders{{.title = join(contest.studies, ", "),
+                   .header = {{{"Metric", "Leads in most cells", "Cells"}}},
+                   .label_columns = 2},
+                  {.header = {{{"Method", "R", "Cells"}}}, .label_columns = 2}};
+  for (const Contender& contender : contest.contenders) {
+    leaders.counts.rows.push_back(
+        {{contender.method, contender.setting, std::to_string(contender.cells)}});
+  }
+  for (const Metric* metric :
+       parse_metrics("cf,c,ic,mmspe,amspe,amse,relative_efficiency,bias,sd,coverage,ci,failed")) {
+    const std::size_t m = metric - metrics().data();
+    if (contest.ranked_cells[m] == 0) continue;
+    std::size_t most = 0;
+    leaders.counts.header[0].cells.emplace_back(metric->label);
+    for (std::size_t i = 0; i < contest.contenders.size(); ++i) {
+      most = std::max(most, contest.contenders[i].leads[m]);
+      leaders.counts.rows[i].cells.emplace_back(std::to_string(contest.contenders[i].leads[m]));
+    }
+    leaders.summary.rows.push_back({{metric->label, leading_names(contest, m, most),
+                                     fmt::format("{} of {}", most, contest.ranked_cells[m])}});
+  }
+  if (leaders.summary.rows.empty())
+    leaders.summary.notes = {"Too few replicates to rank the estimators."};
+  return leaders;
+}
+
+bool says(const CellResults& cell, const std::string& sentence) {
+  const std::vector<std::string>& all = cell.outline.description;
+  return std::find(all.begin(), all.end(), sentence) != all.end();
+}
+
+}  // namespace
+
+std::vector<Leaders> find_leaders(std::span<const Results> studies,
+                                  std::span<const std::string> names) {
+  std::vector<std::string> fields;
+  std::vector<Contest> contests;
+  for (std::size_t i = 0; i < studies.size(); ++i) {
+    const std::size_t position =
+        position_in(fields, join(distinct(studies[i], &EstimatorOutline::identity), "\n"));
+    contests.resize(fields.size());
+    contests[position].studies.push_back(names[i]);
+    const bool shows_tuning = distinct(studies[i], &EstimatorOutline::tuning).size() > 1;
+    for (const CellResults& cell : studies[i].cells)
+      add_cell(cell, shows_tuning, contests[position]);
+  }
+  std::vector<Leaders> all;
+  all.reserve(contests.size());
+  for (const Contest& contest : contests) all.push_back(leaders_of(contest));
+  return all;
+}
+
+std::string describe(const Agreement& agreement) {
+  return fmt::format(
+      "With the tuning \"{}\", CF is within three combined standard errors of the published value "
+      "in {} rows; it is better in {} and worse in {}. MMSPE is at most 1.5 times the published "
+      "in {}, and {} times it in geometric mean.",
+      agreement.run, share_of_rows(agreement.cf_agrees, agreement.rows), agreement.cf_better,
+      agreement.cf_worse, share_of_rows(agreement.mmspe_near, agreement.rows),
+      fixed(agreement.mmspe_ratio, 2));
+}
+
+// A sentence is told once for a level if every cell of that level has it, and else for each cell.
+DesignInWords describe_design(const Results& results) {
+  DesignInWords design{.differences = {.header = {{{"Where", "Design"}}}, .label_columns = 2}};
+  std::vector<std::string> places;
+  std::vector<std::vector<std::string>> sentences;
+  for (const CellResults& cell : results.cells) {
+    for (const std::string& sentence : cell.outline.description) {
+      const auto holds_for = [&](const auto& belongs) {
+        return std::all_of(
+            results.cells.begin(), results.cells.end(),
+            [&](const CellResults& other) { return !belongs(other) || says(other, sentence); });
+      };
+      if (holds_for([](const CellResults&) { return true; })) {
+        position_in(design.common, sentence);
+        continue;
+      }
+      std::string place = cell_label(results, cell);
+      for (std::size_t f = results.factors.size(); f-- > 0;) {
+        const std::string& level = cell.outline.levels[f];
+        if (holds_for([&](const CellResults& other) { return other.outline.levels[f] == level; })) {
+          place = level_label(results.factors[f], level);
+        }
+      }
+      const std::size_t position = position_in(places, place);
+      sentences.resize(places.size());
+      position_in(sentences[position], sentence);
+    }
+  }
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    design.differences.rows.push_back({{places[i], join(sentences[i], " ")}});
+  }
+  return design;
+}
+
+Grid failure_grid(const Results& results) {
+  struct Cause {
+    std::size_t fits = 0;
+    std::string example;
+  };
+  std::map<std::pair<std::string, std::string>, Cause> causes;
+  for (std::size_t i = 0; i < results.cells.size(); ++i) {
+    const CellResults& cell = results.cells[i];
+    for (std::size_t e = 0; e < cell.estimators.size(); ++e) {
+      if (!(find_summary(cell, e, "failed").value > 0)) continue;
+      cell.records(e, [&](const Record& record) {
+        if (record.fit.status == FitStatus::converged) return;
+        Cause& cause = causes[{cell.estimators[e].label, name_of(record.fit.status)}];
+        if (cause.fits++ > 0) return;
+        cause.example = fmt::format("Cell {}, replicate {}. {}", i + 1, record.replicate,
+                                    excerpt(record.fit.message, 300));
+      });
+    }
+  }
+  Grid grid{.header = {{{"Estimator", "Cause", "Fits", "The first"}}},
+            .label_columns = 2,
+            .text_columns = {3}};
+  for (const auto& [key, cause] : causes) {
+    grid.rows.push_back({{key.first, key.second, std::to_string(cause.fits), cause.example}});
+  }
+  return grid;
+}
+
+}  // namespace geesim
