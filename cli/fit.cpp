@@ -57,6 +57,9 @@ class FitCommand final : public Command {
   }
 
   ExitStatus run() override {
+    if (estimator_.method == "oracle") {
+      throw InputError("--method: the oracle needs the true coefficients of a simulation");
+    }
     make_estimator(estimator_);  // Refuses bad options before a large file is read.
     if (!fitted_path_.empty()) check_fitted_path();
     if (!plots_folder_.empty()) check_plots_folder();

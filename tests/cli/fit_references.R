@@ -1,5 +1,5 @@
-# Writes data sets of geepack into the folder that is its argument, and prints what gee and
-# robustbase estimate from them as JSON.
+# Writes data sets of geepack into the folder that is its argument, and prints what gee,
+# geepack and robustbase estimate from them as JSON.
 setwd(commandArgs(trailingOnly = TRUE)[1])
 
 prepare <- function(name, package, make) {
@@ -26,17 +26,31 @@ sets <- list(
 )
 # Most pigs lose visits, and one in four keeps only its first.
 sets$gaps <- subset(sets$dietox, ifelse(id %% 4 == 0, time == 1, (id + time^2) %% 5 != 0))
+sets$balanced <- subset(sets$dietox, time <= 11)
 for (name in names(sets)) write.csv(sets[[name]], paste0(name, ".csv"))
 
-formulas <- list(dietox = y ~ week + copper + start, gaps = y ~ week + copper + start,
-                 ohio = y ~ age + smoke, seizure = y ~ trt + after + age + offset(exposure))
-families <- list(dietox = gaussian, gaps = gaussian, ohio = binomial, seizure = poisson)
+growth <- y ~ week + copper + start
+formulas <- list(dietox = growth, gaps = growth, balanced = growth, ohio = y ~ age + smoke,
+                 seizure = y ~ trt + after + age + offset(exposure))
+families <- list(dietox = gaussian, gaps = gaussian, balanced = gaussian, ohio = binomial,
+                 seizure = poisson)
 
-with_gee <- function(name, ...) {
+fit_with <- function(package_function, name, ...) {
   frame <- sets[[name]]
-  arguments <- list(formulas[[name]], id = frame$id, data = frame, family = families[[name]],
-                    tol = 1e-10, maxiter = 200, ...)
-  capture.output(model <- suppressMessages(do.call(gee::gee, arguments)))
+  do.call(package_function,
+          list(formulas[[name]], id = frame$id, data = frame, family = families[[name]], ...))
+}
+
+with_geepack <- function(name, correlation) {
+  model <- fit_with(geepack::geeglm, name, corstr = correlation,
+                    control = geepack::geese.control(epsilon = 1e-10))
+  list(estimate = unname(coef(model)), se = unname(sqrt(diag(vcov(model)))))
+}
+
+with_gee <- function(name) {
+  capture.output(model <- suppressMessages(
+    fit_with(gee::gee, name, corstr = "AR-M", Mv = 1, tol = 1e-10, maxiter = 200)
+  ))
   list(estimate = unname(coef(model)), se = unname(sqrt(diag(model$robust.variance))))
 }
 
@@ -48,13 +62,13 @@ with_glmrob <- function(name) {
   list(estimate = unname(coef(model)))
 }
 
+# The two packages estimate a correlation differently. geesim's exchangeable one is geepack's, and
+# on balanced data its AR(1) is gee's.
 references <- list()
 for (name in names(sets)) {
-  references[[name]] <- list(independence = with_gee(name, corstr = "independence"),
-                             exchangeable = with_gee(name, corstr = "exchangeable"))
+  references[[name]] <- sapply(c("independence", "exchangeable"), with_geepack, name = name,
+                               simplify = FALSE)
 }
-for (name in c("dietox", "ohio", "seizure")) {
-  references[[name]]$ar1 <- with_gee(name, corstr = "AR-M", Mv = 1)
-}
+for (name in c("balanced", "ohio", "seizure")) references[[name]]$ar1 <- with_gee(name)
 for (name in c("ohio", "seizure")) references[[name]]$glmrob <- with_glmrob(name)
 cat(jsonlite::toJSON(references, digits = NA))

@@ -77,7 +77,7 @@ def test_separated_data_never_pass_for_a_converged_fit():
     rows = [{"id": i // 2, "x": i - 19.5, "y": int(i >= 20)} for i in range(40)]
     done = geesim("fit", write_rows(rows), "--response", "y", "--subject", "id", "--family",
                   "binomial", *PLAIN_GEE, status=1)
-    assert done.stderr
+    assert "did not converge" in done.stderr and "NOT CONVERGED" in done.stdout
 
 
 @pytest.mark.parametrize("method", ["sgee", "rtgee"])
@@ -90,9 +90,41 @@ def test_tied_responses_get_a_fit_and_a_stated_fallback(method):
     assert result["notes"] or method == "sgee"
 
 
+def test_ar1_lags_stay_true_where_visits_are_missed():
+    draw, rows = random.Random(4), []
+    for subject in range(1500):
+        error = draw.gauss(0, 1)
+        for time in range(8):
+            error = 0.6 * error + 0.8 * draw.gauss(0, 1)
+            if draw.random() < 0.5:
+                rows.append({"id": subject, "time": time, "y": error})
+    result = fit(write_rows(rows), "--response", "y", "--subject", "id", "--time", "time",
+                 "--correlation", "ar1", *PLAIN_GEE)
+    assert result["correlation"]["alpha"] == pytest.approx(0.6, abs=0.04)  # Under 0.5 if closed.
+
+
+def test_the_unstructured_correlation_is_indexed_by_visit_in_unbalanced_data():
+    draw, rows = random.Random(5), []
+    for subject in range(3000):
+        shared = draw.gauss(0, 1)
+        for time, loading in [(1, 0.8), (2, 0), (7, 0.8)]:
+            if draw.random() < 0.6:
+                y = loading * shared + draw.gauss(0, math.sqrt(1 - loading ** 2))
+                rows.append({"id": subject, "time": time, "y": y})
+    found = fit(write_rows(rows), "--response", "y", "--subject", "id", "--time", "time",
+                "--correlation", "unstructured", *PLAIN_GEE)["correlation"]
+    assert found["times"] == [1, 2, 7]
+    assert found["matrix"][0] == pytest.approx([1, 0, 0.64], abs=0.1)
+
+
 def test_cross_validation_refits_and_reselects_without_each_subject():
     rows = [row for row in trial_rows() if row["patient"] <= "P14"]
-    model = [*TRIAL_MODEL, "--covariates", ",".join(["week", "baseline", *MARKERS])]
+    # Most of the evidence for `spike` is in one subject.
+    for i, row in enumerate(rows):
+        row["spike"] = float(row["score"]) if row["patient"] == "P03" else i % 3
+        row["score"] = float(row["score"]) + 50 * (row["patient"] == "P03")
+    model = [*TRIAL_MODEL, "--method", "sgee", "--start", "least_squares", "--covariates",
+             "week,baseline,marker2,spike"]
     errors, selections = {}, set()
     for patient in sorted({row["patient"] for row in rows}):
         others = fit(write_rows([row for row in rows if row["patient"] != patient]), *model)
@@ -123,7 +155,7 @@ def test_a_level_that_one_subject_has_does_not_break_its_fold():
     (["--cv", 81], "the data have 80 subjects"), (["--cv", 1], "--cv: '1' must be loo"),
     (["--lambda", -1], "--lambda: '-1'"), (["--method", "rtge"], "did you mean 'rtgee'"),
     (["--keep", "wek"], "did you mean 'week'"), (["--offset", "score"], "cannot be in both"),
-    (["--covariates", "age", "--exclude", "sex"], "not both"), (["--method", "oracle"], "true")])
+    (["--covariates", "age", "--exclude", "sex"], "not both"), (["--method", "oracle"], "true coefficients")])
 def test_bad_options_are_refused_with_the_cause(arguments, cause):
     assert cause in refusal(TRIAL, *TRIAL_MODEL, *arguments)
 

@@ -1,4 +1,5 @@
 """With no selection, `geesim fit` gives what R's packages give on their own data sets."""
+import itertools
 import json
 from pathlib import Path
 
@@ -7,8 +8,7 @@ import pytest
 from fitting import PLAIN_GEE, by_term, fit
 from harness import rscript
 
-FAMILIES = {"dietox": [], "gaps": [], "ohio": ["--family", "binomial"],
-            "seizure": ["--family", "poisson"]}
+FAMILIES = {"ohio": "binomial", "seizure": "poisson"}
 
 
 @pytest.fixture(scope="module")
@@ -23,14 +23,13 @@ def references(folder):
 
 def fit_of(folder, name, *options):
     return fit(folder / f"{name}.csv", "--response", "y", "--subject", "id", "--time", "time",
-               *FAMILIES[name], *options)
+               "--family", FAMILIES.get(name, "gaussian"), *options)
 
 
 @pytest.mark.parametrize("name, correlation", [
-    *((name, correlation) for name in ["dietox", "ohio", "seizure"]
-      for correlation in ["independence", "exchangeable", "ar1"]),
-    ("gaps", "exchangeable")])
-def test_sgee_is_the_gee_package(folder, references, name, correlation):
+    *itertools.product(["dietox", "gaps", "ohio", "seizure"], ["independence", "exchangeable"]),
+    *itertools.product(["balanced", "ohio", "seizure"], ["ar1"])])
+def test_sgee_is_the_gee_of_r(folder, references, name, correlation):
     offset = ["--offset", "exposure"] if name == "seizure" else []
     ours = fit_of(folder, name, *PLAIN_GEE, "--correlation", correlation, *offset)
     for field, theirs in references[name][correlation].items():
