@@ -1,12 +1,43 @@
+#include <iostream>
+
 #include "cli/command.hpp"
+#include "geesim/error.hpp"
+#include "outputs/comparison_table.hpp"
+#include "outputs/labels.hpp"
 
 namespace geesim {
 namespace {
 
 class CompareCommand final : public Command {
  public:
-  void declare(Arguments& /*arguments*/) override {}
-  ExitStatus run() override { return ExitStatus::failed; }
+  void declare(Arguments& arguments) override {
+    arguments.positionals("RESULTS.h5", "Results of the paper's studies", paths_);
+    arguments.option("--format", "FORMAT", "text (the default), csv, markdown or latex",
+                     [this](const std::string& name) { format_ = parse_table_format(name); });
+    arguments.footer(
+        "Results of the same table stand side by side, and one summary closes the output.\n\n"
+        "Example:\n  geesim compare results/table?.h5 results/auto/table?.h5");
+  }
+
+  ExitStatus run() override {
+    std::vector<Results> studies;
+    for (const std::string& path : paths_) {
+      const Results& results = studies.emplace_back(load_results(path));
+      if (compare_with_paper({&results, 1}).empty()) {
+        throw InputError(path + ": the study '" + results.name +
+                         "' has no published values. Those of paper/table1 to paper/table6 do, "
+                         "for the paper's cases and estimators; 'geesim table' shows any result");
+      }
+      const std::string partial = partial_notice(results);
+      if (format_ == TableFormat::csv && !partial.empty()) warn(path + ": " + partial);
+    }
+    std::cout << format_comparison(compare_with_paper(studies), format_);
+    return ExitStatus::done;
+  }
+
+ private:
+  std::vector<std::string> paths_;
+  TableFormat format_ = TableFormat::text;
 };
 
 }  // namespace

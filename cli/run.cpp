@@ -1,12 +1,139 @@
-#include "cli/command.hpp"
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <iostream>
+#include <limits>
+#include <list>
+
+#include "cli/run_arguments.hpp"
+#include "engine/runner.hpp"
+#include "geesim/error.hpp"
+#include "outputs/status.hpp"
+#include "outputs/table.hpp"
+#include "support/process.hpp"
+#include "support/signals.hpp"
+#include "support/text.hpp"
 
 namespace geesim {
 namespace {
 
+struct Task {
+  Study study;
+  std::string path;
+  std::optional<StoredRun> run;
+};
+
 class RunCommand final : public Command {
  public:
-  void declare(Arguments& /*arguments*/) override {}
-  ExitStatus run() override { return ExitStatus::failed; }
+  void declare(Arguments& arguments) override {
+    arguments.positionals("STUDY", "Study files, or bundled studies such as paper/table1",
+                          studies_);
+    common_.declare(arguments);
+    arguments.option(
+        "--threads", "T", "The number of threads (default: every core granted)",
+        [&](const std::string& text) { threads_ = count_argument(text, 1, most_threads); });
+    arguments.option("--shard", "I/N", "Run the I-th of N shares; 'geesim merge' joins them",
+                     [&](const std::string& text) { shard_ = parse_shard(text); });
+    arguments.option("--time-limit", "TIME", "Save and stop after this time, such as 90s or 2h",
+                     [&](const std::string& text) { time_limit_ = parse_duration(text); });
+    arguments.footer(
+        "Only fits that are not stored yet are computed, so the same command goes on with a run\n"
+        "that was stopped, and more replicates, levels or estimators extend it.\n\n"
+        "Examples:\n"
+        "  geesim run paper/table1\n"
+        "  geesim run study.yaml --until cf=0.01 --time-limit 2h");
+  }
+
+  ExitStatus run() override {
+    catch_stop_signals();
+    if (shard_ && common_.on_mismatch() != OnMismatch::refuse) {
+      throw InputError(
+          "--prune and --overwrite would undo the work of other shards; use them "
+          "without --shard");
+    }
+    // Every study and output is checked before the first fit.
+    std::list<Task> tasks;
+    for (const std::string& name : studies_) add_task(tasks, name);
+    for (bool first = true; !tasks.empty(); tasks.pop_front(), first = false) {
+      if (!carry_out(tasks.front(), first)) return ExitStatus::resumable;
+    }
+    return ExitStatus::done;
+  }
+
+ private:
+  void add_task(std::list<Task>& tasks, const std::string& name) const {
+    Study study = common_.study(name);
+    const std::string path = common_.result_path(study.name, studies_.size() > 1);
+    for (const Task& other : tasks) {
+      if (other.path != path) continue;
+      throw InputError(fmt::format("two studies are named '{}', and both would be stored in {}",
+                                   study.name, path));
+    }
+    Task& task = tasks.emplace_back();
+    task.study = std::move(study);
+    task.path = path;
+    task.run.emplace(task.study, path, shard_, common_.on_mismatch());
+  }
+
+  bool carry_out(Task& task, bool first) const {
+    const Stopwatch watch;
+    const RunOutcome outcome = run_and_save(task);
+    if (!outcome.finished) {
+      report_stop(task);
+      return false;
+    }
+    const std::string work =
+        outcome.computed_fits == 0
+            ? "nothing left to compute"
+            : fmt::format("computed {} in {}", counted(outcome.computed_fits, "fit"),
+                          format_duration(watch.seconds()));
+    if (!outcome.results) {
+      std::cerr << fmt::format("{}: {}. When all shards are done: geesim merge {}\n",
+                               task.study.name, work, shell_quote(task.path));
+      return true;
+    }
+    std::cerr << fmt::format("{}: {}; the results are in {}\n", task.study.name, work, task.path);
+    std::cout << (first ? "" : "\n") << format_table(*outcome.results) << std::flush;
+    for (const std::string& caution : cautions_about(task.path, *outcome.results)) warn(caution);
+    if (task.run->is_narrower()) {
+      warn(fmt::format(
+          "{} holds more than this run asked for, and keeps it; 'geesim table' shows all",
+          task.path));
+    }
+    return true;
+  }
+
+  RunOutcome run_and_save(Task& task) const {
+    const auto should_stop = [&] {
+      return stop_signal() != nullptr || clock_.seconds() > time_limit_;
+    };
+    const auto abandon = [&] {
+      report_stop(task);
+      std::_Exit(static_cast<int>(ExitStatus::resumable));
+    };
+    try {
+      return task.run->run(
+          {.threads = threads_, .should_stop = should_stop, .abandon = abandon, .warn = warn});
+    } catch (const WriteError& error) {
+      throw std::runtime_error(fmt::format(
+          "{}\nWhat was saved before is safe. Once that is mended, the same command goes on.",
+          error.what()));
+    }
+  }
+
+  void report_stop(const Task& task) const {
+    std::cerr << fmt::format(
+        "{}: stopped by {}. The finished fits are saved; to go on, {}.\n", task.study.name,
+        stop_signal() != nullptr ? stop_signal() : "the time limit",
+        common_.overwrite ? "repeat the command without --overwrite" : "repeat the command");
+  }
+
+  std::vector<std::string> studies_;
+  RunArguments common_;
+  std::size_t threads_ = available_threads();
+  std::optional<Shard> shard_;
+  double time_limit_ = std::numeric_limits<double>::infinity();
+  Stopwatch clock_;
 };
 
 }  // namespace

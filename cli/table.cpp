@@ -1,12 +1,43 @@
+#include "outputs/table.hpp"
+
+#include <iostream>
+
 #include "cli/command.hpp"
+#include "outputs/labels.hpp"
+#include "support/text.hpp"
 
 namespace geesim {
 namespace {
 
 class TableCommand final : public Command {
  public:
-  void declare(Arguments& /*arguments*/) override {}
-  ExitStatus run() override { return ExitStatus::failed; }
+  void declare(Arguments& arguments) override {
+    arguments.positional("RESULTS.h5", "A result file, finished or not", path_);
+    arguments.option("--format", "FORMAT", "text (the default), csv, markdown or latex",
+                     [this](const std::string& name) { format_ = parse_table_format(name); });
+    arguments.option("--metrics", "A,B", "The metrics to show, or 'all'; by default the paper's",
+                     [this](const std::string& names) { options_.metrics = parse_metrics(names); });
+    arguments.option(
+        "--terms", "N", "How many coefficients a per-term metric shows; by default 3",
+        [this](const std::string& text) { options_.terms = count_argument(text, 1, 10000); });
+    arguments.flag("--mcse", "Show each value's Monte Carlo standard error", options_.mcse);
+    arguments.footer("Metrics: " + join(metric_names(), ", ") +
+                     "\nCSV is tidy, at full precision, with every metric, term and error.\n\n"
+                     "Example:\n  geesim table results/table1.h5 --metrics cf,amse --mcse");
+  }
+
+  ExitStatus run() override {
+    const Results results = load_results(path_);
+    const std::string partial = partial_notice(results);
+    if (format_ == TableFormat::csv && !partial.empty()) warn(partial);
+    std::cout << format_table(results, format_, options_);
+    return ExitStatus::done;
+  }
+
+ private:
+  std::string path_;
+  TableFormat format_ = TableFormat::text;
+  TableOptions options_;
 };
 
 }  // namespace

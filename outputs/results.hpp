@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "engine/metrics.hpp"
+#include "engine/precision.hpp"
+#include "engine/replicate_set.hpp"
 #include "scenarios/study.hpp"
 
 namespace geesim {
@@ -25,6 +27,8 @@ struct CellResults {
   RecordSource records;  ///< Reads from the store on demand.
   std::size_t planned_fits = 0;
   std::size_t stored_fits = 0;
+  Stage stage;           ///< The replicates that the cell wants.
+  ReplicateSet missing;  ///< Those that lack the fit of some estimator.
 };
 
 /// A study's stored results, finished or not.
@@ -37,7 +41,12 @@ struct Results {
   Provenance provenance;
   std::vector<std::string> factors;
   std::vector<CellResults> cells;
+  std::optional<PrecisionGoal> until;
+  std::vector<std::string> warnings;  ///< One for each part that is damaged or of another study.
 };
+
+std::size_t planned_fits(const Results& results);
+std::size_t missing_fits(const Results& results);
 
 /// Reads a result file together with the parts beside it, and changes neither.
 Results load_results(const std::string& path);

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <optional>
+#include <thread>
 
 #include "geesim/error.hpp"
 #include "support/text.hpp"
@@ -68,6 +69,10 @@ double parse_duration(std::string_view text) {
         fmt::format("'{}' must be a positive time, such as 90s, 45m, 2h, 1h30m or 2:30:00", text));
   }
   return *seconds;
+}
+
+void sleep_seconds(double seconds) {
+  std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
 }
 
 std::string format_duration(double seconds) {

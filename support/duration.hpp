@@ -13,6 +13,8 @@ double parse_duration(std::string_view text);
 /// "0.4 s", "12 s", "3 min 20 s", "2 h 5 min", "3 d 4 h".
 std::string format_duration(double seconds);
 
+void sleep_seconds(double seconds);
+
 /// Measures the time since it was made.
 class Stopwatch {
  public:

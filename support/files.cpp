@@ -37,12 +37,8 @@ bool is_device_or_pipe(const std::string& path) {
   return fs::is_other(path, ignored) || path == "/dev/stdout" || path == "/dev/stderr";
 }
 
-/// Renaming over a symbolic link would replace the link and leave its target stale.
-std::string link_target(std::string path) {
-  std::error_code error;
-  if (!fs::is_symlink(path, error)) return path;
-  const fs::path target = fs::canonical(path, error);
-  return error ? path : target.string();
+FileId id_of(const struct stat& status) {
+  return {status.st_dev, status.st_ino, static_cast<std::uint64_t>(status.st_size)};
 }
 
 }  // namespace
@@ -70,10 +66,36 @@ std::string read_file(const std::string& path, std::size_t limit) {
   refuse_to_read(path, fmt::format("it is larger than the limit of {} bytes", limit));
 }
 
-PendingFile::PendingFile(std::string destination)
+std::size_t read_at(const Descriptor& file, std::uint64_t offset, std::span<char> buffer,
+                    const std::string& path) {
+  std::size_t done = 0;
+  while (done < buffer.size()) {
+    const ssize_t count = ::pread(file.get(), buffer.data() + done, buffer.size() - done,
+                                  static_cast<off_t>(offset + done));
+    if (count == 0) break;
+    if (count > 0) done += static_cast<std::size_t>(count);
+    if (count < 0 && errno != EINTR) {
+      throw std::system_error(errno, std::generic_category(), "cannot read " + path);
+    }
+  }
+  return done;
+}
+
+FileId identify(const std::string& path) {
+  struct stat status {};
+  return ::stat(path.c_str(), &status) == 0 ? id_of(status) : FileId();
+}
+
+FileId identify(const Descriptor& file) {
+  struct stat status {};
+  return ::fstat(file.get(), &status) == 0 ? id_of(status) : FileId();
+}
+
+PendingFile::PendingFile(std::string destination, std::string path)
     : destination_(link_target(std::move(destination))),
-      path_(path_in(folder_of(destination_), ".geesim-" + unique_token() + ".tmp")),
-      file_(::open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666)) {
+      path_(path.empty() ? path_in(folder_of(destination_), ".geesim-" + unique_token() + ".tmp")
+                         : std::move(path)),
+      file_(::open(path_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666)) {
   if (!file_.is_open()) throw WriteError(destination_, errno);
 }
 
@@ -83,8 +105,19 @@ PendingFile::~PendingFile() {
 
 void PendingFile::append(std::string_view bytes) { write_all(file_, bytes, destination_); }
 
+void PendingFile::write_at(std::uint64_t offset, std::string_view bytes) {
+  if (::lseek(file_.get(), static_cast<off_t>(offset), SEEK_SET) < 0) {
+    throw WriteError(destination_, errno);
+  }
+  append(bytes);
+}
+
+// A library that opens the file by its name may have made a new one, so the name proves nothing.
+bool PendingFile::is_revoked() const { return identify(path_).inode != identify(file_).inode; }
+
 void PendingFile::sync() {
   if (!file_.is_open()) return;
+  if (is_revoked()) throw WriteError(destination_, ENOENT);
   const bool synced = ::fsync(file_.get()) == 0 || errno == EINVAL;  // EINVAL: not supported.
   if (!synced || !file_.close()) throw WriteError(destination_, errno);
 }
@@ -159,6 +192,13 @@ bool is_regular_file(const std::string& path) {
 bool is_same_file(const std::string& first, const std::string& second) {
   std::error_code ignored;
   return fs::equivalent(first, second, ignored);
+}
+
+std::string link_target(std::string path) {
+  std::error_code error;
+  if (!fs::is_symlink(path, error)) return path;
+  const fs::path target = fs::canonical(path, error);
+  return error ? path : target.string();
 }
 
 bool remove_path(const std::string& path) { return std::remove(path.c_str()) == 0; }

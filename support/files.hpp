@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -39,17 +41,40 @@ class WriteError : public std::system_error {
 /// All of a file or a pipe. Throws an InputError if it is unreadable or longer than `limit` bytes.
 std::string read_file(const std::string& path, std::size_t limit);
 
+/// Fills the buffer from an offset, or as far as the file goes. Returns the number of bytes read.
+std::size_t read_at(const Descriptor& file, std::uint64_t offset, std::span<char> buffer,
+                    const std::string& path);
+
+/// Tells a file from one that has since taken its name. All zeros if there is no such file.
+struct FileId {
+  std::uint64_t device = 0;
+  std::uint64_t inode = 0;
+  std::uint64_t size = 0;
+
+  bool operator==(const FileId&) const = default;
+};
+
+FileId identify(const std::string& path);
+FileId identify(const Descriptor& file);
+
 /// A file that grows under a hidden name beside its destination, and appears whole or not at all.
 /// Every member throws a WriteError.
 class PendingFile {
  public:
-  explicit PendingFile(std::string destination);
+  /// `path` is where it grows, on the destination's file system, if not under a hidden name.
+  explicit PendingFile(std::string destination, std::string path = {});
   ~PendingFile();
   PendingFile(const PendingFile&) = delete;
   PendingFile& operator=(const PendingFile&) = delete;
 
   [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] const std::string& destination() const { return destination_; }
+  [[nodiscard]] const Descriptor& descriptor() const { return file_; }
+  /// Whether another process has deleted it. It can then not be committed: the error is ENOENT.
+  [[nodiscard]] bool is_revoked() const;
+
   void append(std::string_view bytes);
+  void write_at(std::uint64_t offset, std::string_view bytes);
   /// Forces the content onto the disk. Nothing can be appended afterwards.
   void sync();
   /// Syncs the file and renames it over the destination.
@@ -80,6 +105,10 @@ std::vector<std::string> list_folder(const std::string& path);
 bool path_exists(const std::string& path);
 bool is_folder(const std::string& path);
 bool is_regular_file(const std::string& path);
+
+/// The file that a symbolic link leads to, or else the path itself. Renaming over a link would
+/// replace the link and leave its target stale.
+std::string link_target(std::string path);
 
 /// Whether both paths exist and lead to one file.
 bool is_same_file(const std::string& first, const std::string& second);

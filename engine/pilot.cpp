@@ -1,0 +1,74 @@
+#include "engine/pilot.hpp"
+
+#include <algorithm>
+
+#include "engine/worker.hpp"
+#include "support/duration.hpp"
+
+namespace geesim {
+namespace {
+
+/// A few copies of the design matrix and of its Gram matrix, and some vectors over the rows.
+double bytes_for(const Cell& cell) {
+  const auto terms = static_cast<double>(cell.outline.terms.size());
+  return sizeof(double) *
+         (cell.mean_rows * (6 * terms + 100) + 8 * terms * std::min(terms, cell.mean_rows));
+}
+
+double time_replicate(Worker& worker, const Job& design, std::uint64_t seed,
+                      std::size_t replicate) {
+  const Stopwatch watch;
+  worker.draw(*design.cell, seed, replicate);
+  for (const Series& series : design.series) worker.fit(worker.instance_of(*series.estimator));
+  return watch.seconds();
+}
+
+/// The first replicate also pays for buffers and for starting external workers, so it counts only
+/// if there is no time for another.
+double time_design(Worker& worker, const Job& design, std::uint64_t seed, double allowance) {
+  constexpr std::size_t most_replicates = 10;
+  const double first = time_replicate(worker, design, seed, 1);
+  const bool starts_programs = std::any_of(design.series.begin(), design.series.end(),
+                                           [](const Series& s) { return s.estimator->external; });
+  if (first > allowance && !starts_programs) return first;
+  double total = 0;
+  std::size_t count = 0;
+  do {
+    total += time_replicate(worker, design, seed, 2 + count);
+  } while (++count < most_replicates && first + total < allowance);
+  return total / static_cast<double>(count);
+}
+
+}  // namespace
+
+Pilot run_pilot(const Study& study, const PilotOptions& options) {
+  Pilot pilot{.base_bytes = 100e6};
+  std::vector<Job> designs = designs_of(study);
+  for (Job& design : designs) {
+    pilot.bytes_per_thread = std::max(pilot.bytes_per_thread, bytes_for(*design.cell));
+    if (options.allow_external) continue;
+    const auto is_external = [](const Series& series) { return series.estimator->external; };
+    if (std::erase_if(design.series, is_external) > 0) pilot.omits_external = true;
+  }
+  std::stable_sort(designs.begin(), designs.end(),
+                   [](const Job& a, const Job& b) { return a.cost() < b.cost(); });
+
+  Worker worker;
+  const Stopwatch watch;
+  double timed_seconds = 0;
+  double timed_cost = 0;
+  for (const Job& design : designs) {
+    double seconds = design.cost() * pilot.seconds_per_cost;
+    if (watch.seconds() + seconds < 2 * options.seconds) {
+      const double allowance = options.seconds / static_cast<double>(designs.size());
+      seconds = time_design(worker, design, study.seed, allowance);
+      timed_seconds += seconds;
+      timed_cost += design.cost();
+      pilot.seconds_per_cost = timed_seconds / timed_cost;
+    }
+    pilot.seconds_per_replicate += seconds;
+  }
+  return pilot;
+}
+
+}  // namespace geesim

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "engine/record.hpp"
+#include "estimators/fitter.hpp"
+#include "scenarios/study.hpp"
+
+namespace geesim {
+
+/// Throws an InputError if an estimator would start a program that is not allowed, or not found.
+void vet_external(const StudyEstimator& estimator, bool allowed);
+void vet_external(const Study& study, bool allowed);
+
+/// All that one thread needs to turn replicates into records. It shares nothing with other threads.
+class Worker {
+ public:
+  /// An external estimator stops waiting for its program once `should_stop` says so.
+  explicit Worker(std::function<bool()> should_stop = {}) : should_stop_(std::move(should_stop)) {}
+
+  /// This worker's own instance, made at its first use.
+  Estimator& instance_of(const StudyEstimator& estimator);
+
+  /// Draws a replicate's data, for the fits that follow.
+  void draw(const Cell& cell, std::uint64_t seed, std::size_t replicate);
+
+  /// A fit that fails, or whose answer makes no sense, gives a record that says so.
+  Record fit(Estimator& estimator, FitDetails* details = nullptr);
+
+ private:
+  double prediction_error(const Fit& fit);
+
+  std::function<bool()> should_stop_;
+  std::unordered_map<std::string, std::unique_ptr<Estimator>> instances_;
+  std::size_t replicate_ = 0;
+  Sample sample_;
+  Fitter fitter_;
+  std::vector<double> fitted_mean_;
+};
+
+}  // namespace geesim

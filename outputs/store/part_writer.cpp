@@ -1,0 +1,108 @@
+#include "outputs/store/part_writer.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+
+namespace geesim {
+namespace {
+
+constexpr std::size_t parts_per_join = 16;
+/// Larger parts are not joined, so that a join never holds up a stop for long.
+constexpr std::size_t small_part_bytes = 4 << 20;
+constexpr std::size_t most_unsaved_bytes = 16 << 20;
+
+std::string name_prefix(const Manifest& manifest, Shard shard) {
+  return fmt::format("{}-{}-", manifest.fingerprint, shard.count);
+}
+
+}  // namespace
+
+Store::NameFilter parts_of_other_shards(const Manifest& manifest, Shard shard) {
+  const std::string run = name_prefix(manifest, shard);
+  return [run, own = fmt::format("{}{}-", run, shard.index)](const std::string& name) {
+    return name.starts_with(run) && !name.starts_with(own);
+  };
+}
+
+PartWriter::PartWriter(std::string folder, std::shared_ptr<const Manifest> manifest, Shard shard)
+    : folder_(std::move(folder)), manifest_(std::move(manifest)), shard_(shard) {}
+
+void PartWriter::take(const RecordBuffer& records) {
+  unsaved_.add(records);
+  if (since_save_.seconds() >= interval_seconds_ || unsaved_.bytes() >= most_unsaved_bytes) save();
+}
+
+void PartWriter::save() {
+  if (unsaved_.size() == 0) return;
+  since_save_ = {};
+  unsaved_.sort();
+  std::string path =
+      write_part([&](SeriesKey key, const RecordVisitor& visit) { unsaved_.visit(key, visit); });
+  if (unsaved_.bytes() < small_part_bytes) small_parts_.push_back({std::move(path)});
+  unsaved_.clear();
+  withdraw();  // Every part says the same.
+  interval_seconds_ = std::clamp(100 * since_save_.seconds(), 2.0, 10.0);
+
+  while (small_parts_.size() >= parts_per_join &&
+         small_parts_[small_parts_.size() - parts_per_join].level == small_parts_.back().level) {
+    join_last(parts_per_join);
+  }
+}
+
+void PartWriter::finish() {
+  save();
+  if (small_parts_.size() > 1) join_last(small_parts_.size());
+}
+
+void PartWriter::announce() {
+  announcement_ = write_part([](SeriesKey, const RecordVisitor&) {});
+}
+
+void PartWriter::withdraw() {
+  if (announcement_.empty()) return;
+  remove_path(std::exchange(announcement_, {}));
+  remove_path(folder_);  // Only if it is empty.
+}
+
+// A process that completes the result clears the folder away, with any unfinished file in it.
+std::string PartWriter::write_part(const SeriesSource& records) {
+  constexpr int most_attempts = 10;
+  std::string path = path_in(folder_, fmt::format("{}{}-{}.h5", name_prefix(*manifest_, shard_),
+                                                  shard_.index, unique_token()));
+  for (int attempt = 1;; ++attempt) {
+    try {
+      make_folder(folder_);
+      PendingFile file(path);
+      write_store_file(file, *manifest_, records);
+      file.commit();
+      return path;
+    } catch (const WriteError& error) {
+      if (error.code().value() != ENOENT || attempt == most_attempts) throw;
+    }
+  }
+}
+
+void PartWriter::join_last(std::size_t count) {
+  const std::vector<Part> parts(small_parts_.end() - static_cast<long>(count), small_parts_.end());
+  small_parts_.resize(small_parts_.size() - count);
+  try {
+    ManifestCache manifests;
+    StoreFiles files;
+    for (const Part& part : parts)
+      files.push_back(std::make_shared<StoreFile>(part.path, manifests));
+    const RecordIndex index(std::move(files));
+    std::string path =
+        write_part([&](SeriesKey key, const RecordVisitor& visit) { index.visit(key, visit); });
+    sync_folder(folder_);
+    for (const Part& part : parts) remove_path(part.path);
+    if (identify(path).size < small_part_bytes) {
+      small_parts_.push_back({std::move(path), parts.front().level + 1});
+    }
+  } catch (const StoreChanged&) {  // A merge took some of them. The next one takes the rest.
+  } catch (const DamagedFile&) {   // Whoever reads the store will name it.
+  }
+}
+
+}  // namespace geesim
