@@ -5,11 +5,14 @@
 #include <limits>
 #include <list>
 
+#include "cli/data_study.hpp"
 #include "cli/run_arguments.hpp"
 #include "engine/runner.hpp"
 #include "geesim/error.hpp"
 #include "outputs/status.hpp"
 #include "outputs/table.hpp"
+#include "scenarios/document.hpp"
+#include "support/files.hpp"
 #include "support/process.hpp"
 #include "support/signals.hpp"
 #include "support/text.hpp"
@@ -53,14 +56,33 @@ class RunCommand final : public Command {
     }
     // Every study and output is checked before the first fit.
     std::list<Task> tasks;
-    for (const std::string& name : studies_) add_task(tasks, name);
+    std::vector<DataStudy> data_studies;
+    for (const std::string& name : studies_) {
+      is_data_study(name) ? add_data_study(data_studies, name) : add_task(tasks, name);
+    }
     for (bool first = true; !tasks.empty(); tasks.pop_front(), first = false) {
       if (!carry_out(tasks.front(), first)) return ExitStatus::resumable;
+    }
+    if (!data_studies.empty()) release_stop_signals();  // They have nothing to save early.
+    for (const DataStudy& study : data_studies) {
+      if (studies_.size() > 1) std::cout << std::endl;
+      run_data_study(study, common_.result_path(study.name, studies_.size() > 1),
+                     static_cast<int>(threads_));
     }
     return ExitStatus::done;
   }
 
  private:
+  /// Such a study is not divided, so the first shard takes it.
+  void add_data_study(std::vector<DataStudy>& studies, const std::string& name) const {
+    DataStudy study = read_data_study(name, common_.overrides);
+    if (studies_.size() > 1 && !path_exists(study.file)) {
+      warn("skipped: " + study.if_missing);
+    } else if (!shard_ || shard_->index == 1) {
+      studies.push_back(std::move(study));
+    }
+  }
+
   void add_task(std::list<Task>& tasks, const std::string& name) const {
     Study study = common_.study(name);
     const std::string path = common_.result_path(study.name, studies_.size() > 1);

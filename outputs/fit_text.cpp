@@ -45,11 +45,11 @@ std::string describe_tuning(const DataFit& result) {
     if (std::isnan(value)) return;
     parts.push_back(fmt::format("{} {:.5g}{}", name, value, is_given ? " (given)" : ""));
   };
-  if (!options.lambda) parts.push_back(name_of(options.tuning));
   add("lambda", result.fit.lambda, options.lambda.has_value());
   add("chi-squared threshold", result.details.threshold, false);
   add("constant", result.fit.constant, options.constant.has_value());
-  return join(parts, ", ");
+  if (parts.empty()) return "none";
+  return (options.lambda ? "" : name_of(options.tuning) + ", ") + join(parts, ", ");
 }
 
 std::string describe_cv(const Dataset& data, const CrossValidation& cv) {

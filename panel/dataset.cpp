@@ -116,6 +116,15 @@ void group_by_subject(const Column& subject, const Rows& rows, Dataset& data) {
   }
 }
 
+void check_response_varies(const Dataset& data) {
+  const auto [least, most] =
+      std::minmax_element(data.panel.response.begin(), data.panel.response.end());
+  if (*least < *most) return;
+  throw InputError(
+      fmt::format("{}: the response '{}' is {} in every row, so there is nothing to fit",
+                  data.origin, excerpt(data.response_name), *least));
+}
+
 /// A column of the design: a covariate, or the indicator of one of a factor's levels.
 struct TermSource {
   NamedColumn* covariate = nullptr;
@@ -232,6 +241,7 @@ Dataset to_dataset(CsvFile file, const DataOptions& options) {
   group_by_subject(model.subject, rows, data);
   data.panel.family = options.family;
   data.panel.response = gather(model.response, rows);
+  check_response_varies(data);
   data.panel.time = gather(*model.time, rows);
   if (model.offset) data.panel.offset = gather(*model.offset, rows);
   fill_design(model.covariates, rows, options.intercept, data);

@@ -38,6 +38,12 @@ void catch_stop_signals() {
   for (const int number : {SIGXFSZ, SIGPIPE}) handle(number, do_nothing);
 }
 
+void release_stop_signals() {
+  for (const int number : {SIGINT, SIGTERM, SIGUSR1, SIGHUP}) {
+    if (!is_ignored(number)) handle(number, SIG_DFL);
+  }
+}
+
 const char* stop_signal() { return received.load(std::memory_order_relaxed); }
 
 }  // namespace geesim

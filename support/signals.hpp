@@ -6,6 +6,9 @@ namespace geesim {
 /// A write past the limit on file size, or to a closed pipe, fails like any other write.
 void catch_stop_signals();
 
+/// From now on those signals end the process again.
+void release_stop_signals();
+
 /// The name of the signal that asked for a stop, or null. Any thread may ask.
 const char* stop_signal();
 

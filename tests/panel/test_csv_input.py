@@ -174,3 +174,8 @@ def test_a_response_outside_its_family_is_named(family, value, rule):
     rows = [{**row, "score": value if i == 4 else i % 2} for i, row in enumerate(trial_rows())]
     message = refusal(write_rows(rows), *MODEL, "--family", family)
     assert f"data.csv:6: column 'score': {rule}" in message
+
+
+def test_a_response_that_never_varies_is_refused():
+    path = write_rows([{**row, "score": 0} for row in trial_rows()])
+    assert "'score' is 0 in every row" in refusal(path, *MODEL, "--family", "poisson")
