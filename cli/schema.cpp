@@ -1,12 +1,25 @@
+#include <fmt/core.h>
+
 #include "cli/command.hpp"
+#include "scenarios/study_schema.hpp"
 
 namespace geesim {
 namespace {
 
 class SchemaCommand final : public Command {
  public:
-  void declare(Arguments& /*arguments*/) override {}
-  ExitStatus run() override { return ExitStatus::failed; }
+  void declare(Arguments& arguments) override {
+    arguments.footer(
+        "For completion and checks in an editor that runs the YAML language server:\n"
+        "  geesim schema > study.schema.json\n"
+        "and begin the study with the line\n"
+        "  # yaml-language-server: $schema=study.schema.json");
+  }
+
+  ExitStatus run() override {
+    fmt::print("{}", study_schema());
+    return ExitStatus::done;
+  }
 };
 
 }  // namespace

@@ -8,7 +8,7 @@
 #include "scenarios/external_entry.hpp"
 #include "scenarios/factors.hpp"
 #include "scenarios/limits.hpp"
-#include "scenarios/study_shape.hpp"
+#include "scenarios/study_schema.hpp"
 #include "scenarios/yaml/overlay.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"

@@ -26,7 +26,7 @@ std::size_t depth_of(const Node& node) {
 
 /// Replaces `<<` by the entries of the maps that it names. A map's own keys win, then earlier maps.
 void expand_merge(Node& map, std::set<std::string>& keys) {
-  Node merge = std::move(*map.find("<<"));
+  Node merge = *map.find("<<");
   map.erase("<<");
   for (Node& source : merge.is_list() ? std::span(merge.children) : std::span(&merge, 1)) {
     if (!source.is_map()) merge.place.refuse("<<", "merges only maps, as in '<<: *defaults'");
