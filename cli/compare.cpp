@@ -1,9 +1,9 @@
 #include <iostream>
 
 #include "cli/command.hpp"
+#include "cli/result_arguments.hpp"
 #include "geesim/error.hpp"
 #include "outputs/comparison_table.hpp"
-#include "outputs/labels.hpp"
 
 namespace geesim {
 namespace {
@@ -20,16 +20,12 @@ class CompareCommand final : public Command {
   }
 
   ExitStatus run() override {
-    std::vector<Results> studies;
-    for (const std::string& path : paths_) {
-      const Results& results = studies.emplace_back(load_results(path));
-      if (compare_with_paper({&results, 1}).empty()) {
-        throw InputError(path + ": the study '" + results.name +
-                         "' has no published values. Those of paper/table1 to paper/table6 do, "
-                         "for the paper's cases and estimators; 'geesim table' shows any result");
-      }
-      const std::string partial = partial_notice(results);
-      if (format_ == TableFormat::csv && !partial.empty()) warn(path + ": " + partial);
+    const std::vector<Results> studies = load_and_warn(paths_, format_ == TableFormat::csv);
+    for (std::size_t i = 0; i < studies.size(); ++i) {
+      if (!compare_with_paper({&studies[i], 1}).empty()) continue;
+      throw InputError(paths_[i] + ": the study '" + studies[i].name +
+                       "' has no published values. Those of paper/table1 to paper/table6 do, "
+                       "for the paper's cases and estimators; 'geesim table' shows any result");
     }
     std::cout << format_comparison(compare_with_paper(studies), format_);
     return ExitStatus::done;

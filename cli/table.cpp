@@ -3,7 +3,7 @@
 #include <iostream>
 
 #include "cli/command.hpp"
-#include "outputs/labels.hpp"
+#include "cli/result_arguments.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -27,10 +27,8 @@ class TableCommand final : public Command {
   }
 
   ExitStatus run() override {
-    const Results results = load_results(path_);
-    const std::string partial = partial_notice(results);
-    if (format_ == TableFormat::csv && !partial.empty()) warn(partial);
-    std::cout << format_table(results, format_, options_);
+    const std::vector<Results> studies = load_and_warn({&path_, 1}, format_ == TableFormat::csv);
+    std::cout << format_table(studies.front(), format_, options_);
     return ExitStatus::done;
   }
 

@@ -119,7 +119,8 @@ Estimate TermPerformance::ci() const {
   const double covariance = sd_influence_within_ / n - p * sd_influence_.mean().value;
   const double spread = slope_of_ci() * sd_influence_.sd().value;
   const double variance = p * (1 - p) + 2 * slope_of_ci() * covariance + spread * spread;
-  return {p, std::max(std::sqrt(std::max(variance, 0.0) / n), least_mcse(count)), count};
+  // The slope is unbounded where dropped terms pile up at the limit, but no share varies by over ½.
+  return {p, std::clamp(std::sqrt(std::max(variance, 0.0) / n), least_mcse(count), 0.5), count};
 }
 
 double TermPerformance::bias_influence(const Coefficient& fitted) const {

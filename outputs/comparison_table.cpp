@@ -64,8 +64,7 @@ Grid comparison_grid(std::span<const ComparedRow> rows, bool per_term) {
   }
   grid.notes = partial_notices(rows);
   grid.notes.emplace_back(
-      "Ours, by tuning rule, beside the published value. = agrees within three combined standard "
-      "errors; + ours is better; ! the published is better.");
+      "= agrees within three combined standard errors; + ours is better; ! ours is worse.");
   return grid;
 }
 

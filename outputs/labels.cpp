@@ -32,6 +32,16 @@ void for_summaries(const Results& results, std::string_view metric, Visit visit)
   }
 }
 
+bool varies_within_a_cell(const Results& results, std::string EstimatorOutline::*property) {
+  return std::any_of(results.cells.begin(), results.cells.end(), [&](const CellResults& cell) {
+    std::vector<std::string> values;
+    for (const EstimatorOutline& estimator : cell.estimators) {
+      if (!(estimator.*property).empty()) position_in(values, estimator.*property);
+    }
+    return values.size() > 1;
+  });
+}
+
 }  // namespace
 
 GridCell correlation_label(const std::string& correlation) {
@@ -76,6 +86,18 @@ const std::string& method_label(const CellResults& cell, std::size_t estimator) 
   };
   const bool ambiguous = std::count_if(cell.estimators.begin(), cell.estimators.end(), alike) > 1;
   return ambiguous ? own.label : own.display;
+}
+
+Settings::Settings(const Results& results)
+    : correlation_varies(varies_within_a_cell(results, &EstimatorOutline::correlation)),
+      tuning_varies(varies_within_a_cell(results, &EstimatorOutline::tuning)) {}
+
+std::string Settings::of(const EstimatorOutline& estimator, std::string_view separator) const {
+  std::vector<std::string> parts;
+  if (correlation_varies) parts.push_back(correlation_label(estimator.correlation).text);
+  if (tuning_varies) parts.push_back(estimator.tuning);
+  std::erase(parts, "");
+  return join(parts, separator);
 }
 
 std::vector<std::size_t> paper_order(const CellResults& cell) {
@@ -126,14 +148,10 @@ Summary find_summary(const CellResults& cell, std::size_t estimator, std::string
 }
 
 std::string partial_notice(const Results& results) {
-  std::size_t planned = 0;
-  std::size_t stored = 0;
-  for (const CellResults& cell : results.cells) {
-    planned += cell.planned_fits;
-    stored += std::min(cell.stored_fits, cell.planned_fits);
-  }
-  if (stored == planned) return "";
-  return fmt::format("This run is partial: {} of {} fits are stored.", stored, planned);
+  const std::size_t planned = planned_fits(results);
+  const std::size_t missing = missing_fits(results);
+  if (missing == 0) return "";
+  return fmt::format("This run is partial: {} of {} fits are stored.", planned - missing, planned);
 }
 
 std::size_t failed_fits(const Results& results) {

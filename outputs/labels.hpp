@@ -34,6 +34,18 @@ std::string cell_label(const Results& results, const CellResults& cell,
 /// ambiguous within the cell.
 const std::string& method_label(const CellResults& cell, std::size_t estimator);
 
+/// Which of the working correlation and the tuning rule differ among the estimators of some cell.
+struct Settings {
+  explicit Settings(const Results& results);
+
+  /// What tells an estimator from others of its method: "EXC", "EXC, auto" or "".
+  [[nodiscard]] std::string of(const EstimatorOutline& estimator,
+                               std::string_view separator = ", ") const;
+
+  bool correlation_varies;
+  bool tuning_varies;
+};
+
 /// The cell's estimators as the paper lists them: those of one working correlation together.
 std::vector<std::size_t> paper_order(const CellResults& cell);
 

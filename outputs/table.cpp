@@ -133,7 +133,7 @@ void blank_repeats(std::vector<GridRow>& rows, std::size_t columns, std::size_t 
 }
 
 Grid results_grid(const Results& results, const TableOptions& options) {
-  const bool shows_tuning = distinct(results, &EstimatorOutline::tuning).size() > 1;
+  const bool shows_tuning = Settings(results).tuning_varies;
   std::vector<std::string> labels = results.factors;
   labels.emplace_back("R");
   if (shows_tuning) labels.emplace_back("Tuning");
@@ -171,13 +171,9 @@ Grid results_grid(const Results& results, const TableOptions& options) {
 }
 
 std::vector<std::string> summary_columns(const Results& results) {
-  const std::vector<std::string> own =
-      split("estimator,method,correlation,tuning,metric,term,value,mcse,replicates", ',');
   std::vector<std::string> names = results.factors;
-  for (std::string& name : names) {
-    if (std::count(own.begin(), own.end(), name) > 0) name.insert(0, "factor_");
-  }
-  names.insert(names.end(), own.begin(), own.end());
+  names.insert(names.end(), {"estimator", "method", "correlation", "tuning", "metric", "term",
+                             "value", "mcse", "replicates"});
   return names;
 }
 

@@ -24,8 +24,7 @@ struct TableOptions {
 /// A row for each cell and estimator, laid out as in the paper.
 Grid results_grid(const Results& results, const TableOptions& options = {});
 
-/// The headings of a tidy table of summaries, as plain text. A factor that has the name of another
-/// column, such as "tuning", becomes "factor_tuning".
+/// The headings of a tidy table of summaries, as plain text.
 std::vector<std::string> summary_columns(const Results& results);
 
 /// A summary's CSV cells under those headings.

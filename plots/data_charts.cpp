@@ -189,7 +189,7 @@ Chart pairs_chart(const Dataset& data, const Visits& visits) {
         facet.series.push_back(histogram(pairs, axis, visits.names[up]));
       } else if (across > up) {
         const double r = correlation_of(pairs);
-        facet.notes.push_back({"r = " + fixed(r, 2)});
+        facet.notes.push_back({"r = " + with_minus_sign(fixed(r, 2))});
         const Datum datum{.cells = {visits.names[across], visits.names[up], "",
                                     std::to_string(pairs.size()), csv_number(r)}};
         facet.series.push_back({.shape = Series::Shape::hidden, .data = {datum}});

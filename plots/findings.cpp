@@ -10,6 +10,7 @@
 #include "estimators/options.hpp"
 #include "outputs/comparison_table.hpp"
 #include "outputs/labels.hpp"
+#include "outputs/status.hpp"
 #include "outputs/table.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
@@ -32,7 +33,7 @@ struct Contest {
   std::vector<std::size_t> ranked_cells = std::vector<std::size_t>(metrics().size());
 };
 
-void add_cell(const CellResults& cell, bool shows_tuning, Contest& contest) {
+void add_cell(const CellResults& cell, const Settings& settings, Contest& contest) {
   const std::vector<Ranking> rankings =
       rank_estimators(cell.outline, cell.estimators, cell.records);
   for (std::size_t m = 0; m < rankings.size(); ++m)
@@ -42,10 +43,7 @@ void add_cell(const CellResults& cell, bool shows_tuning, Contest& contest) {
     const std::size_t position = position_in(contest.labels, own.label);
     if (position == contest.contenders.size()) {
       const std::string& method = method_label(cell, e);
-      const std::string setting =
-          correlation_label(own.correlation).text + (shows_tuning ? " " + own.tuning : "");
-      contest.contenders.push_back(
-          {method, method == own.display ? std::string(trim(setting)) : ""});
+      contest.contenders.push_back({method, method == own.display ? settings.of(own, " ") : ""});
     }
     Contender& contender = contest.contenders[position];
     ++contender.cells;
@@ -78,7 +76,7 @@ Leaders leaders_of(const Contest& contest) {
   Leaders leaders{{.title = join(contest.studies, ", "),
                    .header = {{{"Metric", "Leads in most cells", "Cells"}}},
                    .label_columns = 2},
-                  {.header = {{{"Method", "R", "Cells"}}}, .label_columns = 2}};
+                  {.header = {{{"Estimator", "", "Cells"}}}, .label_columns = 2}};
   for (const Contender& contender : contest.contenders) {
     leaders.counts.rows.push_back(
         {{contender.method, contender.setting, std::to_string(contender.cells)}});
@@ -117,9 +115,8 @@ std::vector<Leaders> find_leaders(std::span<const Results> studies,
         position_in(fields, join(distinct(studies[i], &EstimatorOutline::identity), "\n"));
     contests.resize(fields.size());
     contests[position].studies.push_back(names[i]);
-    const bool shows_tuning = distinct(studies[i], &EstimatorOutline::tuning).size() > 1;
-    for (const CellResults& cell : studies[i].cells)
-      add_cell(cell, shows_tuning, contests[position]);
+    const Settings settings(studies[i]);
+    for (const CellResults& cell : studies[i].cells) add_cell(cell, settings, contests[position]);
   }
   std::vector<Leaders> all;
   all.reserve(contests.size());
@@ -172,29 +169,20 @@ DesignInWords describe_design(const Results& results) {
 }
 
 Grid failure_grid(const Results& results) {
-  struct Cause {
-    std::size_t fits = 0;
-    std::string example;
-  };
-  std::map<std::pair<std::string, std::string>, Cause> causes;
-  for (std::size_t i = 0; i < results.cells.size(); ++i) {
-    const CellResults& cell = results.cells[i];
-    for (std::size_t e = 0; e < cell.estimators.size(); ++e) {
-      if (!(find_summary(cell, e, "failed").value > 0)) continue;
-      cell.records(e, [&](const Record& record) {
-        if (record.fit.status == FitStatus::converged) return;
-        Cause& cause = causes[{cell.estimators[e].label, name_of(record.fit.status)}];
-        if (cause.fits++ > 0) return;
-        cause.example = fmt::format("Cell {}, replicate {}. {}", i + 1, record.replicate,
-                                    excerpt(record.fit.message, 300));
-      });
-    }
+  std::map<std::pair<std::string, FitStatus>, Failures> causes;
+  for (const Failures& failures : failures_of(results)) {
+    const std::string& label = results.cells[failures.cell].estimators[failures.estimator].label;
+    const auto [known, is_new] = causes.try_emplace({label, failures.cause}, failures);
+    if (!is_new) known->second.count += failures.count;
   }
   Grid grid{.header = {{{"Estimator", "Cause", "Fits", "The first"}}},
             .label_columns = 2,
             .text_columns = {3}};
-  for (const auto& [key, cause] : causes) {
-    grid.rows.push_back({{key.first, key.second, std::to_string(cause.fits), cause.example}});
+  for (const auto& [key, failures] : causes) {
+    grid.rows.push_back(
+        {{key.first, name_of(key.second), std::to_string(failures.count),
+          fmt::format("Cell {}, replicate {}. {}", failures.cell + 1, failures.first_replicate,
+                      excerpt(failures.first_message, 300))}});
   }
   return grid;
 }

@@ -215,8 +215,7 @@ class Report {
                            "File format"}}}};
     for (std::size_t i = 0; i < studies_.size(); ++i) {
       const Provenance& made = studies_[i].provenance;
-      std::size_t fits = 0;
-      for (const CellResults& cell : studies_[i].cells) fits += cell.stored_fits;
+      const std::size_t fits = planned_fits(studies_[i]) - missing_fits(studies_[i]);
       grid.rows.push_back(
           {{names_[i], std::to_string(studies_[i].seed), std::to_string(fits), made.program_version,
             made.program_commit, std::to_string(made.numerics_revision),

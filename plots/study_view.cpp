@@ -13,16 +13,6 @@
 namespace geesim {
 namespace {
 
-bool varies_within_a_cell(const Results& results, std::string EstimatorOutline::*property) {
-  return std::any_of(results.cells.begin(), results.cells.end(), [&](const CellResults& cell) {
-    std::vector<std::string> values;
-    for (const EstimatorOutline& estimator : cell.estimators) {
-      if (!(estimator.*property).empty()) position_in(values, estimator.*property);
-    }
-    return values.size() > 1;
-  });
-}
-
 std::string chosen_term(const Results& results, const std::string& wanted) {
   const std::vector<std::string> terms = true_terms(results);
   if (wanted.empty()) {
@@ -100,8 +90,7 @@ StudyView::StudyView(const Results& results, std::string name, const Palette& pa
       palette_(palette),
       options_(options),
       term_(chosen_term(results, options.term)),
-      correlation_varies_(varies_within_a_cell(results, &EstimatorOutline::correlation)),
-      tuning_varies_(varies_within_a_cell(results, &EstimatorOutline::tuning)) {
+      settings_(results) {
   for (const CellRange& range : options.cells) {
     if (range.first <= results.cells.size()) continue;
     throw InputError(fmt::format("--cells: {} has no cell {}, only {}", results.name, range.first,
@@ -152,14 +141,6 @@ std::string StudyView::label_of(const Metric& metric) const {
 
 std::string StudyView::caption_of(const Metric& metric) const {
   return label_of(metric) + " (" + metric.meaning + ")";
-}
-
-std::string StudyView::setting_of(const EstimatorOutline& estimator) const {
-  std::vector<std::string> parts;
-  if (correlation_varies_) parts.push_back(correlation_label(estimator.correlation).text);
-  if (tuning_varies_) parts.push_back(estimator.tuning);
-  std::erase(parts, "");
-  return join(parts, ", ");
 }
 
 std::string StudyView::name_of(const CellResults& cell, std::size_t estimator) const {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "outputs/labels.hpp"
 #include "plots/figures.hpp"
 #include "plots/palette.hpp"
 
@@ -51,9 +52,10 @@ class StudyView {
   /// The label with its meaning.
   [[nodiscard]] std::string caption_of(const Metric& metric) const;
 
-  /// What tells an estimator from others of its method: "EXC", "EXC, auto" or "".
-  [[nodiscard]] std::string setting_of(const EstimatorOutline& estimator) const;
-  /// What tells it from all others of its cell: "RTGEE, EXC".
+  [[nodiscard]] std::string setting_of(const EstimatorOutline& estimator) const {
+    return settings_.of(estimator);
+  }
+  /// What tells an estimator from all others of its cell: "RTGEE, EXC".
   [[nodiscard]] std::string name_of(const CellResults& cell, std::size_t estimator) const;
   [[nodiscard]] Style style_of(const EstimatorOutline& estimator) const {
     return palette_.style_of(estimator.display);
@@ -70,8 +72,7 @@ class StudyView {
   const Palette& palette_;
   const FigureOptions& options_;
   std::string term_;
-  bool correlation_varies_ = false;  ///< Within some cell.
-  bool tuning_varies_ = false;
+  Settings settings_;
 };
 
 }  // namespace geesim

@@ -20,10 +20,6 @@ double round_step(double length) {
   return 10 * power;
 }
 
-std::string with_minus_sign(std::string number) {
-  return number.starts_with('-') ? number.replace(0, 1, "−") : number;
-}
-
 std::vector<Tick> even_ticks(double from, double to, double step) {
   const int power = static_cast<int>(std::floor(std::log10(step) + 1e-9));
   const int largest = static_cast<int>(std::log10(std::max(std::abs(from), std::abs(to))));
@@ -108,6 +104,10 @@ Axis vertical_categories(std::string label, std::span<const std::string> names) 
   std::swap(axis.from, axis.to);
   axis.categorical = true;
   return axis;
+}
+
+std::string with_minus_sign(std::string number) {
+  return number.starts_with('-') ? number.replace(0, 1, "−") : number;
 }
 
 std::string tick_label(double value) { return with_minus_sign(fmt::format("{:g}", value)); }

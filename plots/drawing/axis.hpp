@@ -49,6 +49,9 @@ Axis logarithmic_axis(std::string label, Extent extent);
 Axis horizontal_categories(std::string label, std::span<const std::string> names);
 Axis vertical_categories(std::string label, std::span<const std::string> names);
 
+/// With "−" in place of a leading hyphen.
+std::string with_minus_sign(std::string number);
+
 /// Short, with a true minus sign.
 std::string tick_label(double value);
 

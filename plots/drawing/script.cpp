@@ -41,18 +41,18 @@ std::string terminal(ImageFormat format, const Layout& layout) {
   if (format == ImageFormat::pdf) {
     return fmt::format(
         "set terminal pdfcairo size {:.3f}in,{:.3f}in {} fontscale 0.75\n"
-        "marker = 0.42; line = 1.5; dash = 0.5\n",
+        "marker = 0.8; line = 1.5\n",
         layout.width / 72, layout.height / 72, text);
   }
   if (format == ImageFormat::png) {
     return fmt::format(
-        "set terminal pngcairo size {:.0f},{:.0f} {} fontscale 3.125  # 300 dpi\n"
-        "marker = 3.4; line = 3.1; dash = 1\n",
+        "set terminal pngcairo size {:.0f},{:.0f} {} fontscale 3.125 dashlength 0.7  # 300 dpi\n"
+        "marker = 3.4; line = 3.1\n",
         layout.width * 300 / 72, layout.height * 300 / 72, text);
   }
   return fmt::format(
-      "set terminal svg size {:.0f},{:.0f} {} fontscale 1.333\n"
-      "marker = 0.72; line = 1; dash = 1\n",
+      "set terminal svg size {:.0f},{:.0f} {} fontscale 1.333 dashlength 1.4\n"
+      "marker = 1.05; line = 1\n",
       layout.width * 96 / 72, layout.height * 96 / 72, text);
 }
 
@@ -78,7 +78,7 @@ std::string marker(const Style& style) {
 
 std::string lettering(const Layout& layout) {
   constexpr const char* placements[] = {"left", "center", "center rotate by 90",
-                                        "left font 'sans-serif:Bold'"};
+                                        "left font 'sans-serif:Bold,8'"};
   std::string script = "\n# Titles, labels and the legend\n";
   for (const PlacedText& text : layout.texts) {
     script += fmt::format("set label {} at {} {} front\n", quoted(text.text),
@@ -108,8 +108,8 @@ std::string axis_settings(char name, const Axis& axis, const std::vector<Tick>& 
     for (const char c : tick.label) format += c == '%' ? "%%" : std::string(1, c);
     entries.push_back(fmt::format("{} {:.15g}", quoted(format), tick.position));
   }
-  return script + fmt::format("\nset {}tics out nomirror scale 0.5 offset {} ({})\n", name,
-                              name == 'x' ? "0,0.2" : "0.4,0", join(entries, ", "));
+  return script + fmt::format("\nset {}tics out nomirror scale 0.5 tc 'black' offset {} ({})\n",
+                              name, name == 'x' ? "0,0.2" : "0.4,0", join(entries, ", "));
 }
 
 bool has(const Series& series, double Datum::*value) {
@@ -191,7 +191,7 @@ std::string drawing(const Chart& chart, ImageFormat format, const std::string& f
                        "up(_) = column(Y_HIGH) - column(Y_LOW)\n"
                        "unset key\n"
                        "set border lc rgb '#555555' lw 0.7*line back\n"
-                       "set grid back lc rgb '#EBEBEB' lw 0.6*line dt 1\n"
+                       "set grid back lt 1 lc rgb '#EBEBEB' lw 0.6*line\n"
                        "set multiplot\n" +
                        lettering(layout);
   std::size_t row = 0;

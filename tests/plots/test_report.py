@@ -1,0 +1,99 @@
+"""`geesim report`, read as text and loaded in a browser."""
+import html
+import json
+import os
+import re
+import subprocess
+from html.parser import HTMLParser
+from pathlib import Path
+
+from harness import geesim
+from sample_results import (HOSTILE, HOSTILE_TITLE, needs, paper_result, partial_result, result)
+
+pytestmark = needs("gnuplot")
+
+
+class Page(HTMLParser):
+    def __init__(self, *arguments):
+        super().__init__()
+        geesim("report", *arguments, "-o", "report.html")
+        self.source = Path("report.html").read_text()
+        self.tags, self.addresses, self.text = set(), [], ""
+        self.feed(self.source)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.addresses += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+    def rows(self, section):
+        part = re.search(f'<section id="{section}">(.*?)</section>', self.source, re.S)[1]
+        return [[html.unescape(cell) for cell in re.findall("<td.*?>(.*?)</td>", row)]
+                for row in re.findall("<tr.*?</tr>", part) if "<td" in row]
+
+
+def test_it_opens_with_the_findings_and_agrees_with_compare():
+    page = Page(paper_result(1))
+    assert re.findall("<h2>(.*?)</h2>", page.source) == [
+        "Findings", "Design", "Tables", "Figures", "Failures", "Provenance"]
+    summary = geesim("compare", paper_result(1)).stdout
+    for start in ("CF within three", "MMSPE at most"):
+        share = re.search(start + r".*?(\d+ of 36 \(.*?\))", summary)[1]
+        assert share in page.text[:page.text.index("Which estimators lead")]
+
+
+def test_the_robust_method_leads_where_half_the_cells_have_gross_outliers():
+    rows = Page(result("plain"), "--no-figures").rows("findings")
+    leaders = {row[0]: row[1] for row in rows if len(row) == 3}
+    assert "RTGEE" in leaders["AMSE"] and "SGEE" not in leaders["AMSE"]
+    assert leaders["Failed"] == "None stands out from the rest"
+
+
+def test_the_design_tells_what_each_level_changes():
+    design = dict(Page(result("plain"), "--no-figures").rows("design"))
+    assert "20%" in design["outliers"] and "80" in design["subjects = 80"]
+
+
+def test_failures_and_partial_runs_are_not_hidden():
+    page = Page(result("always-failed"), partial_result(), "--no-figures")
+    assert [row[1:3] for row in page.rows("failures") if "broken" in row[0]] == [["error", "16"]]
+    assert "partial" in page.text[:page.text.index("Which estimators lead")]
+    assert not any("broken" in row[1] for row in page.rows("findings") if row[0] == "MMSPE")
+
+
+def test_it_refers_to_nothing_outside_itself_and_labels_stay_text():
+    page = Page(result("hostile"))
+    assert not page.tags & {"script", "b", "iframe", "object", "svg"}
+    assert all(address.startswith(("data:", "#")) for address in page.addresses)
+    assert not re.search(r"url\(|@import", re.search("<style>.*?</style>", page.source, re.S)[0])
+    assert all(label in page.text for label in [*HOSTILE, HOSTILE_TITLE.replace("\n", " ")])
+
+
+def test_a_result_is_never_taken_for_the_output():
+    path = result("one-cell")
+    before = path.read_bytes()
+    geesim("report", "-o", path, result("plain"), status=2)
+    assert path.read_bytes() == before
+
+
+@needs("chromium")
+def test_in_a_browser_it_requests_nothing_and_fits_a_desktop_and_a_phone():
+    page = Page(result("long-labels"), result("hostile"), result("always-failed"), paper_result(1))
+    # Without its content policy, so that the policy hides no request.
+    source = re.sub('<meta http-equiv=.*?>', "", page.source)
+    probe = Path(__file__).with_name("measure_report.html").read_text()
+    literal = json.dumps(source).replace("<", "\\u003c")
+    Path("probe.html").write_text(probe.replace("= REPORT", "= " + literal))
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
+             "--disable-background-networking", "--disable-component-update", "--disable-sync",
+             f"--user-data-dir={Path('profile').resolve()}", *["--no-sandbox"] * (os.getuid() == 0)]
+    dom = subprocess.run(["chromium", *flags, "--dump-dom", Path("probe.html").resolve().as_uri()],
+                         capture_output=True, text=True, timeout=300, check=True).stdout
+    measures = json.loads(re.search('<pre id="measures">(.*?)</pre>', dom)[1])
+    images = page.source.count("<img ")
+    assert images > 20
+    sound = {"overflow": 0, "outside": 0, "overlapping": 0, "images": images, "broken": 0,
+             "requests": []}
+    assert measures == {"1280": sound, "360": sound}
