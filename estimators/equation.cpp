@@ -164,6 +164,11 @@ void Equation::describe(FitDetails& details) {
   const std::size_t rows = data_->rows();
   details.scale = residuals_.scale * residuals_.scale;
   correlation_->describe(details);
+  if (std::abs(details.alpha) > 1 - 2 * correlation_margin) {
+    details.notes.emplace_back(
+        "the residuals hardly vary within subjects, so the correlation is at its bound and the "
+        "estimates rest on tiny differences; try the independence correlation");
+  }
 
   carried_.resize(rows, 2);
   specification_.score->apply(residuals_.pearson.data(), rows, residuals_.scale, constant_,

@@ -19,6 +19,8 @@ void Fitter::load(const Panel& panel, std::span<const double> true_coefficients,
 Fit Fitter::fit(Estimator& estimator, FitDetails* details) {
   try {
     return estimator.fit({*panel_, *workspace_, true_coefficients_, seed_, details});
+  } catch (const std::bad_alloc&) {
+    throw;
   } catch (const std::exception& error) {
     return {.status = FitStatus::error, .message = error.what()};
   }

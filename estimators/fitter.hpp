@@ -21,8 +21,8 @@ class Fitter {
   void load(const Panel& panel, std::span<const double> true_coefficients = {},
             std::uint64_t seed = 0);
 
-  /// Never throws: an exception becomes a failed fit with its message. The result does not depend
-  /// on which estimators were fitted before.
+  /// An exception becomes a failed fit with its message, unless memory ran out, which says nothing
+  /// of the estimator. The result does not depend on which estimators were fitted before.
   Fit fit(Estimator& estimator, FitDetails* details = nullptr);
 
  private:

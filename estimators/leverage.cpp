@@ -52,6 +52,7 @@ void Leverages::measure(const Data& data) {
   });
   const MedianAndMad typical = find_mad_(distance);
   median_weight = limit / std::max(typical.median, limit);
+  if (!single_out_few()) return;
 
   // A row is far in one column, by Bonferroni's bound, or in the sum of them all.
   const double column_cut = chi_squared_cut(1, 0.05 / static_cast<double>(columns));

@@ -26,7 +26,7 @@ class Leverages {
   Rows distance;
   Rows weight;  ///< min(1, √χ²_p(0.95) / distance).
   double median_weight = 1;
-  std::vector<FarRow> far;  ///< About 5% of normal data, and never above 40%.
+  std::vector<FarRow> far;  ///< About 5% of normal data, at most 40%, and none if most are.
 
  private:
   void keep_farthest(std::size_t most);

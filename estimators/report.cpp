@@ -44,8 +44,10 @@ void describe(Workspace& workspace, const Fit& fit, FitDetails& details) {
 
 }  // namespace
 
-Fit failed_fit(FitStatus status, std::string_view stage) {
-  const char* cause = "did not converge; with counts or binary data, a term may separate them";
+Fit failed_fit(FitStatus status, Family family, std::string_view stage) {
+  const char* cause = family == Family::gaussian
+                          ? "did not converge"
+                          : "did not converge: perhaps a term separates the zeros from the rest";
   if (status == FitStatus::singular) cause = "is singular: the data do not determine every term";
   if (status == FitStatus::degenerate) cause = "has residuals with no spread, or no finite one";
   return {.status = status, .message = std::string(stage) + " " + cause};
@@ -61,7 +63,8 @@ Fit report(Workspace& workspace, const Model& model, Covariance covariance) {
     if (status == FitStatus::converged) status = FitStatus::singular;
   }
 
-  Fit fit = status == FitStatus::converged ? Fit{.status = status} : failed_fit(status, "the fit");
+  Fit fit = status == FitStatus::converged ? Fit{.status = status}
+                                           : failed_fit(status, equation.data().family, "the fit");
   fit.lambda = model.lambda;
   fit.constant = model.constant;
   fit.iterations = workspace.solver.iterations();

@@ -9,7 +9,7 @@ namespace geesim {
 class Data;
 
 /// A fit that failed, with the usual cause of its status. `stage` says what failed.
-Fit failed_fit(FitStatus status, std::string_view stage);
+Fit failed_fit(FitStatus status, Family family, std::string_view stage);
 
 /// Turns the final model into a fit on the uncentred data, with standard errors, and fills in the
 /// details. The workspace's solver must still be bound to the model's equation.

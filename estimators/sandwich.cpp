@@ -38,7 +38,7 @@ void Sandwich::leave_each_out(Equation& equation, const Terms& terms) {
   }
 
   factor_.assign(subjects, 1);
-  equation.correlation().allow_for_estimation(equation.residuals().psi.data(), factor_.data());
+  equation.correlation().allow_for_estimation(factor_.data());
   for (std::size_t j = 0; j < terms.size(); ++j) {
     multiply(influence_[j], factor_.data(), subjects, influence_[j]);
   }

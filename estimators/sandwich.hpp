@@ -8,8 +8,8 @@ namespace geesim {
 ///
 /// The plain sandwich has δ_i = S⁻¹ U_i. It is too small in small samples, because each subject has
 /// drawn the fit towards itself. The corrected one (Mancl and DeRouen 2001) has
-/// δ_i = (S − S_i)⁻¹ U_i, the one-step effect of leaving the subject out. Here U_i is also enlarged
-/// for the subject's part in an estimated unstructured correlation.
+/// δ_i = (S − S_i)⁻¹ U_i, the one-step effect of leaving the subject out. It is also enlarged for
+/// an estimated unstructured correlation.
 class Sandwich {
  public:
   /// At the model that the equation evaluated last. Returns false if S is singular.

@@ -33,7 +33,7 @@ FitStatus Solver::iterate(Model& model) {
   bool stale = true;
   for (int number = 1;; ++number) {
     if (!equation_.evaluate(model)) return FitStatus::degenerate;
-    if (converged) return FitStatus::converged;
+    if (converged) return separated(model) ? FitStatus::not_converged : FitStatus::converged;
     if (number > most_iterations) return FitStatus::not_converged;
     if (stale && !factorise(model)) return FitStatus::singular;
 
@@ -71,6 +71,18 @@ double Solver::predictor_change(const Model& model) {
   kernels().combine(nullptr, equation_.data().x.only(model.terms), step_.data(), change_.data());
   return std::sqrt(dot(change_.data(), change_.data(), change_.size()) /
                    static_cast<double>(change_.size()));
+}
+
+/// Whether the means have gone so far that they say nothing of some term: its effect on a log or
+/// logit predictor then has a standard error in the thousands.
+bool Solver::separated(const Model& model) const {
+  const Data& data = equation_.data();
+  for (Index j = 0; data.family != Family::gaussian && j < model.beta.size(); ++j) {
+    const double* const x = data.x[model.terms[j]];
+    if (inverse_(j, j) * dot(x, x, data.rows()) > 1e7 * static_cast<double>(data.rows()))
+      return true;
+  }
+  return false;
 }
 
 void Solver::record_step(const Model& model, int number, double squared_step) {

@@ -40,6 +40,7 @@ class Solver {
   FitStatus iterate(Model& model);
   bool factorise(const Model& model);
   double predictor_change(const Model& model);
+  [[nodiscard]] bool separated(const Model& model) const;
 
   Equation equation_;
   Anderson anderson_;

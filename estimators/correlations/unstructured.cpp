@@ -6,7 +6,6 @@
 #include "estimators/correlations/working_correlation.hpp"
 #include "estimators/details.hpp"
 #include "estimators/matrix.hpp"
-#include "estimators/rows.hpp"
 #include "geesim/error.hpp"
 
 namespace geesim {
@@ -73,18 +72,10 @@ class Unstructured final : public WorkingCorrelation {
     }
   }
 
-  /// By Sherman and Morrison's formula, leaving a subject out of a covariance matrix divides its
-  /// R⁻¹ψ by 1 − ℓ, where ℓ = ψᵀR⁻¹ψ / (mean ψ² · subjects per visit). The mean of ℓ is visits over
-  /// subjects, so this matters at any usual size.
-  void allow_for_estimation(const double* psi, double* subject_factor) override {
-    const std::size_t rows = layout_->rows();
-    const double mean_square = dot(psi, psi, rows) / static_cast<double>(rows);
-    if (mean_square == 0) return;
-    solved_.resize(rows);
-    distance_.resize(layout_->subjects());
-    solve(psi, solved_.data());
-    layout_->sum_by_subject(psi, solved_.data(), distance_.data());
-
+  /// R bends towards the residuals as β moves, which takes about (m − 1) / n of the slope of U
+  /// away, for m visits that each have n subjects. This is the leading term of Windmeijer's
+  /// correction.
+  void allow_for_estimation(double* subject_factor) const override {
     std::vector<double> seen(layout_->visits);
     for (const Pattern& pattern : patterns_) {
       for (const int visit : pattern.visits) seen[visit] += static_cast<double>(pattern.shape.rows);
@@ -92,11 +83,9 @@ class Unstructured final : public WorkingCorrelation {
     for (const Pattern& pattern : patterns_) {
       double share = 0;
       for (const int visit : pattern.visits) share += 1 / seen[visit];
-      share /= static_cast<double>(pattern.visits.size()) * mean_square;
-      for (std::size_t i = pattern.first_subject; i < pattern.first_subject + pattern.shape.rows;
-           ++i) {
-        subject_factor[i] /= 1 - std::min(share * distance_[i], 0.75);
-      }
+      share *= 1 - 1 / static_cast<double>(pattern.visits.size());
+      std::fill_n(subject_factor + pattern.first_subject, pattern.shape.rows,
+                  1 / (1 - std::min(share, 0.75)));
     }
   }
 
@@ -109,8 +98,8 @@ class Unstructured final : public WorkingCorrelation {
     }
     if (layout_->schedule.empty()) {
       details.notes.emplace_back(
-          "The subjects share no schedule of times, so the correlation is over each subject's "
-          "first, second, ... row.");
+          "the subjects share no schedule of times, so the correlation is over each subject's "
+          "first, second, ... row");
     }
   }
 
@@ -164,8 +153,6 @@ class Unstructured final : public WorkingCorrelation {
   Matrix r_;
   Matrix inverse_;
   Matrix squares_;  ///< [j, k]: Σ ψ_j² over the subjects also seen at k.
-  Rows solved_;
-  Rows distance_;
 };
 
 }  // namespace

@@ -21,9 +21,9 @@ class WorkingCorrelation {
   /// out = R⁻¹ v, subject by subject. The two must not overlap.
   virtual void solve(const double* v, double* out) = 0;
 
-  /// Multiplies each subject's factor by how much larger its R⁻¹ψ would be had it taken no part in
-  /// the estimate. Beside one parameter, a subject's part is negligible.
-  virtual void allow_for_estimation(const double* /*psi*/, double* /*subject_factor*/) {}
+  /// Sets how much each subject's influence on β grows because R is estimated. The factors come in
+  /// as ones, which is near enough for a single parameter.
+  virtual void allow_for_estimation(double* /*subject_factor*/) const {}
 
   virtual void describe(FitDetails& /*details*/) const {}
 };

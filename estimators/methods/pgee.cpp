@@ -181,7 +181,8 @@ class Pgee final : public Estimator {
       std::erase_if(terms, [&](int term) { return !exempt[term]; });
     }
     Model model = fit_independence(data, terms, solver);
-    if (!model.converged()) return failed_fit(model.status, "the fit under independence");
+    if (!model.converged())
+      return failed_fit(model.status, problem.panel.family, "the fit under independence");
 
     solver.bind(data, {&identity_score, options_.correlation, options_.lag, options_.scale},
                 unit_free_tolerance, problem.details);

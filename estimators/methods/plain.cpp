@@ -17,7 +17,8 @@ class PlainGee final : public Estimator {
   Fit fit(const Problem& problem) override {
     Workspace& workspace = problem.workspace;
     Model model = fit_independence(workspace.data(), terms(problem), workspace.solver);
-    if (!model.converged()) return failed_fit(model.status, "the fit under independence");
+    if (!model.converged())
+      return failed_fit(model.status, problem.panel.family, "the fit under independence");
 
     workspace.solver.bind(workspace.data(),
                           {&identity_score, options_.correlation, options_.lag, options_.scale},

@@ -21,7 +21,8 @@ class SmoothThresholdGee final : public Estimator {
     Workspace& workspace = problem.workspace;
     const std::vector<bool> exempt = exempt_terms(problem.panel, options_);
     const Start& start = workspace.start(options_.start);
-    if (start.status != FitStatus::converged) return failed_fit(start.status, "the start");
+    if (start.status != FitStatus::converged)
+      return failed_fit(start.status, problem.panel.family, "the start");
     if (problem.details != nullptr) problem.details->notes = start.notes;
 
     const bool automatic = options_.tuning == Tuning::automatic;
@@ -47,8 +48,8 @@ class SmoothThresholdGee final : public Estimator {
     if (options_.leverage == Leverage::automatic && !leverages.single_out_few()) {
       if (problem.details != nullptr) {
         problem.details->notes.push_back(fmt::format(
-            "Leverage weights are off: their median would be {:.2g}, so most rows count as far "
-            "out, as happens with skewed covariates.",
+            "leverage weights are off: their median would be {:.2g}, so most rows count as far "
+            "out, as happens with skewed covariates",
             leverages.median_weight));
       }
       return specification;

@@ -10,8 +10,8 @@ namespace geesim {
 /// XᵀX. A step costs two passes over X, where reweighted least squares would rebuild XᵀWX.
 class Descent {
  public:
-  /// Starts at β = 0, with no terms. Rows whose `core` is 0 take no part, but still have residuals.
-  /// The caller may change `core` between calls of `minimise`.
+  /// Starts at β = 0, with no terms. `core` weights the rows; those at 0 still have residuals. The
+  /// caller may change it between calls.
   void begin(const Data& data, const double* response, const double* core);
 
   /// Adds terms, at 0. Returns false, and adds none, if one is aliased among the core rows.

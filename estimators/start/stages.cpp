@@ -37,8 +37,10 @@ void descend_to_huber(Descent& descent) {
                    [&] { return descent.mad_scale(); });
 }
 
-/// An S-estimate fits its half of the data too well when p / N is large. Its scale is corrected as
-/// Maronna and Yohai (2010) advise: by a target of (1 − p / N) / 2, and by their empirical factor.
+/// An S-estimate fits its half of the data too well when p / N is large, so the target of its scale
+/// is (1 − p / N) / 2, as in robustbase. The scale is then near that of an efficient fit's
+/// residuals, which is what the last stage needs. Inflating it to the errors' own lets outliers
+/// back in.
 double descend_to_s_estimate(Descent& descent) {
   const Rows& residuals = descent.residuals();
   const auto rows = static_cast<double>(residuals.size());
@@ -51,7 +53,7 @@ double descend_to_s_estimate(Descent& descent) {
                             descent.data().least_scale);
   };
   descent.minimise(tukey_score, s_constant, 0.01, 50, rescale);
-  return rescale() / (1 - std::max(1.29 - 6.02 / rows, 0.0) * share);
+  return rescale();
 }
 
 void screen_forward(Descent& descent, const double* core) {
@@ -85,6 +87,21 @@ void screen_forward(Descent& descent, const double* core) {
     if (statistic[best] > threshold) worthwhile = found.size();
   }
   descent.keep_first(std::max(worthwhile, std::min<std::size_t>(found.size(), 2)));
+}
+
+bool extend_to_all_terms(Descent& descent, double scale, Rows& core) {
+  const Data& data = descent.data();
+  if (2 * data.x.count() > data.rows()) return false;
+  const Score& score = data.tied_response ? huber_score : tukey_score;
+  const Rows& psi = descent.scored(score, score.usual_constant, scale);
+  for (std::size_t i = 0; i < core.size(); ++i) {
+    if (descent.residuals()[i] != 0) core[i] = psi[i] * scale / descent.residuals()[i];
+  }
+  Terms rest = data.all_terms();
+  for (const int term : descent.model().terms) std::erase(rest, term);
+  if (!descent.add(rest)) return false;
+  descent.minimise(identity_score, not_available, 0, 1, [&] { return scale; });
+  return true;
 }
 
 std::vector<std::size_t> disagreeing_rows(std::span<const FarRow> far, const Rows& residuals,

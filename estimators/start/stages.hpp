@@ -18,6 +18,11 @@ double descend_to_s_estimate(Descent& descent);
 /// give.
 void screen_forward(Descent& descent, const double* core);
 
+/// Fits the screened-out terms too, by least squares with the weights that the fit in hand gives to
+/// the rows. Returns false, and changes nothing else than `core`, if the terms are too many for
+/// that.
+bool extend_to_all_terms(Descent& descent, double scale, Rows& core);
+
 /// The far rows that disagree with a fit of the others: those with a large residual, and all that
 /// are far in a direction in which residuals are mostly larger than the others'.
 std::vector<std::size_t> disagreeing_rows(std::span<const FarRow> far, const Rows& residuals,

@@ -10,7 +10,7 @@
 namespace geesim {
 namespace {
 
-std::vector<std::size_t> rows_of(const std::vector<FarRow>& far) {
+std::vector<std::size_t> rows_of(std::span<const FarRow> far) {
   std::vector<std::size_t> rows;
   rows.reserve(far.size());
   for (const FarRow& one : far) rows.push_back(one.row);
@@ -31,49 +31,55 @@ void RobustStarter::find(const Data& data, const Leverages& leverages, Solver& s
                          Start& start) {
   start = {};
   core_.resize(data.rows());
-  exclude(rows_of(leverages.far), core_);
   descent_.begin(data, working_response(data), core_.data());
-
-  bool trimmed = true;
-  bool complete = 2 * data.x.count() <= data.rows();
-  if (complete && !descent_.add(data.all_terms())) {
-    exclude({}, core_);  // Perhaps the far rows were all that told some terms apart.
-    complete = descent_.add(data.all_terms());
-    trimmed = !complete;
-    if (trimmed) exclude(rows_of(leverages.far), core_);
-  }
-  if (!complete) {
-    screen_forward(descent_, core_.data());
-    start.notes.push_back(fmt::format(
-        "The {} terms are too many, or too alike, to fit together, so the start screened them.",
-        data.x.count()));
-  }
+  const std::span<const FarRow> far = choose_terms(data, leverages.far);
   descend_to_huber(descent_);
 
   double scale = descent_.mad_scale();
-  if (data.family == Family::gaussian && data.tied_response) {
-    start.notes.emplace_back(
-        "Over half the responses are equal, so the scale is a mean absolute deviation and the "
-        "start is Huber's. Both resist outliers less well.");
-  }
   if (!data.tied_response) {
     scale = descend_to_s_estimate(descent_);
     const auto fixed_scale = [&] { return scale; };
     descent_.minimise(tukey_score, tukey_score.usual_constant, 0.05, 200, fixed_scale);
-    if (data.family == Family::gaussian) {
-      if (trimmed) start.set_aside = disagreeing_rows(leverages.far, descent_.residuals(), scale);
-      exclude(start.set_aside, core_);
-      descent_.minimise(tukey_score, tukey_score.usual_constant, 1e-5, 200, fixed_scale);
-    }
+    start.set_aside = disagreeing_rows(far, descent_.residuals(), scale);
+    exclude(start.set_aside, core_);
+    descent_.minimise(tukey_score, tukey_score.usual_constant, 1e-5, 200, fixed_scale);
+  } else if (data.family == Family::gaussian) {
+    start.notes.emplace_back(
+        "over half the responses are equal, so the scale is a mean absolute deviation and the "
+        "start is Huber's; both resist outliers less well");
+  }
+  if (!(scale > 0 && descent_.model().beta.allFinite())) {
+    start.status = FitStatus::degenerate;
+    return;
+  }
+  if (descent_.model().terms.size() < data.x.count() &&
+      !extend_to_all_terms(descent_, scale, core_)) {
+    start.notes.push_back(fmt::format(
+        "the {} terms are too many, or too alike, to fit together, so the start screened them",
+        data.x.count()));
   }
 
   Model model = descent_.model();
+  if (data.family != Family::gaussian) return refine(data, far, model, solver, start);
   start.beta = start.strength = Vector::Zero(static_cast<Index>(data.x.count()));
-  if (data.family != Family::gaussian) return refine(data, leverages, model, solver, start);
   model.put_into(start.beta);
   model.beta = descent_.gram_matrix().diagonal().cwiseProduct((model.beta / scale).cwiseAbs2());
   model.put_into(start.strength);
-  if (!(scale > 0 && start.beta.allFinite())) start.status = FitStatus::degenerate;
+}
+
+/// Gives the descent all terms or a screened few, and returns the rows that wait outside.
+///
+/// With under five rows to a term, residuals hold so much of the estimate's own error that they no
+/// longer tell outliers from the rest, and an MM estimate of all terms is much less efficient.
+std::span<const FarRow> RobustStarter::choose_terms(const Data& data, std::span<const FarRow> far) {
+  const bool few = 5 * data.x.count() <= data.rows();
+  exclude(rows_of(far), core_);
+  if (few && descent_.add(data.all_terms())) return far;
+  exclude({}, core_);  // Perhaps the far rows were all that told some terms apart.
+  if (few && descent_.add(data.all_terms())) return {};
+  exclude(rows_of(far), core_);
+  screen_forward(descent_, core_.data());
+  return far;
 }
 
 /// Roughly the link of the response, less the offset.
@@ -90,7 +96,7 @@ const double* RobustStarter::working_response(const Data& data) {
 
 /// The ridge is a prior standard deviation of 5 on a term's effect on the predictor. It is too weak
 /// to matter unless the data are separated, and then keeps the start finite.
-void RobustStarter::refine(const Data& data, const Leverages& leverages, Model& model,
+void RobustStarter::refine(const Data& data, std::span<const FarRow> far, Model& model,
                            Solver& solver, Start& start) {
   constexpr Tolerance rough{std::numeric_limits<double>::infinity(), 1e-3};
   model.penalty = descent_.gram_matrix().diagonal() / (25 * static_cast<double>(data.rows()));
@@ -101,10 +107,10 @@ void RobustStarter::refine(const Data& data, const Leverages& leverages, Model& 
     return model.status == FitStatus::converged || model.status == FitStatus::not_converged;
   };
 
-  bool usable = solve_without(rows_of(leverages.far));
+  bool usable = solve_without(rows_of(far));
   if (usable) {
     const Residuals& residuals = solver.equation().residuals();
-    start.set_aside = disagreeing_rows(leverages.far, residuals.pearson, residuals.scale);
+    start.set_aside = disagreeing_rows(far, residuals.pearson, residuals.scale);
     usable = solve_without(start.set_aside);
   }
   if (usable) return adopt(model, solver.equation(), start);

@@ -26,11 +26,12 @@ class RobustStarter {
 
  private:
   const double* working_response(const Data& data);
-  void refine(const Data& data, const Leverages& leverages, Model& model, Solver& solver,
+  std::span<const FarRow> choose_terms(const Data& data, std::span<const FarRow> far);
+  void refine(const Data& data, std::span<const FarRow> far, Model& model, Solver& solver,
               Start& start);
 
   Descent descent_;
-  Rows core_;  ///< 0 for rows that take no part, else 1.
+  Rows core_;  ///< The descent's weight for each row.
   Rows response_;
 };
 

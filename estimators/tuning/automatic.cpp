@@ -136,12 +136,12 @@ Model tune_automatically(const Search& search) {
     if (std::find(seen.begin(), seen.end(), next.terms) != seen.end()) break;
     seen.push_back(next.terms);
     solver.solve(next);
-    if (!next.converged() && model.converged()) {
-      solver.equation().evaluate(model);
-      break;
-    }
     model = std::move(next);
-    if (!model.converged() && model.status != FitStatus::not_converged) return model;
+    // Continuous data can go on from a rough fit. For the others it means separation, under which
+    // Wald's test would drop the very term that predicts best.
+    const bool rough = model.status == FitStatus::not_converged &&
+                       search.workspace.data().family == Family::gaussian;
+    if (!model.converged() && !rough) return model;
   }
   if (solver.details() != nullptr) describe_path(search, model, threshold, *solver.details());
   return with_best_constant(search, model);
