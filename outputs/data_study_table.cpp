@@ -8,6 +8,7 @@
 
 #include "engine/monte_carlo.hpp"
 #include "outputs/fit_output.hpp"
+#include "outputs/labels.hpp"
 #include "panel/csv_records.hpp"
 #include "support/bundled.hpp"
 #include "support/csv_writer.hpp"
@@ -45,6 +46,11 @@ std::map<std::string, double> published_column(const DataStudy& study,
   return column;
 }
 
+/// The paper prints 0 for a term that it dropped, and -0.000 for one that it kept.
+bool is_kept(double published) {
+  return !std::isnan(published) && (published != 0 || std::signbit(published));
+}
+
 struct Agreement {
   double published_terms = not_available;
   double selected_by_one = not_available;
@@ -58,9 +64,9 @@ Agreement agreement_of(const Entry& entry, const Panel& panel) {
   for (std::size_t j = 0; j < panel.terms.size(); ++j) {
     const TermEstimate& ours = entry.result.terms[j];
     const double theirs = entry.published(panel.terms[j].name, 0);
-    agreement.published_terms += theirs != 0;
-    agreement.selected_by_one += ours.selected != (theirs != 0);
-    if (ours.selected || theirs != 0) distances.push_back(std::abs(ours.estimate - theirs));
+    agreement.published_terms += is_kept(theirs);
+    agreement.selected_by_one += ours.selected != is_kept(theirs);
+    if (ours.selected || is_kept(theirs)) distances.push_back(std::abs(ours.estimate - theirs));
   }
   agreement.median_distance = median(std::move(distances)).value;
   return agreement;
@@ -85,7 +91,7 @@ void add_terms(const Panel& panel, const std::vector<Entry>& entries, std::vecto
   for (std::size_t j = 0; j < panel.terms.size(); ++j) {
     const std::string& name = panel.terms[j].name;
     const bool is_shown = std::any_of(entries.begin(), entries.end(), [&](const Entry& entry) {
-      return entry.result.terms[j].selected || std::abs(entry.published(name)) > 0;
+      return entry.result.terms[j].selected || is_kept(entry.published(name));
     });
     add_row({"estimate", name, is_shown ? name : ""}, entries, rows, [&](const Entry& entry) {
       return std::pair(entry.result.terms[j].estimate, entry.published(name, 0));
@@ -125,8 +131,13 @@ GridRow grid_row(const Row& row, std::string label, const std::vector<double>& v
   const bool is_estimate = row.metric == "estimate";
   for (const double value : values) {
     // The units of users' data may put an estimate below the last decimal.
-    const bool is_tiny = is_estimate && std::abs(value) < 0.001;
-    line.cells.emplace_back(is_tiny ? fmt::format("{:.2g}", value) : fixed(value, row.decimals));
+    if (is_estimate && value != 0 && std::abs(value) < 0.0005) {
+      line.cells.emplace_back(fmt::format("{:.1g}", value));
+    } else if (is_estimate && value == 0) {
+      line.cells.emplace_back(is_kept(value) ? "-0.000" : "0");
+    } else {
+      line.cells.emplace_back(fixed(value, row.decimals));
+    }
   }
   return line;
 }
@@ -172,7 +183,7 @@ Grid DataStudyTable::grid() const {
     } else {
       grid.header[0].cells.emplace_back(estimator.display);
     }
-    grid.header[1].cells.emplace_back(estimator.correlation +
+    grid.header[1].cells.emplace_back(correlation_label(estimator.correlation).text +
                                       (has_one_tuning ? "" : "/" + estimator.tuning));
   }
   for (const Row& row : rows_) {

@@ -13,9 +13,10 @@ CORRELATIONS = {"independence": sm.cov_struct.Independence,
 
 def fit(data: geesim.Data) -> dict[str, object]:
     visit = np.searchsorted(np.unique(data.time), data.time)
-    result = sm.GEE(data.y, data.x, groups=data.subject, time=visit, offset=data.offset,
-                    family=FAMILIES[data.family](),
-                    cov_struct=CORRELATIONS[data.options["correlation"]]()).fit()
+    model = sm.GEE(data.y, data.x, groups=data.subject, time=visit, offset=data.offset,
+                   family=FAMILIES[data.family](),
+                   cov_struct=CORRELATIONS[data.options["correlation"]]())
+    result = model.fit(ddof_scale=0)  # Moments over N rows, not N - p, as in geepack and geesim.
     return {"estimate": result.params, "se": result.bse, "converged": result.converged}
 
 

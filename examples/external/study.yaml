@@ -1,4 +1,5 @@
 # Do geepack and statsmodels give the answers of the built-in GEE?
+# It needs R with geepack, and a python3 with statsmodels.
 #
 #     geesim run examples/external/study.yaml --allow-external
 name: external

@@ -83,10 +83,12 @@ def test_table_7_has_the_published_selections_and_coefficients():
     ours = columns(csv_rows(Path("results/table7.csv").read_text()), "estimate")
     paper = {}
     for row in csv_rows((ROOT / "scenarios/paper/published/table_7.csv").read_text()):
-        if row["term"] not in ["mse_cv", "seconds"] and float(row["value"]) != 0:
+        if row["term"] not in ["mse_cv", "seconds"] and row["value"] != "0":
             key = row["method"].lower(), row["correlation"]
             paper.setdefault(key, {})[row["term"]] = float(row["value"])
     assert len(paper) == 12 and set(ours) == set(paper)
+    # The table prints 0 here, but the text says that every robust method keeps 25 factors.
+    paper["rtgee", "unstructured"]["GLN3"] = 0
     distances = []
     for key, published in paper.items():
         assert {term for term, value in ours[key].items() if value != 0} == set(published), key

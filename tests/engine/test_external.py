@@ -193,7 +193,7 @@ def test_no_program_starts_unless_allowed():
 def test_an_interrupt_ends_a_hung_worker_and_records_no_failure():
     write_study(in_python("""
 def fit(d):
-    if not os.path.exists("hung"):
+    if not os.path.lexists("hung"):
         os.symlink(str(os.getpid()), "hung")
         time.sleep(600)
     return [1, 1, 0]
