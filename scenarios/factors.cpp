@@ -50,7 +50,8 @@ bool lists_changes(const Node& level) {
 
 Level read_labelled_level(const Node& node, const std::string& factor_path,
                           const std::optional<std::string>& factor_key) {
-  if (factor_key && !lists_changes(node)) return {node.key, {{*factor_key, node}}};
+  const bool of_option = factor_key && factor_key->starts_with("estimators.") && node.is_map();
+  if (factor_key && !of_option && !lists_changes(node)) return {node.key, {{*factor_key, node}}};
   const std::string path = child_path(factor_path, node.key);
   if (node.is_scalar() || node.is_list()) {
     node.place.refuse(path,
@@ -66,7 +67,7 @@ Level read_labelled_level(const Node& node, const std::string& factor_path,
   return level;
 }
 
-/// A factor heads a column of the tidy table, beside these.
+/// A factor heads a column of the tidy table beside these, so one of their names gains a prefix.
 bool is_reserved(const std::string& name) {
   static const std::set<std::string> columns{"estimator", "method", "correlation",
                                              "tuning",    "metric", "term",
@@ -88,11 +89,7 @@ Factor read_factor(const Node& node) {
       factor.levels.push_back({label_of(value), {{*key, value}}});
     if (is_reserved(factor.name)) factor.name = *key;
   } else if (node.is_map()) {
-    if (is_reserved(factor.name) || trim(factor.name).empty()) {
-      node.place.refuse(path,
-                        "the tables have a column of this name already; choose another, such as "
-                        "'true_correlation' or 'setting'");
-    }
+    if (is_reserved(factor.name) || trim(factor.name).empty()) factor.name = path;
     for (const Node& level : node.children) {
       if (key || !level.is_none()) factor.levels.push_back(read_labelled_level(level, path, key));
     }
@@ -138,7 +135,8 @@ void exclude(const Node& rule, const std::vector<Factor>& factors,
   for (const Node& named : rule.children) {
     const std::string path = child_path("exclude", named.key);
     const auto factor = std::find_if(factors.begin(), factors.end(), [&](const Factor& candidate) {
-      return same_name(candidate.name, named.key) || candidate.name == full_path(named.key);
+      return same_name(candidate.name, named.key) || candidate.name == full_path(named.key) ||
+             candidate.name == child_path("vary", named.key);
     });
     if (factor == factors.end()) {
       named.place.refuse(path, "is not a factor under 'vary'" + suggestion(named.key, names));

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <map>
+
 #include "estimators/options.hpp"
 #include "scenarios/design/design.hpp"
 #include "scenarios/estimator_entries.hpp"
@@ -20,7 +23,7 @@ using namespace yaml;
 
 Shape precision_shape() {
   const PrecisionGoal defaults;
-  const Shape replicates = whole_shape(2, limits::replicates);
+  const Shape replicates = whole_shape(1, limits::replicates);
   return map_shape({
       required_key("metric",
                    choice_shape({"c", "ic", "cf", "amse", "amspe", "mmspe", "relative_efficiency",
@@ -47,6 +50,14 @@ PrecisionGoal read_precision(const Setting& until) {
   return goal;
 }
 
+/// Under a precision goal, --replicates gives the ceiling.
+void set_ceiling(std::size_t replicates, PrecisionGoal& goal, Node& until) {
+  goal.max_replicates = replicates;
+  goal.min_replicates = std::min(goal.min_replicates, replicates);
+  until.put("min_replicates", scalar(std::to_string(goal.min_replicates), until.place));
+  until.put("max_replicates", scalar(std::to_string(goal.max_replicates), until.place));
+}
+
 /// Sets a key of the design or of the estimators. A factor that lists values of the same key would
 /// undo that, so it takes the value in their place.
 void set_everywhere(Node& root, const Assignment& change) {
@@ -67,8 +78,10 @@ void apply_overrides(Node& root, const Shape& shape, const StudyOverrides& overr
   for (const std::string& text : overrides.settings) {
     const auto [key, value] = parse_assignment(text);
     const std::optional<std::string> path = full_path(key);
-    if (path && lower_case(key) != "name") {
+    if (path) {
       set_everywhere(root, {*path, value});
+    } else if (lower_case(key) == "base") {
+      value.place.refuse(key, "can be given only in the file");
     } else if (shape.find(split(key, '.')[0]) != nullptr) {
       assign(root, shape, key, value);
     } else {
@@ -81,7 +94,6 @@ void apply_overrides(Node& root, const Shape& shape, const StudyOverrides& overr
   if (overrides.seed) root.put("seed", from("--seed", std::to_string(*overrides.seed)));
   if (overrides.replicates) {
     root.put("replicates", from("--replicates", std::to_string(*overrides.replicates)));
-    root.erase("until");
   }
   if (overrides.tuning) {
     set_everywhere(root, {"estimators.tuning", from("--tuning", name_of(*overrides.tuning))});
@@ -94,20 +106,43 @@ class CellReader {
   CellReader(Document& document, const std::vector<Factor>& factors)
       : document_(document), factors_(factors), varied_options_(varied_options(factors)) {}
 
+  /// An error names the cell, unless the study has it without any level too.
   Cell read(const std::vector<std::size_t>& levels) {
     try {
       return read_unexplained(levels);
     } catch (const InputError& error) {
+      if (levels.empty() || error_without_levels() == error.what()) throw;
       std::vector<std::string> names;
       for (std::size_t k = 0; k < levels.size(); ++k) {
         names.push_back(factors_[k].name + " = " + excerpt(factors_[k].levels[levels[k]].label));
       }
-      if (names.empty()) throw;
       throw InputError(fmt::format("{} (in the cell {})", error.what(), join(names, ", ")));
     }
   }
 
  private:
+  std::string error_without_levels() {
+    try {
+      read_unexplained({});
+    } catch (const InputError& error) {
+      return error.what();
+    }
+    return "";
+  }
+
+  /// Most cells have the same estimators, so each distinct list is read once.
+  const std::vector<StudyEstimator>& estimators_of(const Node& node, const Cell& cell) {
+    const Variables sizes = cell.design->variables();
+    std::string key = to_line(node);
+    if (mentions(key, "n")) key += fmt::format(" {}", sizes.n.value_or(0));
+    key += fmt::format(" {} {}", cell.outline.terms.size(), cell.outline.terms[0]);
+    std::vector<StudyEstimator>& estimators = known_estimators_[key];
+    if (estimators.empty()) {
+      estimators = read_estimators(node, {cell.outline.terms, sizes, varied_options_});
+    }
+    return estimators;
+  }
+
   Cell read_unexplained(const std::vector<std::size_t>& levels) {
     const Node& root = document_.root;
     Node own{.kind = Node::Kind::map, .children = {*root.find("design"), *root.find("estimators")}};
@@ -125,8 +160,7 @@ class CellReader {
     cell.outline.description = std::move(account.description);
     cell.outline.coefficients = cell.design->mean.coefficients;
     for (const Term& term : cell.design->mean.terms) cell.outline.terms.push_back(term.name);
-    cell.estimators = read_estimators(
-        *own.find("estimators"), {cell.outline.terms, cell.design->variables(), varied_options_});
+    cell.estimators = estimators_of(*own.find("estimators"), cell);
 
     constexpr std::size_t values_per_estimator = 10;
     values_ += own.size() + account.stored_values + values_per_estimator * cell.estimators.size();
@@ -141,6 +175,7 @@ class CellReader {
   Document& document_;
   const std::vector<Factor>& factors_;
   std::vector<std::string> varied_options_;
+  std::map<std::string, std::vector<StudyEstimator>> known_estimators_;
   std::size_t values_ = 0;
 };
 
@@ -184,8 +219,15 @@ Study parse_study(const std::string& text, const std::string& origin,
               .title = setting["title"].text,
               .seed = parse_count(setting["seed"].text).value_or(0),
               .replicates = setting["replicates"].count()};
-  if (setting["until"].given) study.until = read_precision(setting["until"]);
-  if (setting["published"].given) study.published = {setting["published"]["table"].text};
+  if (setting["until"].given) {
+    study.until = read_precision(setting["until"]);
+    if (overrides.replicates) set_ceiling(*overrides.replicates, *study.until, *root.find("until"));
+  }
+  if (setting["published"].given) {
+    const Setting& table = setting["published"]["table"];
+    if (table.text == "7") table.refuse("must be from 1 to 6; Table 7 is of real data");
+    study.published = {table.text};
+  }
 
   const std::vector<Factor> factors = read_factors(root);
   for (const Factor& factor : factors) study.factors.push_back(factor.name);

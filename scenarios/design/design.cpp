@@ -27,6 +27,10 @@ Variables read_sizes(const Node& design, DataFiles& files) {
   const Node* resample = given(covariates, "resample");
   if (subjects == nullptr || (count == nullptr && resample == nullptr)) {
     resolve(design, shallow(shape), "design");  // It names a misspelt or missing key.
+    if (covariates == nullptr || !covariates->is_map()) {
+      design.find("covariates")
+          ->place.refuse("design.covariates", "must be a map such as {count: 20}");
+    }
     resolve(*covariates, shallow(shape.find("covariates")->shape), "design.covariates");
     covariates->place.refuse("design.covariates",
                              "the key 'count' is missing: the number of covariates, p");

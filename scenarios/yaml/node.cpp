@@ -31,6 +31,10 @@ std::string scalar_text(std::string_view text) {
     const auto byte = static_cast<unsigned char>(c);
     quoted += byte < ' ' || byte == 0x7f ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
   }
+  // The reader takes a no-break space for a plain one unless it is escaped.
+  for (std::size_t at = 0; (at = quoted.find("\u00a0", at)) != std::string::npos;) {
+    quoted.replace(at, 2, "\\u00a0");
+  }
   return quoted + '"';
 }
 

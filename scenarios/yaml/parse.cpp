@@ -13,6 +13,7 @@
 
 #include "scenarios/limits.hpp"
 #include "scenarios/yaml/node.hpp"
+#include "support/encoding.hpp"
 #include "support/text.hpp"
 
 namespace geesim::yaml {
@@ -54,13 +55,17 @@ class TreeBuilder final : public YAML::EventHandler {
   void OnDocumentEnd() override {}
 
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-    const bool after_closing_dashes = open_.empty() && documents_ > 1;
-    if (!after_closing_dashes) add(fresh(Node::Kind::empty, mark), anchor);
+    const bool is_whole_document = open_.empty();  // As after a closing "---".
+    if (!is_whole_document) add(fresh(Node::Kind::empty, mark), anchor);
   }
 
   void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                 const std::string& value) override {
     Node node = fresh(Node::Kind::scalar, mark);
+    if (valid_utf8_length(value) < value.size() || value.find('\0') != std::string::npos) {
+      node.place.refuse("",
+                        "'" + excerpt(value) + "' is not text; a backslash needs single quotes");
+    }
     node.text = value;
     add(std::move(node), anchor);
   }
@@ -190,6 +195,7 @@ bool opens_unclosed_quote(std::string_view line) {
     if (!content.empty() && content[0] != '#' && line[line.find_first_not_of(' ')] == '\t') {
       place.refuse("", "this line is indented with a tab; YAML allows only spaces");
     }
+    if (content.starts_with("```")) place.refuse("", "this is a Markdown fence; delete the line");
     if (opens_unclosed_quote(line)) place.refuse("", "a quote opens here and is not closed");
   }
   const std::string hint = error.msg == YAML::ErrorMsg::MAP_VALUE
@@ -198,12 +204,24 @@ bool opens_unclosed_quote(std::string_view line) {
   builder.place_of_line(std::max(number, 1)).refuse("", "invalid YAML: " + error.msg + hint);
 }
 
+/// Text that is pasted from a web page or a PDF has no-break spaces where YAML needs plain ones.
+std::string with_plain_spaces(const std::string& text) {
+  constexpr std::string_view no_break = "\u00a0";
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool is_no_break = text.compare(i, no_break.size(), no_break) == 0;
+    result += is_no_break ? ' ' : text[i];
+    if (is_no_break) ++i;
+  }
+  return result;
+}
+
 Node parse_from(const std::string& raw, const Place& start) {
   if (raw.size() > limits::study_bytes) {
     Place{start.origin}.refuse("", fmt::format("the text passes the limit of {} MB",
                                                limits::study_bytes / limits::megabyte));
   }
-  const std::string text = with_line_feeds(raw);
+  const std::string text = with_plain_spaces(with_line_feeds(raw));
   TreeBuilder builder(start);
   try {
     // An unclosed quote may swallow the rest of a file, but not the mark that ends a document.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -28,6 +29,10 @@ bool contains(const Range& range, double value) {
 
 void resolve_number(const Node& node, const Shape& shape, const Variables& variables,
                     Setting& setting) {
+  const bool is_word = std::all_of(node.text.begin(), node.text.end(), [](char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+  });
+  if (is_word && !mentions("n p pi", lower_case(node.text))) refuse_kind(node, shape, setting);
   const double value = setting.with_place([&] { return Expression(node.text, variables)(); });
   // The value is the one that its text stands for, so designs that are written alike draw alike.
   setting.text = canonical_number(value);
@@ -101,8 +106,10 @@ Setting resolve_key(const Node& map, const Key& key, const std::string& map_path
   Setting setting{.place = map.place, .path = path};
   if (!key.fallback.empty()) setting = resolve(scalar(key.fallback, map.place), key.shape, path);
   const std::string default_text = setting.text;
-  if (node != nullptr)
-    setting = resolve(*node, key.deferred ? Shape{} : key.shape, path, variables);
+  const Shape anything;
+  if (node != nullptr) {
+    setting = resolve(*node, key.deferred ? anything : key.shape, path, variables);
+  }
   setting.key = key.name;
   setting.given = node != nullptr;
   setting.is_default = !setting.given || (!key.fallback.empty() && setting.children.empty() &&

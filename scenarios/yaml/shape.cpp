@@ -149,7 +149,8 @@ std::string describe(const Shape& shape) {
       return "a list";
     case Kind::map:
       for (const Key& key : shape.keys) words.push_back(key.name);
-      return fmt::format("a map ({})", join(words, ", "));
+      return fmt::format("a map such as {{{}: ...}}{}", words[0],
+                         words.size() > 1 ? ", whose keys may be " + join(words, ", ") : "");
     case Kind::dictionary:
       return "a map";
     case Kind::tagged:

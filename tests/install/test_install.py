@@ -56,8 +56,9 @@ def test_the_package_depends_on_the_owner_of_every_library_that_it_needs(package
     depends = set(re.findall(r"(?:^|, )([\w.+-]+)", run("dpkg-deb", "--field", deb, "Depends")))
     needed = re.findall(r"NEEDED +(\S+)", run("objdump", "-p", usr / "bin" / "geesim"))
     assert len(needed) >= 5
+    found = run("dpkg-query", "--search", *(f"*/{library}" for library in needed))
     for library in needed:
-        owners = re.findall(r"(?m)^([\w.+-]+):", run("dpkg-query", "--search", f"*/{library}"))
+        owners = re.findall(rf"(?m)^([\w.+-]+):.*/{re.escape(library)}$", found)
         assert depends & set(owners), library
 
 

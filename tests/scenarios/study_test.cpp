@@ -182,14 +182,26 @@ TEST_CASE("an estimator option as a factor keeps the data and the labels") {
   CHECK(automatic.estimators[11].options.tuning == Tuning::automatic);
 }
 
+TEST_CASE("an estimator's expression is worked out for each cell") {
+  const Study study = study_of(
+      "vary: {case: none, subjects: [10, 20], covariates.count: [4, 5]}\n"
+      "estimators: {method: rtgee, constant: N + p}");
+  std::vector<double> constants;
+  for (const Cell& cell : study.cells)
+    constants.push_back(cell.estimators[0].options.constant.value_or(0));
+  CHECK(constants == std::vector<double>{14, 15, 24, 25});
+}
+
 TEST_CASE("overrides reach every estimator and the frozen text") {
-  const Study study =
-      study_of("until: {metric: CF, mcse: 1%}",
-               {.seed = UINT64_MAX, .tuning = Tuning::automatic, .settings = {"errors.df=5"}});
+  const Study study = study_of("until: {metric: CF, mcse: 1%}", {.seed = UINT64_MAX,
+                                                                 .replicates = 40,
+                                                                 .tuning = Tuning::automatic,
+                                                                 .settings = {"errors.df=5"}});
   const Study again = parse_study(study.text, "/elsewhere/frozen.yaml");
   CHECK(again.name == "test");
   CHECK(again.seed == UINT64_MAX);
   CHECK(again.until.value().mcse == 0.01);
+  CHECK(again.until.value().max_replicates == 40);
   CHECK(again.cells[0].outline.identity.find("df=5") != std::string::npos);
   for (const StudyEstimator& estimator : again.cells[2].estimators)
     CHECK(estimator.outline.tuning == "auto");

@@ -14,6 +14,7 @@ SPELLINGS = {
     "utf16 without a mark": STUDY.encode("utf-16-be"),
     "code page": ("title: Ausreißer\n" + STUDY).encode("cp1252"),
     "letter case": STUDY.upper().replace("SMALL", "small"),
+    "no-break spaces": STUDY.replace(" ", "\u00a0"),
     "percent": changed("0.2", "20%"),
     "leading zero": changed("subjects: 12", "subjects: 012"),
     "exponent": changed("subjects: 12", "subjects: 1.2e1"),
@@ -81,6 +82,14 @@ def test_excluded_combinations_have_no_cell(tmp_path):
                     "exclude: [{subjects: [20, 30], visits: 2}, {subjects: 40, visits: 3}]")
     cells = {(row["subjects"], row["visits"]) for row in csv_rows(table_of(tmp_path, text))}
     assert cells == {("20", "3"), ("30", "3"), ("40", "2")}
+
+
+def test_a_factor_never_takes_the_name_of_another_column(tmp_path):
+    text = STUDY + ("vary: {correlation: {Weak: {errors.correlation.ar1: 0.1}}, lambda: [0.1],\n"
+                    "       tuning: {Old: {tuning: paper}}}")
+    row = csv_rows(table_of(tmp_path, text))[0]
+    assert (row["vary.correlation"], row["correlation"]) == ("Weak", "exchangeable")
+    assert (row["vary.tuning"], row["tuning"], row["lambda"]) == ("Old", "paper", "0.1")
 
 
 PEOPLE = "person,age,dose\nann,30,1.5\nbob,40,3\nann,31,2\nbob,41,NA\ncy,50,4\nbob,42,5\n"
