@@ -62,6 +62,12 @@ const std::string& title_of(const Results& results) {
   return results.title.empty() ? results.name : results.title;
 }
 
+std::vector<std::string> levels_of(const Results& results, std::size_t factor) {
+  std::vector<std::string> levels;
+  for (const CellResults& cell : results.cells) position_in(levels, cell.outline.levels[factor]);
+  return levels;
+}
+
 std::string level_label(const std::string& factor, const std::string& level) {
   const bool number = parse_number(level.substr(0, level.find('%'))).has_value();
   return number || level.size() < 4 || level == "true" || level == "false" ? factor + " = " + level

@@ -23,6 +23,9 @@ GridCell coefficient_label(const std::string& term);
 /// The study's title, or its name if it has none.
 const std::string& title_of(const Results& results);
 
+/// In order of appearance.
+std::vector<std::string> levels_of(const Results& results, std::size_t factor);
+
 /// "Case 1", or "subjects = 200" where the level alone would say too little.
 std::string level_label(const std::string& factor, const std::string& level);
 

@@ -61,7 +61,7 @@ Facet zip_facet(const StudyView& study, const CellResults& cell, std::size_t est
   const Metric& metric = find_metric("coverage");
   const Summary coverage = study.summary(cell, estimator, metric);
   Facet facet{.title = study.name_of(cell, estimator),
-              .y = linear_axis("Centile of |estimate − truth| / standard error", {0, 100})};
+              .y = linear_axis("Centile of |z|", {0, 100})};
   if (std::isnan(coverage.value)) return facet;
   facet.title += " (" + format_of(study.results(), metric).value(coverage.value) + ")";
   const std::string colour = study.style_of(cell.estimators[estimator]).colour;
@@ -101,6 +101,7 @@ void finish_zip_facets(const StudyView& study, const CellResults& cell, double t
     facet.x = linear_axis("95% interval for " + coefficient_label(study.term()).text, extent);
     if (facet.series.empty()) {
       facet.notes.push_back({"no intervals"});
+      facet.x.ticks.clear();
     } else {
       facet.add_vertical_guide(truth);
       facet.add_horizontal_guide(100 * nominal_level);
@@ -184,9 +185,10 @@ std::vector<Chart> zip_charts(const StudyView& study) {
     if (term == terms.size() || cell.outline.coefficients[term] == 0) continue;
     Chart chart = cell_chart(study, i, "zip", "interval coverage");
     chart.caption =
-        "Fitted 95% intervals, ranked by their distance from the truth, with the coverage in "
-        "parentheses. Those that miss are in colour, and should lie above the dashed line. A "
-        "dropped term is a miss, marked by a cross at 0. At most 100 evenly ranked fits are drawn.";
+        "Fitted 95% intervals, ranked by z = (estimate − truth) / standard error, with the "
+        "coverage in parentheses. Those that miss have the method's colour, and should lie above "
+        "the dashed line. A dropped term is a miss, marked by a cross at 0. At most 100 evenly "
+        "ranked fits are drawn.";
     chart.columns.insert(chart.columns.end(), {"replicate", "covers"});
     chart.legend = {{"holds the truth", {light_grey}, true},
                     {"misses it", {}, true},

@@ -60,7 +60,9 @@ Facet group_facet(const StudyView& study, const Metric& metric, const Group& gro
   Facet facet{.title = group.setting};
   bool has_values = false;
   for (const std::string& method : group.methods) {
-    Series series{.style = study.style_of({.display = method}), .shape = Series::Shape::line};
+    Series series{.style = study.style_of({.display = method}),
+                  .shape = Series::Shape::line,
+                  .faint_bars = true};
     for (const auto& [x, cell] : stops) {
       Datum& datum = series.data.emplace_back(Datum{x});
       for (std::size_t e = 0; e < cell->estimators.size(); ++e) {
@@ -73,6 +75,7 @@ Facet group_facet(const StudyView& study, const Metric& metric, const Group& gro
     const auto listed = [&method](const LegendEntry& entry) { return entry.label == method; };
     if (std::none_of(legend.begin(), legend.end(), listed))
       legend.push_back({method, series.style, true});
+    if (stops.size() > 10) series.style.size = 0.7;
     facet.series.push_back(std::move(series));
   }
   if (!has_values) facet.notes.push_back({"no value"});
@@ -85,12 +88,6 @@ void share_metric_axis(const StudyView& study, const Metric& metric, std::span<F
     facet.y = values;
     if (const auto reference = reference_value(metric)) facet.add_horizontal_guide(*reference);
   }
-}
-
-std::vector<std::string> levels_of(const Results& results, std::size_t factor) {
-  std::vector<std::string> levels;
-  for (const CellResults& cell : results.cells) position_in(levels, cell.outline.levels[factor]);
-  return levels;
 }
 
 /// "20%" is 0.2. Not available if the level is no number.
@@ -144,7 +141,7 @@ std::vector<Slice> slices_along(const StudyView& study, std::size_t factor, std:
     slices[position].named |= std::binary_search(named.begin(), named.end(), i);
   }
   if (named.empty()) {
-    for (const std::size_t i : spread(slices.size(), most)) slices[i].named = true;
+    for (const std::size_t i : sample_of_grid(slices.size(), most)) slices[i].named = true;
   }
   std::erase_if(slices, [](const Slice& slice) { return !slice.named; });
   for (Slice& slice : slices) {
@@ -156,12 +153,15 @@ std::vector<Slice> slices_along(const StudyView& study, std::size_t factor, std:
 
 void make_steps(Series& series) {
   series.shape = Series::Shape::steps;
-  series.marker_spacing = 1 + series.data.size() / 40;
-  for (Datum& datum : series.data) {
-    datum.x_low = datum.x - 0.5;
-    datum.x_high = datum.x + 0.5;
-    datum.y_low = datum.y_high = not_available;
+  series.marker_spacing = stride_through(series.data.size(), 40);
+  std::vector<Datum> steps;
+  for (std::size_t i = 0; i < series.data.size(); ++i) {
+    const Datum& datum = series.data[i];
+    steps.push_back({.x = datum.x, .y = datum.y, .x_low = datum.x - 0.5, .cells = datum.cells});
+    const bool ends = i + 1 == series.data.size() || std::isnan(series.data[i + 1].y);
+    if (ends && !std::isnan(datum.y)) steps.push_back({.y = datum.y, .x_low = datum.x + 0.5});
   }
+  series.data = std::move(steps);
 }
 
 /// The key of a nested loop: a staircase through each factor's levels. Of many levels it names the

@@ -30,7 +30,7 @@ struct FigureOptions {
   std::vector<FigureKind> kinds;  ///< If empty, all that suit the study.
   MetricList metrics;  ///< If empty: CF, MMSPE and coverage, and the failures if there are any.
   std::string term;    ///< For per-term metrics and zip plots. If empty, the first that is not 0.
-  /// For figures with a panel, or a page, for each cell. If empty, cells spread evenly over the
+  /// For figures with a panel, or a page, for each cell. If empty, a sample from all over the
   /// study: at most `most_cell_panels`, or `most_cell_pages`.
   std::vector<CellRange> cells;
   std::size_t most_cell_panels = 12;

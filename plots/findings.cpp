@@ -23,6 +23,7 @@ struct Contender {
   std::string method;
   std::string setting;  ///< "EXC".
   std::vector<std::size_t> leads = std::vector<std::size_t>(metrics().size());
+  std::vector<std::size_t> trails = leads;
   std::size_t cells = 0;
 };
 
@@ -48,35 +49,53 @@ void add_cell(const CellResults& cell, const Settings& settings, Contest& contes
     Contender& contender = contest.contenders[position];
     ++contender.cells;
     for (std::size_t m = 0; m < rankings.size(); ++m) {
-      if (rankings[m].standings[e].ties_with_best()) ++contender.leads[m];
+      const Standing& standing = rankings[m].standings[e];
+      if (std::isnan(standing.behind)) continue;
+      ++(standing.ties_with_best() ? contender.leads : contender.trails)[m];
     }
   }
 }
 
-/// "ERSGEE (EXC, AR(1)); RTGEE (EXC)".
-std::string leading_names(const Contest& contest, std::size_t metric, std::size_t leads) {
+/// "ERSGEE; RTGEE (EXC, AR(1))": a method stands alone if all of its settings are meant.
+template <typename Meant>
+std::string names_of(std::span<const Contender> contenders, Meant meant) {
   std::vector<std::string> methods;
-  std::vector<std::vector<std::string>> settings;
-  std::size_t count = 0;
-  for (const Contender& contender : contest.contenders) {
-    if (contender.leads[metric] != leads) continue;
-    ++count;
-    const std::size_t position = position_in(methods, contender.method);
-    settings.resize(methods.size());
-    if (!contender.setting.empty()) settings[position].push_back(contender.setting);
+  for (const Contender& contender : contenders) {
+    if (meant(contender)) position_in(methods, contender.method);
   }
-  if (count == contest.contenders.size() && count > 1) return "None stands out from the rest";
-  for (std::size_t i = 0; i < methods.size(); ++i) {
-    if (!settings[i].empty()) methods[i] += " (" + join(settings[i], ", ") + ")";
+  for (std::string& method : methods) {
+    std::vector<std::string> settings;
+    bool all = true;
+    for (const Contender& contender : contenders) {
+      if (contender.method != method) continue;
+      if (meant(contender)) settings.push_back(contender.setting);
+      all = all && meant(contender);
+    }
+    if (!all) method += " (" + join(settings, ", ") + ")";
   }
   return join(methods, "; ");
 }
 
+GridRow summary_row(const Contest& contest, std::size_t metric) {
+  const std::vector<Contender>& all = contest.contenders;
+  std::size_t most = 0;
+  for (const Contender& contender : all) most = std::max(most, contender.leads[metric]);
+  const auto leads = [&](const Contender& own) { return own.leads[metric] == most; };
+  const auto trails = [&](const Contender& own) {
+    return !leads(own) && 2 * own.trails[metric] > own.cells;
+  };
+  const bool level = all.size() > 1 && std::all_of(all.begin(), all.end(), leads);
+  return {{metrics()[metric].label, level ? "None stands out" : names_of(all, leads),
+           fmt::format("{} of {}", most, contest.ranked_cells[metric]), names_of(all, trails)}};
+}
+
 Leaders leaders_of(const Contest& contest) {
-  Leaders leaders{{.title = join(contest.studies, ", "),
-                   .header = {{{"Metric", "Leads in most cells", "Cells"}}},
-                   .label_columns = 2},
-                  {.header = {{{"Estimator", "", "Cells"}}}, .label_columns = 2}};
+  Leaders leaders;
+  leaders.summary = {.title = join(contest.studies, ", "),
+                     .header = {{{"Metric", "Leads most often", "Cells", "Behind in most cells"}}},
+                     .label_columns = 2,
+                     .text_columns = {3}};
+  leaders.counts = {.header = {{{"Estimator", "", "Cells"}}}, .label_columns = 2};
   for (const Contender& contender : contest.contenders) {
     leaders.counts.rows.push_back(
         {{contender.method, contender.setting, std::to_string(contender.cells)}});
@@ -85,14 +104,11 @@ Leaders leaders_of(const Contest& contest) {
        parse_metrics("cf,c,ic,mmspe,amspe,amse,relative_efficiency,bias,sd,coverage,ci,failed")) {
     const std::size_t m = metric - metrics().data();
     if (contest.ranked_cells[m] == 0) continue;
-    std::size_t most = 0;
     leaders.counts.header[0].cells.emplace_back(metric->label);
     for (std::size_t i = 0; i < contest.contenders.size(); ++i) {
-      most = std::max(most, contest.contenders[i].leads[m]);
       leaders.counts.rows[i].cells.emplace_back(std::to_string(contest.contenders[i].leads[m]));
     }
-    leaders.summary.rows.push_back({{metric->label, leading_names(contest, m, most),
-                                     fmt::format("{} of {}", most, contest.ranked_cells[m])}});
+    leaders.summary.rows.push_back(summary_row(contest, m));
   }
   if (leaders.summary.rows.empty())
     leaders.summary.notes = {"Too few replicates to rank the estimators."};
@@ -126,9 +142,9 @@ std::vector<Leaders> find_leaders(std::span<const Results> studies,
 
 std::string describe(const Agreement& agreement) {
   return fmt::format(
-      "With the tuning \"{}\", CF is within three combined standard errors of the published value "
-      "in {} rows; it is better in {} and worse in {}. MMSPE is at most 1.5 times the published "
-      "in {}, and {} times it in geometric mean.",
+      "Tuning \"{}\": of the published rows, {} have a CF within three combined standard errors of "
+      "ours; ours is better in {} and worse in {}. Our MMSPE is at most 1.5 times the published in "
+      "{}, and {} times it in geometric mean.",
       agreement.run, share_of_rows(agreement.cf_agrees, agreement.rows), agreement.cf_better,
       agreement.cf_worse, share_of_rows(agreement.mmspe_near, agreement.rows),
       fixed(agreement.mmspe_ratio, 2));
@@ -181,7 +197,7 @@ Grid failure_grid(const Results& results) {
   for (const auto& [key, failures] : causes) {
     grid.rows.push_back(
         {{key.first, name_of(key.second), std::to_string(failures.count),
-          fmt::format("Cell {}, replicate {}. {}", failures.cell + 1, failures.first_replicate,
+          fmt::format("Cell {}, replicate {}: {}", failures.cell + 1, failures.first_replicate,
                       excerpt(failures.first_message, 300))}});
   }
   return grid;

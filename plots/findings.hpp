@@ -13,7 +13,7 @@ namespace geesim {
 /// leads in a cell if it is the best, or within Monte Carlo error of the best by paired
 /// differences.
 struct Leaders {
-  Grid summary;  ///< For each metric, those that lead in the most cells.
+  Grid summary;  ///< For each metric, those that lead most often, and those mostly behind.
   Grid counts;   ///< For each estimator and metric, the cells in which it leads.
 };
 

@@ -40,15 +40,27 @@ std::string prose_table(const Grid& grid) {
   return "<div class=\"prose\">" + to_html(grid) + "</div>\n";
 }
 
+/// Drops the groups that hold nothing, which make up much of what gnuplot writes.
+std::string without_empty_groups(std::string_view svg) {
+  std::vector<std::string> kept;
+  for (std::string& line : split(svg, '\n')) {
+    const bool opened =
+        !kept.empty() && kept.back().starts_with("<g ") && kept.back().rfind('<') == 0;
+    if (opened && line == "</g>") {
+      kept.pop_back();
+    } else {
+      kept.push_back(std::move(line));
+    }
+  }
+  return join(kept, " ");
+}
+
 /// As an image, an SVG keeps its names to itself and can run nothing.
 std::string data_address(std::string_view svg) {
   std::string address = "data:image/svg+xml,";
-  for (const char c : svg) {
+  for (const char c : without_empty_groups(svg)) {
     const auto byte = static_cast<unsigned char>(c);
-    if (c == '\n' || c == '\t') {
-      if (!address.ends_with(' ')) address += ' ';
-    } else if (byte < ' ' || byte > '~' ||
-               std::string_view("\"#%&<>").find(c) != std::string_view::npos) {
+    if (byte < ' ' || byte > '~' || std::string_view("\"#%&<>").find(c) != std::string_view::npos) {
       address += fmt::format("%{:02X}", byte);
     } else {
       address += c;
@@ -58,16 +70,16 @@ std::string data_address(std::string_view svg) {
 }
 
 std::string figures_html(std::span<const Chart> charts) {
+  constexpr double pixels_per_point = 1.7;
   const std::vector<std::string> images = draw(charts, ImageFormat::svg);
   std::string html;
   for (std::size_t i = 0; i < charts.size(); ++i) {
     const Layout layout = lay_out(charts[i]);
-    // On a phone a figure scrolls sideways sooner than shrink below its printed size.
     html += fmt::format(
-        "<figure><div class=\"scroll\"><img alt=\"{}\" width=\"{:.0f}\" height=\"{:.0f}\" "
-        "style=\"min-width:{:.0f}px\" src=\"{}\"></div>\n{}</figure>\n",
-        escape_html(single_line(charts[i].title)), 1.6 * layout.width, 1.6 * layout.height,
-        1.15 * layout.width, data_address(images[i]), element("figcaption", charts[i].caption));
+        "<figure><img alt=\"{}\" width=\"{:.0f}\" height=\"{:.0f}\" src=\"{}\">\n{}</figure>\n",
+        escape_html(single_line(charts[i].title)), pixels_per_point * layout.width,
+        pixels_per_point * layout.height, data_address(images[i]),
+        element("figcaption", charts[i].caption));
   }
   return html;
 }
@@ -152,6 +164,9 @@ class Report {
             "fails "
             "in more than {:.0f}% of a cell's replicates is ranked there on CF and failures alone.",
             100 * most_failures_to_rank));
+    html += element("p",
+                    "To lead is only not to be shown worse, so on bias, coverage and CI a noisy "
+                    "estimator leads easily. Read those beside AMSE.");
     for (const Leaders& leaders : find_leaders(studies_, names_)) {
       html += prose_table(leaders.summary);
       html += folded("The cells in which each estimator leads", to_html(leaders.counts));
@@ -164,9 +179,12 @@ class Report {
 
   static std::string design(const Results& results) {
     const DesignInWords words = describe_design(results);
-    const std::string factors =
-        results.factors.empty() ? "" : ", which vary " + join(results.factors, ", ");
-    std::string html = element("p", counted(results.cells.size(), "cell") + factors + ".");
+    std::vector<std::string> sentences{counted(results.cells.size(), "cell") + "."};
+    for (std::size_t f = 0; f < results.factors.size(); ++f) {
+      sentences.push_back(
+          fmt::format("Levels of {}: {}.", results.factors[f], join(levels_of(results, f), "; ")));
+    }
+    std::string html = element("p", join(sentences, " "));
     html += list_of(words.common);
     if (!words.differences.rows.empty()) html += prose_table(words.differences);
     return html + element("p", "Every estimator sees the same data sets. Estimators: " +

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "geesim/error.hpp"
@@ -12,6 +13,11 @@
 
 namespace geesim {
 namespace {
+
+/// Whether the metric is positive, and differences in it are best seen as ratios.
+bool multiplies(const Metric& metric) {
+  return metric.kind == Metric::Kind::error || metric.kind == Metric::Kind::ratio;
+}
 
 std::string chosen_term(const Results& results, const std::string& wanted) {
   const std::vector<std::string> terms = true_terms(results);
@@ -27,7 +33,6 @@ std::string chosen_term(const Results& results, const std::string& wanted) {
 }  // namespace
 
 std::vector<std::size_t> spread(std::size_t count, std::size_t most) {
-  if (most == 1 && count > 0) return {count - 1};
   std::vector<std::size_t> positions(std::min(count, most));
   for (std::size_t i = 1; i < positions.size(); ++i) {
     positions[i] = i * (count - 1) / (positions.size() - 1);
@@ -35,9 +40,25 @@ std::vector<std::size_t> spread(std::size_t count, std::size_t most) {
   return positions;
 }
 
+std::size_t stride_through(std::size_t count, std::size_t most) {
+  std::size_t stride = std::max<std::size_t>(count / most, 1);
+  while (count > 0 && std::gcd(stride, count) > 1) ++stride;
+  return stride;
+}
+
+std::vector<std::size_t> sample_of_grid(std::size_t count, std::size_t most) {
+  std::vector<std::size_t> positions(std::min(count, most));
+  for (std::size_t i = 0; i < positions.size(); ++i) {
+    positions[i] = count - 1 - i * stride_through(count, most) % count;
+  }
+  std::sort(positions.begin(), positions.end());
+  return positions;
+}
+
 Datum estimate_at(double x, const Metric& metric, double value, double mcse) {
-  Datum datum{
-      .x = x, .y = value, .y_low = value - nominal_z * mcse, .y_high = value + nominal_z * mcse};
+  const double reach = nominal_z * mcse;
+  Datum datum{.x = x, .y = value, .y_low = value - reach, .y_high = value + reach};
+  if (multiplies(metric) && value > 0) datum.y_low = value / (1 + reach / value);
   if (metric.best != Metric::Best::zero && datum.y_low < 0) datum.y_low = 0;
   if (metric.kind == Metric::Kind::share && datum.y_high > 1) datum.y_high = 1;
   return datum;
@@ -58,25 +79,18 @@ std::optional<double> reference_value(const Metric& metric) {
 }
 
 Axis metric_axis(std::string label, const Metric& metric, std::span<const Facet> facets) {
-  Extent values;
   Extent intervals;
-  Extent positive;
-  const auto add = [&](const Datum& datum) {
-    values.add(datum.y);
-    for (const double y : {datum.y, datum.y_low, datum.y_high}) {
-      intervals.add(y);
-      if (y > datum.y / 4) positive.add(y);  // An end near 0 would stretch a logarithmic axis.
-    }
-  };
   for (const Facet& facet : facets) {
-    for (const Series& series : facet.series)
-      std::for_each(series.data.begin(), series.data.end(), add);
+    for (const Series& series : facet.series) {
+      for (const Datum& datum : series.data) {
+        for (const double y : {datum.y, datum.y_low, datum.y_high}) intervals.add(y);
+      }
+    }
   }
   const std::optional<double> reference = reference_value(metric);
-  if (reference) add({.y = *reference});
-  const bool multiplies = metric.kind == Metric::Kind::error || metric.kind == Metric::Kind::ratio;
-  if (multiplies && values.low > 0 && values.high > 10 * values.low) {
-    return logarithmic_axis(std::move(label), positive);
+  if (reference) intervals.add(*reference);
+  if (multiplies(metric) && intervals.low > 0 && intervals.high > 10 * intervals.low) {
+    return logarithmic_axis(std::move(label), intervals);
   }
   if (metric.kind == Metric::Kind::share && !reference) intervals = {0, 1};
   if (!reference) intervals.add(0);
@@ -109,7 +123,7 @@ MetricList StudyView::metrics() const {
 }
 
 std::vector<std::size_t> StudyView::cells(std::size_t most) const {
-  if (options_.cells.empty()) return spread(results_.cells.size(), most);
+  if (options_.cells.empty()) return sample_of_grid(results_.cells.size(), most);
   std::vector<std::size_t> chosen;
   for (std::size_t i = 0; i < results_.cells.size(); ++i) {
     const auto holds = [i](const CellRange& range) {

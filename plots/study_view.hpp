@@ -11,10 +11,18 @@
 
 namespace geesim {
 
-/// At most `most` of the positions below `count`, evenly apart and ending with the last.
+/// At most `most` of the positions below `count`, evenly apart from the first to the last.
 std::vector<std::size_t> spread(std::size_t count, std::size_t most);
 
-/// A datum with a metric's value and its 95% Monte Carlo interval as y.
+/// A step that visits about `most` of a grid's cells. It shares no factor with their count, so it
+/// does not keep meeting the same level of a factor.
+std::size_t stride_through(std::size_t count, std::size_t most);
+
+/// At most `most` of a grid's cells, that stride apart, the last among them.
+std::vector<std::size_t> sample_of_grid(std::size_t count, std::size_t most);
+
+/// A datum with a metric's value and its 95% Monte Carlo interval as y. The interval of an error or
+/// a ratio, whose law is skewed, reaches down by the same factor as it reaches up.
 Datum estimate_at(double x, const Metric& metric, double value, double mcse);
 
 /// Swaps x and y.

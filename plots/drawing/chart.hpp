@@ -52,7 +52,7 @@ struct Series {
   enum class Shape {
     points,
     line,
-    steps,  ///< Each datum holds its height over its x range.
+    steps,  ///< Each datum holds its height from its x_low to the next one's.
     boxes,  ///< The two ranges span a box.
     hidden  ///< In the data only.
   };

@@ -96,7 +96,8 @@ class Typesetter {
     if (!axis.categorical) return chart_.facet_height;
     double row = line_height;
     for (const Tick& tick : axis.ticks) row = std::max(row, text_height(y_tick_lines(tick)) * 1.1);
-    return row * std::abs(axis.to - axis.from);
+    return std::max(row * std::abs(axis.to - axis.from),
+                    std::min(text_width(axis.label), chart_.facet_height));
   }
 
   /// The room that a facet needs on its left.
@@ -106,6 +107,12 @@ class Typesetter {
       if (shows_y(i)) labels = std::max(labels, text_width(y_tick_lines(tick)) + tick_room);
     }
     return labels + (has_own_y_label(i) ? text_height(y_label_lines(i)) + 2 : 0);
+  }
+
+  /// Labels line up within a column, unless a neighbour's long names would strand them.
+  [[nodiscard]] double own_label_indent(std::size_t i) const {
+    const double shared = gutters_[i % across_];
+    return shared - gutter_of(i) < 2 * line_height ? shared : gutter_of(i);
   }
 
   void place_columns() {
@@ -191,8 +198,7 @@ class Typesetter {
     placed.bottom = top + height_of(i);
     add_lines_at(title, centre, top - 2 - text_height(title), Kind::centred);
     place_ticks(i);
-    if (has_own_y_label(i))
-      place_y_label(i, placed.left - gutters_[i % across_], top, placed.bottom);
+    if (has_own_y_label(i)) place_y_label(i, placed.left - own_label_indent(i), top, placed.bottom);
     for (const Note& note : facet(i).notes) {
       const Lines lines = fit_text(note.text, width - 4, 2);
       const double y = placed.bottom - note.y * height_of(i) - text_height(lines) / 2;

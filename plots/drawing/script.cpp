@@ -71,14 +71,15 @@ std::string dashed_pen(const Style& style) {
 std::string marker(const Style& style) {
   // At one size a square looks largest and a triangle smallest.
   const bool square = style.marker == Marker::square || style.marker == Marker::open_square;
-  const double even = square ? 0.9 : style.marker >= Marker::open_triangle ? 1.2 : 1;
+  const bool round = style.marker == Marker::circle || style.marker == Marker::open_circle;
+  const double even = square ? 0.9 : round ? 1 : 1.2;
   return fmt::format("{} pt {} ps {:.2g}*marker", pen(style), static_cast<int>(style.marker),
                      even * style.size);
 }
 
 std::string lettering(const Layout& layout) {
   constexpr const char* placements[] = {"left", "center", "center rotate by 90",
-                                        "left font 'sans-serif:Bold,8'"};
+                                        "left font 'sans-serif Bold,8'"};
   std::string script = "\n# Titles, labels and the legend\n";
   for (const PlacedText& text : layout.texts) {
     script += fmt::format("set label {} at {} {} front\n", quoted(text.text),
@@ -142,10 +143,10 @@ void add_clauses(const Series& series, std::size_t first, Clauses& clauses) {
                "vectors nohead " + pen({"#C8C8C8"}, 0.7)));
   }
   // A colour's leading byte is its transparency.
-  const Style bars{series.faint_bars ? "#A0" + style.colour.substr(1) : style.colour, Marker::none,
+  const Style bars{series.faint_bars ? "#90" + style.colour.substr(1) : style.colour, Marker::none,
                    1, style.size};
-  const std::string bar = "vectors nohead " + pen(bars, series.shape == Shape::steps ? 0.5 : 1.3);
-  if (has(series, &Datum::x_low)) clauses.back.push_back(clause("X_LOW:Y:(across(0)):(0)", bar));
+  const std::string bar = "vectors nohead " + pen(bars, 1.3);
+  if (has(series, &Datum::x_high)) clauses.back.push_back(clause("X_LOW:Y:(across(0)):(0)", bar));
   if (has(series, &Datum::y_low)) clauses.back.push_back(clause("X:Y_LOW:(0):(up(0))", bar));
   if (series.shape == Shape::line)
     clauses.back.push_back(clause("X:Y", "lines " + dashed_pen(style)));
@@ -251,9 +252,11 @@ std::string saved_script(const Chart& chart, ImageFormat format) {
                                       extension_of(format)));
 }
 
+// gnuplot would write its own standard output line by line, which takes longer than the drawing.
 std::string piped_script(const Chart& chart, ImageFormat format) {
   return drawing(chart, format,
-                 "$rows << END\n" + data_rows(chart, false) + "END\ndata = '$rows'\n");
+                 "set output '/dev/stdout'\n$rows << END\n" + data_rows(chart, false) +
+                     "END\ndata = '$rows'\n");
 }
 
 }  // namespace geesim

@@ -46,9 +46,15 @@ def test_it_opens_with_the_findings_and_agrees_with_compare():
 
 def test_the_robust_method_leads_where_half_the_cells_have_gross_outliers():
     rows = Page(result("plain"), "--no-figures").rows("findings")
-    leaders = {row[0]: row[1] for row in rows if len(row) == 3}
-    assert "RTGEE" in leaders["AMSE"] and "SGEE" not in leaders["AMSE"]
-    assert leaders["Failed"] == "None stands out from the rest"
+    findings = {row[0]: row[1:] for row in rows if len(row) == 4}
+    leaders, _, _ = findings["AMSE"]
+    assert "RTGEE" in leaders and "SGEE" not in leaders
+    assert findings["Failed"] == ["None stands out", "6 of 6", ""]
+
+
+def test_a_method_that_outliers_wreck_in_most_cells_is_named_as_behind():
+    rows = Page(paper_result(4), "--no-figures").rows("findings")
+    assert "SGEE" in next(row[3] for row in rows if row[0] == "MMSPE").split("; ")
 
 
 def test_the_design_tells_what_each_level_changes():
