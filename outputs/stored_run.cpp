@@ -84,6 +84,11 @@ void StoredRun::judge() {
   if (drops_series && !narrower_) refuse_mismatch(store_, manifest_);
 }
 
+bool StoredRun::changes_study() const {
+  const auto& stored = store_.manifest();
+  return !stored || (!narrower_ && stored->fingerprint != manifest_.fingerprint);
+}
+
 void StoredRun::claim() {
   constexpr int most_attempts = 20;
   if (writer_) return;
@@ -103,7 +108,7 @@ void StoredRun::claim() {
 bool StoredRun::try_to_claim() {
   judge();
   std::shared_ptr<const Manifest> manifest = store_.manifest();
-  const bool is_new = !manifest || (!narrower_ && manifest->fingerprint != manifest_.fingerprint);
+  const bool is_new = changes_study();
   if (is_new) {
     manifest_.generation = manifest ? manifest->generation + 1 : 1;
     manifest = std::make_shared<const Manifest>(manifest_);

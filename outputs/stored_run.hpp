@@ -51,9 +51,12 @@ class StoredRun {
   /// The fits that a shard of the study lacks; for a precision, those up to the next checkpoint.
   [[nodiscard]] std::vector<Job> missing(Shard shard) const;
 
+  [[nodiscard]] const Manifest& manifest() const { return manifest_; }
   [[nodiscard]] const Store& store() const { return store_; }
   /// Whether the store has cells, estimators or replicates that this study leaves out.
   [[nodiscard]] bool is_narrower() const { return narrower_; }
+  /// Whether `claim` has anything to do.
+  [[nodiscard]] bool changes_study() const;
 
  private:
   void survey(const std::function<void()>& checkpoint = {});

@@ -1,1 +1,0 @@
-// Holds this layer's place in the build until it has a source.
