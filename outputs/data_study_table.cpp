@@ -122,7 +122,8 @@ void add_summaries(const Panel& panel, const std::vector<Entry>& entries, std::v
     add("cv_largest", "Its largest term", 1,
         [](const Entry& entry) { return entry.result.cv->largest(); });
   }
-  add("seconds", "Time (s)", 3, [](const Entry& entry) { return entry.result.seconds; });
+  add("seconds", "Time (s)", entries.front().paper.empty() ? 4 : 3,
+      [](const Entry& entry) { return entry.result.seconds; });
   add("converged", "", 0, [](const Entry& entry) { return entry.result.converged(); });
 }
 

@@ -1,7 +1,7 @@
 """The GEE of statsmodels, with every term, as an estimator for geesim."""
 import geesim
 import numpy as np
-import statsmodels.api as sm  # type: ignore
+import statsmodels.api as sm
 
 FAMILIES = {"gaussian": sm.families.Gaussian, "poisson": sm.families.Poisson,
             "binomial": sm.families.Binomial}

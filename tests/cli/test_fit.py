@@ -129,9 +129,10 @@ def test_cross_validation_refits_and_reselects_without_each_subject():
     for patient in sorted({row["patient"] for row in rows}):
         others = fit(write_rows([row for row in rows if row["patient"] != patient]), *model)
         selections.add(frozenset(selected(others)))
+        beta = by_term(others)
         errors[patient] = sum(
-            (float(row["score"]) - sum(b * float(row.get(t, 1)) for t, b in by_term(others).items()))
-            ** 2 for row in rows if row["patient"] == patient)
+            (float(row["score"]) - sum(beta[term] * float(row.get(term, 1)) for term in beta)) ** 2
+            for row in rows if row["patient"] == patient)
     assert len(selections) > 1
     result = fit(write_rows(rows), *model, "--cv", "loo")
     assert result["mse_cv"] == pytest.approx(statistics.mean(errors.values()))
@@ -155,7 +156,8 @@ def test_a_level_that_one_subject_has_does_not_break_its_fold():
     (["--cv", 81], "the data have 80 subjects"), (["--cv", 1], "--cv: '1' must be loo"),
     (["--lambda", -1], "--lambda: '-1'"), (["--method", "rtge"], "did you mean 'rtgee'"),
     (["--keep", "wek"], "did you mean 'week'"), (["--offset", "score"], "cannot be in both"),
-    (["--covariates", "age", "--exclude", "sex"], "not both"), (["--method", "oracle"], "true coefficients")])
+    (["--covariates", "age", "--exclude", "sex"], "not both"),
+    (["--method", "oracle"], "true coefficients")])
 def test_bad_options_are_refused_with_the_cause(arguments, cause):
     assert cause in refusal(TRIAL, *TRIAL_MODEL, *arguments)
 
@@ -178,6 +180,7 @@ def test_units_and_order_change_no_selection_and_rescale_the_estimates(method, c
 
 
 def test_the_defaults_predict_the_yeast_data_better_than_their_mean():
-    result = fit(yeast_file(), "--response", "y", "--subject", "id", "--time", "time", "--cv", "loo")
+    model = ["--response", "y", "--subject", "id", "--time", "time"]
+    result = fit(yeast_file(), *model, "--cv", "loo")
     assert result["cv"]["failed_folds"] == 0
     assert result["mse_cv"] <= 1.25

@@ -80,7 +80,8 @@ serve(function(d) {
 def test_named_estimates_select_terms_and_printing_does_no_harm():
     write_study(
         in_python("print('banner')\n"
-                  "geesim.serve(lambda d: print('x' * 99999) or {'estimate': {'x2': -1, 'x1': 1}})"),
+                  "geesim.serve(lambda d: print('x' * 10**5) or "
+                  "{'estimate': {'x2': -1, 'x1': 1}})"),
         in_r("cat('banner')\nserve(function(d) {print(d); list(estimate = c(x2 = -1, x1 = 1))})"))
     table = run()
     assert metric(table, "cf") == {"mine": 1, "mine_r": 1}
