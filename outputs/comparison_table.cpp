@@ -63,8 +63,7 @@ Grid comparison_grid(std::span<const ComparedRow> rows, bool per_term) {
     append_columns(rows, position, grid);
   }
   grid.notes = partial_notices(rows);
-  grid.notes.emplace_back(
-      "= agrees within three combined standard errors; + ours is better; ! ours is worse.");
+  grid.notes.emplace_back("Ours: = within three combined standard errors, + better, ! worse.");
   return grid;
 }
 

@@ -178,6 +178,7 @@ Chart pairs_chart(const Dataset& data, const Visits& visits) {
               .facets_across = shown.size(),
               .facet_width = 95,
               .facet_height = std::min(95.0, 375 / static_cast<double>(shown.size()))};
+  if (shown.size() < 2) return chart;
   const Axis axis = linear_axis("", extent_of(data.panel.response));
   for (const std::size_t up : shown) {
     for (const std::size_t across : shown) {

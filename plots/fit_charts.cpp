@@ -68,7 +68,7 @@ Chart path_chart(const Dataset& data, const DataFit& result) {
       .caption = "The models that tuning considered. The dashed line marks the one it chose.",
       .columns = {"term", "estimate", "lambda", "chosen"},
       .facet_width = 300};
-  if (path.empty()) return chart;
+  if (path.size() < 2) return chart;
   const std::vector<std::size_t> named = strongest_terms(data, result, most_named_paths);
   Facet estimates;
   for (std::size_t term = 0; term < panel.terms.size(); ++term) {
@@ -143,6 +143,23 @@ Chart coefficient_chart(const Dataset& data, const DataFit& result) {
   return chart;
 }
 
+/// Puts y on the scale of asinh, linear near 0 and logarithmic beyond, so that a few gross values
+/// do not flatten the rest.
+void compress_y(Facet& facet, Extent extent) {
+  for (Series& series : facet.series) {
+    for (Datum& datum : series.data) datum.y = std::asinh(datum.y);
+  }
+  facet.y = linear_axis(facet.y.label + " (asinh scale)",
+                        {std::asinh(extent.low), std::asinh(extent.high)});
+  facet.y.ticks = {{0, "0"}};
+  for (int power = 0; power <= std::log10(std::max(extent.high, -extent.low)); ++power) {
+    const double size = std::pow(10.0, power);
+    if (size <= extent.high) facet.y.ticks.push_back({std::asinh(size), tick_label(size)});
+    if (-size >= extent.low)
+      facet.y.ticks.insert(facet.y.ticks.begin(), {-std::asinh(size), tick_label(-size)});
+  }
+}
+
 Chart residual_chart(const Dataset& data, const DataFit& result) {
   const FitDetails& details = result.details;
   Chart chart{.title = "Residuals against leverage",
@@ -150,7 +167,7 @@ Chart residual_chart(const Dataset& data, const DataFit& result) {
                   "Each row's standardised residual against the robust distance of its "
                   "covariates from their centre. Its weight is the residual weight times the "
                   "leverage weight.",
-              .columns = {"line", "subject", "weight"},
+              .columns = {"line", "subject", "residual", "weight"},
               .facet_width = 300,
               .facet_height = 190};
   if (details.residual.empty() || details.distance.empty()) return chart;
@@ -171,11 +188,12 @@ Chart residual_chart(const Dataset& data, const DataFit& result) {
     Series& series = facet.series[kind];
     for (const std::size_t i : spread(rows[kind].size(), most_scatter_points)) {
       const std::size_t row = rows[kind][i];
-      series.data.push_back({.x = details.distance[row],
-                             .y = details.residual[row],
-                             .cells = {std::to_string(data.lines[row]),
-                                       csv_text(data.subject_labels[subject_of(data.panel, row)]),
-                                       csv_number(result.weight(row))}});
+      series.data.push_back(
+          {.x = details.distance[row],
+           .y = details.residual[row],
+           .cells = {std::to_string(data.lines[row]),
+                     csv_text(data.subject_labels[subject_of(data.panel, row)]),
+                     csv_number(details.residual[row]), csv_number(result.weight(row))}});
     }
     shown += series.data.size();
     chart.legend.push_back({fmt::format("weight {} {}: {}", kind == 0 ? "at least" : "below",
@@ -183,11 +201,12 @@ Chart residual_chart(const Dataset& data, const DataFit& result) {
                             series.style});
   }
   const Extent distances = extent_of(facet, {&Datum::x});
-  const bool wide = distances.low > 0 && distances.high > 30 * distances.low;
+  const bool wide = distances.low > 0 && distances.high > 100;
   facet.x = (wide ? logarithmic_axis : linear_axis)("Robust distance of the covariates", distances);
   Extent residuals = extent_of(facet, {&Datum::y});
   residuals.add(0);
   facet.y = linear_axis("Standardised residual", residuals);
+  if (residuals.high - residuals.low > 50) compress_y(facet, residuals);
   facet.add_horizontal_guide(0);
   chart.footnote = shown_of(shown, details.residual.size(), "rows");
   chart.facets = {facet};

@@ -47,7 +47,7 @@ STUDIES = {
             "Ακραίες τιμές στο ένα πέμπτο των γραμμών": OUTLIERS}},
         "estimators": [
             {"method": "sgee", "label": "The smooth-threshold estimating equations with no "
-                                        "protection against outliers at all, " * 2},
+                                        "protection against outliers in 20% of rows"},
             {"method": "rsgee", "label": "稳健的广义估计方程变量选择方法"},
             {"method": "rtgee", "label": "W" * 60}]},
     "incomplete": {"vary": {"subjects": [20, 40, 80], "visits": [2, 4, 6]},

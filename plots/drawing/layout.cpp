@@ -182,11 +182,22 @@ class Typesetter {
       return text_width(tick.label) / 2 > width * std::min(at, 1 - at) + gap / 2 - 1;
     });
     placed.x_ticks = thinned(x, width, [](const Tick& tick) { return text_width(tick.label) + 4; });
-    placed.y_ticks = facet(i).y.categorical ? facet(i).y.ticks
-                                            : thinned(facet(i).y, placed.bottom - placed.top,
-                                                      [](const Tick&) { return line_height + 1; });
     for (Tick& tick : placed.x_ticks) tick.label = shows_x(i) ? tick.label : "";
-    for (Tick& tick : placed.y_ticks) tick.label = shows_y(i) ? join(y_tick_lines(tick), "\n") : "";
+
+    const Axis& y = facet(i).y;
+    const double height = placed.bottom - placed.top;
+    placed.y_ticks =
+        y.categorical ? y.ticks : thinned(y, height, [](const Tick&) { return line_height + 1; });
+    for (Tick& tick : placed.y_ticks) {
+      // gnuplot cuts a long tick label short, so names are set as text.
+      if (y.categorical && shows_y(i)) {
+        const Lines lines = y_tick_lines(tick);
+        const double middle = placed.bottom - height * y.fraction(tick.position);
+        add_lines_at(lines, placed.left - tick_room / 2, middle - text_height(lines) / 2,
+                     Kind::right);
+      }
+      if (y.categorical || !shows_y(i)) tick.label.clear();
+    }
   }
 
   /// Returns the height at which the facet's labels end.

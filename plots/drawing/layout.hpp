@@ -18,7 +18,7 @@ inline constexpr double page_height = 620;
 inline constexpr double sample_length = 20;
 
 struct PlacedText {
-  enum class Kind { left, centred, upright, heading };
+  enum class Kind { left, right, centred, upright, heading };
 
   std::string text;
   double x = 0;
@@ -37,8 +37,7 @@ struct PlacedFacet {
   double right = 0;
   double top = 0;
   double bottom = 0;
-  /// Those that have room, without labels where a neighbour shows the same. A label may have line
-  /// breaks.
+  /// Those that have room, without labels where a neighbour shows the same.
   std::vector<Tick> x_ticks;
   std::vector<Tick> y_ticks;
 };

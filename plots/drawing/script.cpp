@@ -21,12 +21,12 @@ const std::string extensions[] = {"svg", "pdf", "png"};
 /// escapes, and its SVG writer lets "&#x" through as markup.
 std::string quoted(std::string_view text) {
   std::string literal = "\"";
-  for (const char c : text) {
+  for (const char c : single_line(text)) {
     if (c == '#' && literal.ends_with('&')) literal += "\u200B";
     if (c == '\\' || c == '`' || c == '@') {
       literal += fmt::format("\\{:o}", static_cast<int>(c));
-    } else if (c == '"' || c == '\n') {
-      literal += c == '"' ? "\\\"" : "\\n";
+    } else if (c == '"') {
+      literal += "\\\"";
     } else {
       literal += c;
     }
@@ -78,7 +78,7 @@ std::string marker(const Style& style) {
 }
 
 std::string lettering(const Layout& layout) {
-  constexpr const char* placements[] = {"left", "center", "center rotate by 90",
+  constexpr const char* placements[] = {"left", "right", "center", "center rotate by 90",
                                         "left font 'sans-serif Bold,8'"};
   std::string script = "\n# Titles, labels and the legend\n";
   for (const PlacedText& text : layout.texts) {

@@ -7,8 +7,9 @@ import pytest
 from harness import ROOT, csv_rows, geesim
 from sample_results import paper_result, result, tidy
 
+PUBLISHED_FILE = ROOT / "scenarios/paper/published/tables_1_to_6.csv"
 PUBLISHED = {(row["table"], "Case " + row["case"], row["correlation"], row["method"].lower()): row
-             for row in csv_rows((ROOT / "scenarios/paper/published/tables_1_to_6.csv").read_text())}
+             for row in csv_rows(PUBLISHED_FILE.read_text())}
 
 
 def compared(*paths):

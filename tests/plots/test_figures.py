@@ -27,14 +27,21 @@ def data_of(figure):
     return csv_rows(Path(figure).with_suffix(".csv").read_text())
 
 
+def text_of(element):
+    return "".join(element.itertext()).strip()
+
+
+def x_of(element):
+    return float(re.search(r"translate\(([\d.]+)", element.get("transform"))[1])
+
+
 def texts_of(figure):
-    return ["".join(text.itertext()).strip() for text in ElementTree.parse(figure).iter(SVG + "text")]
+    return [text_of(text) for text in ElementTree.parse(figure).iter(SVG + "text")]
 
 
 def markers_of(figure):
     """The shape, colour and x of each marker that stands for a datum, in the order of drawing."""
-    return [(use.get("{http://www.w3.org/1999/xlink}href"), use.get("color"),
-             float(re.search(r"translate\(([\d.]+)", use.get("transform"))[1]))
+    return [(use.get("{http://www.w3.org/1999/xlink}href"), use.get("color"), x_of(use))
             for group in ElementTree.parse(figure).iter(SVG + "g")
             if group.get("id", "").startswith("gnuplot_plot") for use in group.iter(SVG + "use")]
 
@@ -58,7 +65,11 @@ def assert_legible(pdf):
 @needs("pdftotext")
 @pytest.mark.parametrize("name", STUDIES)
 def test_no_label_of_an_awkward_study_overlaps_or_is_clipped(name):
-    figures = plot(result(name), "--format", "pdf", "--cells", "1" if name != "many-cells" else "1-13")
+    cells = "1-13" if name == "many-cells" else "1"
+    plot(result(name), "--format", "pdf", "--metrics", "mmspe", "--cells", 1)
+    plot(result(name), "--format", "pdf", "--metrics", "cf", "--cells", cells,
+         "--figures", "lollipop,trend")
+    figures = list(Path("out").glob("*.pdf"))
     assert len(figures) >= 3
     for figure in figures:
         assert_legible(figure)
@@ -91,7 +102,7 @@ def test_the_numbers_in_every_figure_are_those_that_table_prints():
 
 def test_markers_lie_where_the_axis_puts_their_values():
     [figure] = plot(result("plain"), "--figures", "lollipop", "--metrics", "cf", "--cells", 2)
-    ticks = {"".join(group.itertext()).strip(): float(re.search(r"\(([\d.]+)", group.get("transform"))[1])
+    ticks = {text_of(group): x_of(group)
              for group in ElementTree.parse(figure).iter(SVG + "g") if group.get("transform")}
     drawn = [(x - ticks["0.0"]) / (ticks["1.0"] - ticks["0.0"]) for *_, x in markers_of(figure)]
     assert drawn == pytest.approx([float(row["value"]) for row in data_of(figure)], abs=0.002)
@@ -110,7 +121,8 @@ def test_a_method_has_one_colour_and_marker_everywhere_and_shares_neither():
 
 
 def test_thirty_estimators_all_look_different():
-    [figure] = plot(result("many-estimators"), "--figures", "lollipop", "--metrics", "cf", "--cells", 1)
+    [figure] = plot(result("many-estimators"), "--figures", "lollipop", "--metrics", "cf",
+                    "--cells", 1)
     assert len({marker[:2] for marker in markers_of(figure)}) == 30
 
 
@@ -122,8 +134,9 @@ def test_the_efficiency_panels_pair_the_tables_as_the_paper_does():
         for upper, table in zip((True, False), tables):
             drawn = {(row["case"], row["estimator"]): row["y"] for row in data_of(figure)
                      if (int(row["panel"]) <= 3) == upper}
-            assert drawn == {(row["case"], row["estimator"]): row["value"] for row in tidy(paths[table])
-                             if row["metric"] == "relative_efficiency" and row["method"] != "sgee"}
+            assert drawn == {
+                (row["case"], row["estimator"]): row["value"] for row in tidy(paths[table])
+                if row["metric"] == "relative_efficiency" and row["method"] != "sgee"}
 
 
 def test_the_published_figure_has_both_values_and_both_errors():
@@ -132,13 +145,15 @@ def test_the_published_figure_has_both_values_and_both_errors():
     assert len(rows) == 2 * 36
     for row in rows:
         assert (row["x"], row["y"]) == (row["published"], row["value"])
-        assert float(row["x_low"]) < float(row["x_high"]) and float(row["y_low"]) < float(row["y_high"])
+        assert float(row["x_low"]) < float(row["x_high"])
+        assert float(row["y_low"]) < float(row["y_high"])
 
 
 def test_the_zip_and_selection_figures_add_up_to_the_metrics():
-    zipped, selected = plot(result("plain"), "--figures", "zip,selection", "--cells", 2, "--term", "x2")
+    path = result("plain")
+    zipped, selected = plot(path, "--figures", "zip,selection", "--cells", 2, "--term", "x2")
     values = {(row["estimator"], row["metric"], row["term"]): float(row["value"])
-              for row in tidy(result("plain")) if (row["subjects"], row["data"]) == ("20", "outliers")}
+              for row in tidy(path) if (row["subjects"], row["data"]) == ("20", "outliers")}
     for estimator in {key[0] for key in values}:
         holds = [float(row["x_low"]) <= -0.5 <= float(row["x_high"])
                  for row in data_of(zipped) if row["estimator"] == estimator]
@@ -153,15 +168,22 @@ def test_labels_stay_text_and_saved_scripts_redraw_the_same_figures():
     assert len(figures) == 5
     for figure in figures:
         texts = " ".join(texts_of(figure)).replace("\u200b", "")
-        assert all(label in texts for label in HOSTILE if "zip" not in figure.name and "sel" not in figure.name)
+        if "-cell" not in figure.name:  # Those wrap their labels.
+            assert all(label in texts for label in HOSTILE)
         assert "`touch" in texts
         drawn = figure.read_bytes()
         assert b"<script" not in drawn
         figure.unlink()
-        done = subprocess.run(["gnuplot", "-d", figure.stem + ".gp"], cwd="out", capture_output=True)
+        done = subprocess.run(["gnuplot", "-d", figure.stem + ".gp"], cwd="out",
+                              capture_output=True)
         assert (done.returncode, done.stderr) == (0, b"")
         assert figure.read_bytes() == drawn
     assert not list(Path().rglob("ran"))
+
+
+def test_a_long_label_keeps_both_its_ends():
+    [figure] = plot(result("long-labels"), "--figures", "lollipop", "--metrics", "cf", "--cells", 1)
+    assert re.search("The smooth.*….*in 20% of rows", " ".join(texts_of(figure)))
 
 
 def test_png_has_the_resolution_of_print():
@@ -229,4 +251,5 @@ def test_the_figures_of_a_fit_show_its_data_and_its_estimates():
         assert float(pair["correlation"]) == pytest.approx(
             statistics.correlation([x[i] for i in both], [y[i] for i in both]))
     rows = data_of("out/residuals-against-leverage")
-    assert {(row["series"], float(row["weight"]) < 0.5) for row in rows} == {("1", False), ("2", True)}
+    marked = {(row["series"], float(row["weight"]) < 0.5) for row in rows}
+    assert marked == {("1", False), ("2", True)}

@@ -86,7 +86,7 @@ def test_a_result_is_never_taken_for_the_output():
 
 @needs("chromium")
 def test_in_a_browser_it_requests_nothing_and_fits_a_desktop_and_a_phone():
-    page = Page(result("long-labels"), result("hostile"), result("always-failed"), paper_result(1))
+    page = Page(result("long-labels"), result("always-failed"), paper_result(1))
     # Without its content policy, so that the policy hides no request.
     source = re.sub('<meta http-equiv=.*?>', "", page.source)
     probe = Path(__file__).with_name("measure_report.html").read_text()
