@@ -112,8 +112,9 @@ const Shape& Design::shape() {
     std::vector<Key> keys = Schedule::keys();
     keys.push_back(required_key("covariates", Covariates::shape(),
                                 "The covariates' number, law and correlation"));
-    for (Key& key : MeanModel::keys()) keys.push_back(std::move(key));
-    for (Key& key : Response::keys()) keys.push_back(std::move(key));
+    for (const std::vector<Key>& more : {MeanModel::keys(), Response::keys()}) {
+      keys.insert(keys.end(), more.begin(), more.end());
+    }
     keys.push_back(Contamination::key());
     return named("design", map_shape(std::move(keys)));
   }();

@@ -39,11 +39,11 @@ class QuantileTable {
 /// `raw` turns z into a value with that mean and variance.
 template <typename Function>
 Law standardised(const Setting& setting, Function raw, double raw_mean, double raw_variance,
-                 std::string words) {
+                 const std::string& words) {
   const double mean = setting["mean"].number;
   const double factor = setting["sd"].number / std::sqrt(raw_variance);
   return {.value = [=](double z, double) { return mean + factor * (raw(z) - raw_mean); },
-          .words = std::move(words)};
+          .words = words};
 }
 
 /// Azzalini's density 2 φ(x) Φ(shape · x) has mean δ √(2/π), with δ = shape / √(1 + shape²), and

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <numbers>
 
@@ -29,9 +31,11 @@ TEST_CASE("each correlation holds between errors, between covariates and over ti
   for (const auto& one_case : cases) {
     const std::string& form = one_case.first;
     CAPTURE(form);
-    const Panel panel = drawn("errors.correlation: " + form +
-                              ", covariates: {correlation: " + form + ", over_time: " + form + "}")
-                            .panel;
+    const Panel panel =
+        drawn(
+            fmt::format("errors.correlation: {0}, covariates: {{correlation: {0}, over_time: {0}}}",
+                        form))
+            .panel;
     const std::span<const double> y = panel.response;
     for (std::size_t j = 0; j < 3; ++j) {
       for (std::size_t k = j; k < 3; ++k) {

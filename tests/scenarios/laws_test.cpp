@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <numbers>
 #include <set>
 
@@ -53,8 +55,9 @@ TEST_CASE("every law has its theoretical moments as an error, a covariate and an
     CAPTURE(moments.law);
     const std::string law = "{law: " + moments.law + "}";
     const Panel panel =
-        drawn("errors: " + law + ", errors.correlation: {ar1: 0.6}, covariates: " + law +
-              ", contamination: {target: x3, fraction: 1, replace: " + law + "}")
+        drawn(fmt::format("errors: {0}, errors.correlation: {{ar1: 0.6}}, covariates: {0}, "
+                          "contamination: {{target: x3, fraction: 1, replace: {0}}}",
+                          law))
             .panel;
     check_moments(panel, panel.response, moments);
     check_moments(panel, panel.column(0), moments);

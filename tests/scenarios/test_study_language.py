@@ -44,7 +44,8 @@ def test_another_spelling_gives_the_same_results(tmp_path, clean_table, spelling
 
 def test_data_depend_on_seed_and_replicate_but_not_on_labels_or_position(tmp_path):
     plain = data_of(tmp_path, STUDY)
-    varied = changed("[sgee, rtgee]", "gee") + "vary: {a: {A: {visits: 5}, B: {}}, subjects: [9, 12]}"
+    varied = changed("[sgee, rtgee]", "gee")
+    varied += "vary: {a: {A: {visits: 5}, B: {}}, subjects: [9, 12]}"
     assert data_of(tmp_path, varied, "--cell", 4) == plain
     assert data_of(tmp_path, STUDY, "--replicates", 50) == plain
     others = [data_of(tmp_path, STUDY, *more) for more in (["--seed", 4], ["--replicate", 2])]
