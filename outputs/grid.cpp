@@ -130,7 +130,7 @@ std::size_t rows_on_page(std::span<const GridRow> rows) {
 
 std::string latex_tabular(const Grid& grid, std::span<const GridRow> rows,
                           std::span<const std::size_t> widths) {
-  constexpr std::size_t widest_label = 32;
+  constexpr std::size_t widest_label = 44;
   std::string latex = "\\begin{tabular}{";
   for (std::size_t column = 0; column < widths.size(); ++column) {
     if (!aligns_left(grid, column)) {
@@ -151,10 +151,10 @@ std::string latex_tabular(const Grid& grid, std::span<const GridRow> rows,
 /// A size at which the table fits the 345 points of an article's line, if there is one.
 std::string latex_size(std::span<const std::size_t> widths) {
   const std::size_t width = spanned_width(widths);
-  if (width <= 72) return "\\small";
-  if (width <= 90) return "\\footnotesize\\setlength{\\tabcolsep}{3pt}";
-  return width <= 108 ? "\\scriptsize\\setlength{\\tabcolsep}{2pt}"
-                      : "\\tiny\\setlength{\\tabcolsep}{2pt}";
+  if (width <= 72) return "\\small\\setlength{\\tabcolsep}{4pt}";
+  if (width <= 84) return "\\footnotesize\\setlength{\\tabcolsep}{3pt}";
+  return width <= 100 ? "\\scriptsize\\setlength{\\tabcolsep}{2pt}"
+                      : "\\tiny\\setlength{\\tabcolsep}{1pt}";
 }
 
 std::string html_row(const Grid& grid, const GridRow& row, const std::string& tag) {
@@ -164,7 +164,7 @@ std::string html_row(const Grid& grid, const GridRow& row, const std::string& ta
     if (cell.span > 1) html += fmt::format(" colspan=\"{}\"", cell.span);
     if (cell.span == 1 && aligns_left(grid, column)) html += " class=\"label\"";
     const std::string text = escape_html(single_line(cell.text));
-    html += ">" + (cell.strong ? "<strong>" + text + "</strong>" : text) + "</" + tag + ">";
+    html += fmt::format(">{}</{}>", cell.strong ? "<strong>" + text + "</strong>" : text, tag);
   }
   return html + "</tr>\n";
 }

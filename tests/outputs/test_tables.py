@@ -90,13 +90,8 @@ def test_markdown_labels_stay_text_within_their_cells():
     assert all(label in shown for label in HOSTILE)
 
 
-@needs("pdflatex", "pdftotext")
-def test_latex_compiles_with_no_package_and_labels_stay_text():
-    names = ["plain", "hostile", "long-labels", "many-cells", "always-failed", "no-signal"]
-    parts = [table(result(name), "--format", "latex") for name in names]
-    parts.append(table(paper_result(2), "--format", "latex", "--metrics", "all", "--mcse"))
-    parts.append(
-        geesim("compare", paper_result(1), paper_result(1, "auto"), "--format", "latex").stdout)
+def typeset(parts):
+    """Compiles tables.pdf and returns the log."""
     body = "\\clearpage\n".join(parts)
     Path("tables.tex").write_text(
         "\\documentclass{article}\n\\begin{document}\n" + body + "\\end{document}\n")
@@ -104,5 +99,20 @@ def test_latex_compiles_with_no_package_and_labels_stay_text():
                           capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
     assert "Float too large" not in done.stdout
+    return done.stdout
+
+
+@needs("pdflatex")
+def test_the_papers_latex_tables_fit_an_articles_page():
+    both = geesim("compare", paper_result(1), paper_result(1, "auto"), "--format", "latex").stdout
+    assert "Overfull" not in typeset([table(paper_result(1), "--format", "latex"), both])
+
+
+@needs("pdflatex", "pdftotext")
+def test_latex_compiles_with_no_package_and_labels_stay_text():
+    names = ["plain", "hostile", "long-labels", "many-cells", "always-failed", "no-signal"]
+    parts = [table(result(name), "--format", "latex") for name in names]
+    parts.append(table(paper_result(2), "--format", "latex", "--metrics", "all", "--mcse"))
+    typeset(parts)
     shown = subprocess.check_output(["pdftotext", "tables.pdf", "-"], text=True)
     assert all(label in shown for label in ("alert(1)", "100%s%n", "=1+1", "@X&#x41;&amp;"))
