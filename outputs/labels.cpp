@@ -69,9 +69,7 @@ std::vector<std::string> levels_of(const Results& results, std::size_t factor) {
 }
 
 std::string level_label(const std::string& factor, const std::string& level) {
-  const bool number = parse_number(level.substr(0, level.find('%'))).has_value();
-  return number || level.size() < 4 || level == "true" || level == "false" ? factor + " = " + level
-                                                                           : level;
+  return lower_case(level).starts_with(lower_case(factor)) ? level : factor + " = " + level;
 }
 
 std::string cell_label(const Results& results, const CellResults& cell,

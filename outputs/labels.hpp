@@ -26,7 +26,7 @@ const std::string& title_of(const Results& results);
 /// In order of appearance.
 std::vector<std::string> levels_of(const Results& results, std::size_t factor);
 
-/// "Case 1", or "subjects = 200" where the level alone would say too little.
+/// "subjects = 200", or "Case 1" where the level names its factor.
 std::string level_label(const std::string& factor, const std::string& level);
 
 /// "Case 1, subjects = 200". Empty for a study with no factors.

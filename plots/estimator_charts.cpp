@@ -183,7 +183,7 @@ std::vector<Chart> zip_charts(const StudyView& study) {
     const std::vector<std::string>& terms = cell.outline.terms;
     const std::size_t term = std::find(terms.begin(), terms.end(), study.term()) - terms.begin();
     if (term == terms.size() || cell.outline.coefficients[term] == 0) continue;
-    Chart chart = cell_chart(study, i, "zip", "interval coverage");
+    Chart chart = cell_chart(study, i, "zip", "Interval coverage");
     chart.caption =
         "Fitted 95% intervals, ranked by z = (estimate − truth) / standard error, with the "
         "coverage in parentheses. Those that miss have the method's colour, and should lie above "
@@ -205,7 +205,7 @@ std::vector<Chart> selection_charts(const StudyView& study) {
   std::vector<Chart> charts;
   for (const std::size_t i : study.cells(study.options().most_cell_pages)) {
     const CellResults& cell = study.results().cells[i];
-    Chart chart = cell_chart(study, i, "selection", "selection");
+    Chart chart = cell_chart(study, i, "selection", "Selection");
     chart.caption = "The share of converged fits that select each covariate.";
     chart.footnote += chart.footnote.empty() ? "" : " ";
     chart.footnote += "Markers: covariates with an effect. Bars: those without.";

@@ -136,8 +136,10 @@ std::vector<std::size_t> StudyView::cells(std::size_t most) const {
 
 Chart StudyView::chart(const std::string& name, const std::string& subject,
                        std::size_t cells_shown) const {
+  const std::string& title = title_of(results_);
+  const bool is_sentence = title.ends_with('?') || title.ends_with('.');
   Chart chart{.name = name_.substr(0, 60) + "-" + name,
-              .title = title_of(results_) + ": " + subject,
+              .title = title + (is_sentence ? " " : ": ") + subject,
               .footnote = partial_notice(results_),
               .columns = summary_columns(results_)};
   if (name_ != results_.name) chart.title += " (" + name_ + ")";

@@ -59,7 +59,7 @@ def test_a_method_that_outliers_wreck_in_most_cells_is_named_as_behind():
 
 def test_the_design_tells_what_each_level_changes():
     design = dict(Page(result("plain"), "--no-figures").rows("design"))
-    assert "20%" in design["outliers"] and "80" in design["subjects = 80"]
+    assert "20%" in design["data = outliers"] and "80" in design["subjects = 80"]
 
 
 def test_failures_and_partial_runs_are_not_hidden():
