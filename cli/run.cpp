@@ -39,6 +39,7 @@ class RunCommand final : public Command {
                      [&](const std::string& text) { shard_ = parse_shard(text); });
     arguments.option("--time-limit", "TIME", "Save and stop after this time, such as 90s or 2h",
                      [&](const std::string& text) { time_limit_ = parse_duration(text); });
+    arguments.flag("--timing", "Say how long saving and merging took", timing_);
     arguments.footer(
         "Only fits that are not stored yet are computed, so the same command goes on with a run\n"
         "that was stopped, and more replicates, levels or estimators extend it.\n\n"
@@ -109,6 +110,11 @@ class RunCommand final : public Command {
             ? "nothing left to compute"
             : fmt::format("computed {} in {}", counted(outcome.computed_fits, "fit"),
                           format_duration(watch.seconds()));
+    if (timing_) {
+      std::cerr << fmt::format("{}: {:.3f} s saving parts and {:.3f} s merging, of {:.3f} s\n",
+                               task.study.name, outcome.saving_seconds, outcome.merging_seconds,
+                               watch.seconds());
+    }
     if (!outcome.results) {
       std::cerr << fmt::format("{}: {}. When all shards are done: geesim merge {}\n",
                                task.study.name, work, shell_quote(task.path));
@@ -155,6 +161,7 @@ class RunCommand final : public Command {
   std::size_t threads_ = available_threads();
   std::optional<Shard> shard_;
   double time_limit_ = std::numeric_limits<double>::infinity();
+  bool timing_ = false;
   Stopwatch clock_;
 };
 

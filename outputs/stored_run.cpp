@@ -201,6 +201,8 @@ RunOutcome StoredRun::run(const RunOptions& options) {
   RunOutcome outcome;
   try {
     const bool computed = compute(options, outcome);
+    outcome.saving_seconds = writer_->saving_seconds();
+    const Stopwatch watch;
     if (shard_) {
       writer_->finish();
       outcome.finished = computed;
@@ -208,6 +210,7 @@ RunOutcome StoredRun::run(const RunOptions& options) {
       outcome.results = std::move(results);
       outcome.finished = true;
     }
+    outcome.merging_seconds = watch.seconds();
   } catch (const Stopped&) {
     outcome.finished = false;
   } catch (const InputError&) {  // The design cannot be drawn, and the user is about to change it.

@@ -28,6 +28,8 @@ struct RunOptions {
 struct RunOutcome {
   bool finished = false;
   std::size_t computed_fits = 0;
+  double saving_seconds = 0;       ///< Writing parts, mostly while the other threads go on fitting.
+  double merging_seconds = 0;      ///< Computing the metrics and writing the result file.
   std::optional<Results> results;  ///< Of a finished run that is no shard.
 };
 

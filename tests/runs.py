@@ -125,7 +125,7 @@ def started(*arguments, **options):
 
 def wait_until(condition, pause=0.02):
     """The limit only keeps a broken program from hanging the tests."""
-    deadline = time.monotonic() + 180
+    deadline = time.monotonic() + 25
     while not condition():
         assert time.monotonic() < deadline, "the awaited state never came"
         time.sleep(pause)

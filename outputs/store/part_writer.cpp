@@ -49,6 +49,7 @@ void PartWriter::save() {
          small_parts_[small_parts_.size() - parts_per_join].level == small_parts_.back().level) {
     join_last(parts_per_join);
   }
+  saving_seconds_ += since_save_.seconds();
 }
 
 void PartWriter::finish() {

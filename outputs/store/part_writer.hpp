@@ -33,6 +33,8 @@ class PartWriter {
   /// Deletes that part.
   void withdraw();
 
+  [[nodiscard]] double saving_seconds() const { return saving_seconds_; }
+
  private:
   struct Part {
     std::string path;
@@ -50,6 +52,7 @@ class PartWriter {
   std::vector<Part> small_parts_;
   Stopwatch since_save_;
   double interval_seconds_ = 1;
+  double saving_seconds_ = 0;
 };
 
 }  // namespace geesim

@@ -181,7 +181,7 @@ def test_after_a_signal_the_same_command_computes_only_the_rest(number):
         process.send_signal(number)
         assert process.wait() == (-number if number == signal.SIGKILL else 3)
     assert (status()["stored_fits"], status()["failed_fits"]) == (13, 0)
-    assert "Partial" in geesim("table", "r.h5").stdout
+    assert "partial" in geesim("table", "r.h5").stdout
 
     Path("gate").unlink()
     assert computed(run("--allow-external")) == 48 - 13

@@ -1,0 +1,69 @@
+// Files, processes and durations.
+#include <doctest/doctest.h>
+
+#include "geesim/error.hpp"
+#include "support/duration.hpp"
+#include "support/files.hpp"
+#include "support/process.hpp"
+
+namespace geesim {
+namespace {
+
+TEST_CASE("a time means the same however it is written") {
+  for (const char* text :
+       {"5400", "90m", "1.5h", "1h30m", "1 h 30 min", "1:30:00", "90:00", "0-01:30:00"}) {
+    CHECK(parse_duration(text) == 5400);
+  }
+  for (const char* text : {"", "0", "-5s", "soon", "5x", "h", "1:2:3:4", "nan"}) {
+    CHECK_THROWS_AS(parse_duration(text), InputError);
+  }
+  CHECK(format_duration(59.7) == "1 min 0 s");
+  CHECK(format_duration(7500) == "2 h 5 min");
+}
+
+TEST_CASE("a shell reads a quoted word back unchanged") {
+  for (const std::string word :
+       {"", "plain", "a b", "it's", "\"$HOME\"", "`id`;*", "a\nb\\", "~", "#"}) {
+    CHECK(run_process({.arguments = {"sh", "-c", "printf '<%s>' " + shell_quote(word)}}).output ==
+          "<" + word + ">");
+  }
+}
+
+TEST_CASE("a process can be fed and heard past the size of a pipe") {
+  const std::string input(1 << 20, 'x');
+  const ProcessResult result =
+      run_process({.arguments = {"sh", "-c", "cat; echo no >&2; exit 5"}}, input);
+  CHECK((result.output == input));
+  CHECK(result.errors == "no\n");
+  CHECK(result.status == 5);
+  CHECK(run_process({.arguments = {"true"}}, input).status == 0);
+  CHECK_THROWS_AS(run_process({.arguments = {"./no-such-program"}}), std::system_error);
+}
+
+TEST_CASE("a pending file appears whole or not at all") {
+  const std::string folder = "files-" + unique_token();
+  const std::string path = path_in(folder, "file");
+  write_file(path, "old");
+  std::string expected = "old";
+  {
+    PendingFile file(path);
+    file.append("new");
+    SUBCASE("dropped") {}
+    SUBCASE("committed") {
+      file.commit();
+      expected = "new";
+    }
+    SUBCASE("deleted by another process and then made again by its name") {
+      remove_path(file.path());
+      write_file(file.path(), "other");
+      CHECK_THROWS_AS(file.commit(), WriteError);
+    }
+  }
+  CHECK(read_file(path, 3) == expected);
+  CHECK_THROWS_AS(read_file(path, 2), InputError);
+  CHECK(remove_path(path));
+  CHECK_MESSAGE(remove_path(folder), "nothing else is left in it");
+}
+
+}  // namespace
+}  // namespace geesim
