@@ -10,18 +10,17 @@
 namespace geesim::slurm {
 namespace {
 
-// Users' paths stay out of #SBATCH lines, which have quoting and % patterns of their own: logs are
-// named relative to the job's folder. Options on sbatch's command line override these lines.
-std::string directives(const ScriptPlan& plan, const std::string& name, const std::string& log,
+// Users' paths stay out of #SBATCH lines, which have a quoting of their own. Options on sbatch's
+// command line override these lines.
+std::string directives(const ScriptPlan& plan, const std::string& name,
                        const Resources& resources) {
   std::string text = fmt::format(
       "#SBATCH --job-name={}\n"
-      "#SBATCH --output={}/{}.log\n"
       "#SBATCH --open-mode=append\n"
       "#SBATCH --requeue\n"
       "#SBATCH --ntasks=1\n"
       "#SBATCH --time={}:{:02}:00\n",
-      name, log_folder, log, resources.minutes / 60, resources.minutes % 60);
+      name, resources.minutes / 60, resources.minutes % 60);
   if (!plan.site.value("--mem") && !plan.site.value("--mem-per-cpu")) {
     text += fmt::format("#SBATCH --mem={}M\n", resources.megabytes);
   }
@@ -42,9 +41,20 @@ std::string shard_list(const std::vector<std::size_t>& shards) {
   return join(words, " ");
 }
 
-std::vector<std::string> sbatch_command(const ScriptPlan& plan,
+/// Slurm expands % in the whole path of a log, even in the working folder of a relative one. A
+/// backslash anywhere turns that off, so under such a folder the tasks share one log.
+std::string log_option(const ScriptPlan& plan, const std::string& name,
+                       const std::string& pattern) {
+  const char special = plan.folder.find('\\') == std::string::npos ? '%' : '\\';
+  std::string folder;
+  for (const char c : plan.folder) folder.append(c == special ? 2 : 1, c);
+  return fmt::format("--output={}/{}/{}{}.log", folder, log_folder, name,
+                     special == '%' ? pattern : "");
+}
+
+std::vector<std::string> sbatch_command(const ScriptPlan& plan, const std::string& log,
                                         const std::vector<std::string>& last) {
-  std::vector<std::string> command{"sbatch"};
+  std::vector<std::string> command{"sbatch", log};
   command.insert(command.end(), plan.site.words().begin(), plan.site.words().end());
   command.insert(command.end(), {"--parsable", "--chdir=" + plan.folder});
   command.insert(command.end(), last.begin(), last.end());
@@ -104,7 +114,7 @@ std::string job_name(const std::string& study_name) {
 }
 
 std::string task_script(const ScriptPlan& plan) {
-  std::string text = "#!/bin/bash\n" + directives(plan, plan.name, "task-%A_%a", plan.task);
+  std::string text = "#!/bin/bash\n" + directives(plan, plan.name, plan.task);
   if (plan.threads) text += fmt::format("#SBATCH --cpus-per-task={}\n", *plan.threads);
   text += fmt::format(task_opening, shard_list(plan.shards), plan.shard_count) + setup_lines(plan);
   text += fmt::format(task_command, shell_quote(plan.program),
@@ -118,14 +128,15 @@ std::string merge_script(const ScriptPlan& plan) {
       "#!/bin/bash\n{}{}\n"
       "# It runs however the tasks ended, and judges by the files.\n"
       "exec {} merge {}\n",
-      directives(plan, plan.name + "-merge", "merge", plan.merge), setup_lines(plan),
+      directives(plan, plan.name + "-merge", plan.merge), setup_lines(plan),
       shell_quote(plan.program), shell_quote(plan.result));
 }
 
 std::vector<std::string> array_command(const ScriptPlan& plan, std::size_t first,
                                        std::size_t count) {
-  return sbatch_command(plan, {fmt::format("--array=0-{}", count - 1),
-                               path_in(plan.folder, task_file), std::to_string(first)});
+  return sbatch_command(plan, log_option(plan, "task", "-%A_%a"),
+                        {fmt::format("--array=0-{}", count - 1), path_in(plan.folder, task_file),
+                         std::to_string(first)});
 }
 
 // Not afterok, which would leave the merge waiting for ever after a failed task.
@@ -134,7 +145,7 @@ std::vector<std::string> merge_command(const ScriptPlan& plan,
   std::vector<std::string> last{"--cpus-per-task=1"};
   if (!arrays.empty()) last.push_back("--dependency=afterany:" + join(arrays, ":"));
   last.push_back(path_in(plan.folder, merge_file));
-  return sbatch_command(plan, last);
+  return sbatch_command(plan, log_option(plan, "merge", ""), last);
 }
 
 }  // namespace geesim::slurm

@@ -54,13 +54,18 @@ def test_a_submission_runs_from_a_frozen_study_with_its_options_and_cpus():
 
 
 def test_more_tasks_than_an_array_holds_on_a_path_with_spaces_and_quotes():
-    folder = Path("it's a \"folder\" $HOME `id` 100%j \\ é")
+    folder = Path("it's a \"folder\" $HOME `id` 100%j é")
     folder.mkdir()
     study = write_study(folder / "my study.yaml")
     tasks = 2 * MAX_ARRAY_SIZE + 1
     submit("--tasks", tasks, "--wait", study=study, output=folder / "r 1.h5")
     assert table(folder / "r 1.h5") == serial_table()
     assert len(list((folder / "r 1.h5.slurm/1/logs").glob("task*"))) == tasks
+
+
+def test_a_backslash_in_the_path_does_no_harm():
+    submit("--tasks", 2, "--wait", output="a\\b%j/r.h5")
+    assert table("a\\b%j/r.h5") == serial_table()
 
 
 def test_submitting_again_runs_only_the_cancelled_task():
@@ -86,18 +91,19 @@ def test_submitting_again_runs_only_the_cancelled_task():
     ids=["warned of the time limit", "pre-empted"])
 def test_an_interrupted_task_saves_and_goes_on_after_a_requeue(interrupt, signal):
     write_gated_study()
-    gate = f"((SLURM_RESTART_COUNT)) || touch {Path('gate').resolve()}"  # Lets the pilot through.
+    # The gate closes after the pilot, and only for the task's first attempt.
+    gate = ("[[ $SLURM_RESTART_COUNT || ! $SLURM_ARRAY_JOB_ID ]] || "
+            "{ rm ../../calls; touch ../../gate; }")
     task = array_of(submit("--tasks", 1, "--allow-external", "--setup", gate)) + "_0"
     wait_until(Path("waiting").exists)
     ask(*interrupt, task)
     wait_until(lambda: queue()[task] == "PENDING", pause=0.1)
-    saved = status()["stored_fits"]
-    assert saved > 0 and status()["failed_fits"] == 0
+    assert (status()["stored_fits"], status()["failed_fits"]) == (13, 0)
 
     Path("gate").unlink()
     wait_until(lambda: not queue(), pause=0.1)
     log, = task_logs()
-    assert f"stopped by {signal}" in log and f"computed {48 - saved} fits" in log
+    assert f"stopped by {signal}" in log and f"computed {48 - 13} fits" in log
     assert status()["merged"] and table() == serial_table("--allow-external")
 
 
