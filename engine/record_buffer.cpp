@@ -29,6 +29,11 @@ void RecordBuffer::clear() {
   messages_.clear();
 }
 
+void RecordBuffer::reserve(std::size_t bytes) {
+  entries_.reserve(bytes / sizeof(Entry));
+  coefficients_.reserve(bytes / sizeof(Coefficient));
+}
+
 std::size_t RecordBuffer::bytes() const {
   return entries_.size() * sizeof(Entry) + coefficients_.size() * sizeof(Coefficient) +
          messages_.size();

@@ -16,6 +16,8 @@ class RecordBuffer {
   void add(SeriesKey key, const Record& record);
   void add(const RecordBuffer& other);
   void clear();
+  /// Room for that many bytes, which costs no memory until it is used. Growing would copy it all.
+  void reserve(std::size_t bytes);
 
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   [[nodiscard]] std::size_t bytes() const;

@@ -96,7 +96,8 @@ def records(*paths):
         columns = [fits[name].tolist() for name in (
             "cell", "estimator", "replicate", "first_coefficient", "coefficients",
             "status", "iterations")]
-        columns += [fits[name].copy().view("u8").tolist() for name in ("lambda", "constant", "mspe")]
+        columns += [fits[name].copy().view("u8").tolist()
+                    for name in ("lambda", "constant", "mspe")]
         for cell, estimator, replicate, first, count, *rest in zip(*columns):
             values = (*rest, coefficients[(first - 1) * size:(first - 1 + count) * size])
             assert found.setdefault((cell, estimator, replicate), values) == values
@@ -108,7 +109,7 @@ def set_attribute(path, name, value):
     with h5py.File(path, "r+") as file:
         file.attrs.modify(name, value)
     seal = b"geesim seal: bytes=%016d crc32=%08x"
-    blank = re.sub(rb"geesim seal: bytes=\d+ crc32=\w{8}", seal % (0, 0), Path(path).read_bytes(), 1)
+    blank = re.sub(rb"geesim seal: bytes=\d+ crc32=\w{8}", seal % (0, 0), Path(path).read_bytes())
     Path(path).write_bytes(blank.replace(seal % (0, 0), seal % (len(blank), zlib.crc32(blank)), 1))
 
 
@@ -125,7 +126,7 @@ def started(*arguments, **options):
 
 def wait_until(condition, pause=0.02):
     """The limit only keeps a broken program from hanging the tests."""
-    deadline = time.monotonic() + 25
+    deadline = time.monotonic() + 120
     while not condition():
         assert time.monotonic() < deadline, "the awaited state never came"
         time.sleep(pause)

@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t parts_per_join = 16;
 /// Larger parts are not joined, so that a join never holds up a stop for long.
 constexpr std::size_t small_part_bytes = 4 << 20;
-constexpr std::size_t most_unsaved_bytes = 16 << 20;
+constexpr std::size_t most_unsaved_bytes = 6 << 20;
 
 std::string name_prefix(const Manifest& manifest, Shard shard) {
   return fmt::format("{}-{}-", manifest.fingerprint, shard.count);
@@ -27,7 +27,9 @@ Store::NameFilter parts_of_other_shards(const Manifest& manifest, Shard shard) {
 }
 
 PartWriter::PartWriter(std::string folder, std::shared_ptr<const Manifest> manifest, Shard shard)
-    : folder_(std::move(folder)), manifest_(std::move(manifest)), shard_(shard) {}
+    : folder_(std::move(folder)), manifest_(std::move(manifest)), shard_(shard) {
+  unsaved_.reserve(2 * most_unsaved_bytes);
+}
 
 void PartWriter::take(const RecordBuffer& records) {
   unsaved_.add(records);

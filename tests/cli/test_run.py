@@ -25,7 +25,7 @@ def test_a_run_stores_one_file_and_prints_its_table():
 
 def test_any_number_of_threads_gives_the_same_bits():
     for threads in (1, 2, 7):
-        geesim("run", "paper/table2", "--replicates", 9, "--threads", threads, "-o", f"{threads}.h5")
+        run("--replicates", 9, "--threads", threads, study="paper/table2", output=f"{threads}.h5")
     assert len(records("1.h5")) == 9 * 36
     assert records("1.h5") == records("2.h5") == records("7.h5")
     assert table("1.h5") == table("2.h5") == table("7.h5")
@@ -80,8 +80,8 @@ def test_cells_with_the_same_design_share_their_fits():
     write_study(vary={"case": {"one": {}, "same": {}}})
     assert computed(run()) == 12 * 3
     rows = csv_rows(table())
-    values = {case: [row["value"] for row in rows if row["case"] == case] for case in ("one", "same")}
-    assert values["one"] == values["same"] != []
+    one, same = ([row["value"] for row in rows if row["case"] == case] for case in ("one", "same"))
+    assert one == same != []
 
 
 @pytest.mark.parametrize("changes", [

@@ -28,7 +28,8 @@ def test_a_rate_of_one_does_not_pass_for_precise():
 def test_the_ceiling_holds_and_is_reported():
     write_study()
     assert "ceiling of 130" in run("--until", "amse=1e-9", "--max-replicates", 130).stderr
-    assert [(cell["replicates"], cell["precise"]) for cell in status()["cells"]] == [(130, False)] * 2
+    stages = [(cell["replicates"], cell["precise"]) for cell in status()["cells"]]
+    assert stages == [(130, False)] * 2
 
 
 def test_threads_shards_stops_and_a_looser_goal_first_change_nothing():

@@ -40,7 +40,7 @@ def test_h5py_finds_the_tables_numbers_in_the_summary_and_in_the_records():
     write_study(title="Größe")
     run()
     with h5py.File("r.h5", "r") as file:
-        assert (file.attrs["title"], file.attrs["seed"], file.attrs["missing_fits"]) == ("Größe", 7, 0)
+        assert [file.attrs[name] for name in ("title", "seed", "missing_fits")] == ["Größe", 7, 0]
         assert file["cells/levels"].asstr()[:].tolist() == [["clean"], ["outliers"]]
         summary = file["summary/value"][:][file["summary/metric"].asstr()[:] == "amse"]
         assert summary.tolist() == amse_from_table("r.h5")

@@ -67,7 +67,8 @@ def is_loopback(host):
 
 
 def free_ports():
-    with socket.create_server(("127.0.0.1", 0)) as one, socket.create_server(("127.0.0.1", 0)) as two:
+    anywhere = ("127.0.0.1", 0)
+    with socket.create_server(anywhere) as one, socket.create_server(anywhere) as two:
         return one.getsockname()[1], two.getsockname()[1]
 
 
@@ -109,7 +110,8 @@ def private_slurm():
             folder, "munged", "--foreground", f"--socket={folder}/munge.sock",
             *(f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed"))))
         wait_until(lambda: munge_lives() and (folder / "munge.sock").exists())
-        lives = [stack.enter_context(daemon(folder, name, "-D")) for name in ("slurmctld", "slurmd")]
+        lives = [stack.enter_context(daemon(folder, name, "-D"))
+                 for name in ("slurmctld", "slurmd")]
         wait_until(lambda: all(alive() for alive in lives) and subprocess.run(
             ["sinfo", "-h", "-o", "%t"], capture_output=True).stdout == b"idle\n", pause=0.1)
         stack.callback(empty_queue)  # Jobs would outlive the daemons.
