@@ -16,4 +16,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 # These let the compiler vectorise row-wise loops that hold a condition. No result is reassociated.
-target_compile_options(geesim_estimators PRIVATE -fopenmp-simd -fno-trapping-math -ffp-contract=fast)
+target_compile_options(geesim_estimators PUBLIC -fopenmp-simd
+  PRIVATE -fno-trapping-math -ffp-contract=fast)
+
+add_executable(bench_kernels EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/kernels.cpp)
+target_link_libraries(bench_kernels PRIVATE geesim_estimators)

@@ -11,14 +11,17 @@ constexpr double longest_jump = 5;  // In plain steps.
 
 }  // namespace
 
+void Anderson::begin(Index size) {
+  last_step_.setZero(size);
+  move_.resize(size);
+  step_changes_.resize(size, depth);
+  target_changes_.resize(size, depth);
+  damping_ = 1;
+}
+
 void Anderson::restart(const Vector& metric) {
   metric_ = metric;
-  last_step_.resize(metric.size());
-  move_.resize(metric.size());
-  step_changes_.resize(metric.size(), depth);
-  target_changes_.resize(metric.size(), depth);
   stored_ = -1;
-  damping_ = 1;
 }
 
 double Anderson::inner(const double* a, const double* b) const {
@@ -35,7 +38,8 @@ void Anderson::advance(Vector& beta, const Vector& step) {
     target_changes_.col(slot) = step_changes_.col(slot) + move_;
     extrapolate(step, size);
   } else {
-    if (stored_ >= 0 && inner(step.data(), last_step_.data()) < 0) damping_ /= 2;
+    const bool swinging = inner(step.data(), last_step_.data()) < 0 && size > last_size_ / 2;
+    if (swinging) damping_ /= 2;
     stored_ = 0;
     move_ = damping_ * step;
   }

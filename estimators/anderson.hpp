@@ -9,7 +9,10 @@ namespace geesim {
 /// a step that grew clears the history, and one that also turned back is damped.
 class Anderson {
  public:
-  /// Forgets the history. `metric` weights each coordinate's square, to be free of units.
+  void begin(Index size);
+
+  /// Forgets the history, since the steps are about to be computed in another way. `metric` weights
+  /// each coordinate's square, to be free of units.
   void restart(const Vector& metric);
 
   void advance(Vector& beta, const Vector& step);

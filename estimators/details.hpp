@@ -31,6 +31,7 @@ struct Iteration {
 struct FitDetails {
   std::function<void(const Iteration&)> trace;  ///< Set by the caller, if wanted.
 
+  std::vector<double> start;        ///< β0 of every term, if the method has one.
   double scale = not_available;     ///< φ.
   double alpha = not_available;     ///< The exchangeable or AR(1) correlation.
   double lag_unit = 1;              ///< The lag at which the AR(1) correlation is alpha.

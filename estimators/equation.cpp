@@ -29,7 +29,7 @@ void Equation::bind(const Data& data, const Specification& specification) {
   correlation_->prepare(data.layout, specification.lag);
 
   for (Rows* buffer : {&residuals_.pearson, &residuals_.psi, &residuals_.slope, &weighted_psi_,
-                       &pull_, &scratch_}) {
+                       &pull_, &row_gains_, &scratch_}) {
     buffer->resize(data.rows());
   }
   weight_.assign(specification.leverage_weight.begin(), specification.leverage_weight.end());
@@ -42,8 +42,10 @@ bool Equation::evaluate(const Model& model) {
   const double* offset = data_->family == Family::gaussian ? nullptr : data_->offset.data();
   kernels().combine(offset, data_->x.only(model.terms), model.beta.data(),
                     residuals_.pearson.data());
-  family_->evaluate(*data_, {specification_.score, constant_, specification_.dispersion},
-                    residuals_);
+  family_->evaluate(
+      *data_,
+      {specification_.score, constant_, specification_.dispersion, specification_.set_aside},
+      residuals_);
   if (!(residuals_.scale > 0 && std::isfinite(residuals_.scale))) return false;
 
   for (const std::size_t row : specification_.set_aside) {
@@ -82,19 +84,28 @@ void Equation::subject_scores(const Terms& terms, Table& out) const {
   for (std::size_t j = 0; j < terms.size(); ++j) subject_scores(terms[j], out[j]);
 }
 
-void Equation::prepare_gain() {
+void Equation::prepare_gain(Slope slope) {
   const std::size_t rows = data_->rows();
+  const bool continuous = data_->family == Family::gaussian;
   gain_ = 1 / (residuals_.scale * residuals_.scale);
   row_gain_ = weight_.empty() ? nullptr : weight_.data();
-  if (data_->family == Family::gaussian) {
+  if (continuous && slope == Slope::expected) {
     const auto kept = static_cast<double>(rows - specification_.set_aside.size());
     gain_ *= std::max(kernels().sum(residuals_.slope.data(), rows) / kept, least_slope);
     return;
   }
-  row_gains_.resize(rows);
-  multiply(residuals_.slope.data(), residuals_.root_variance.data(), rows, row_gains_.data());
-  if (row_gain_ != nullptr) multiply(row_gains_.data(), row_gain_, rows, row_gains_.data());
-  row_gain_ = row_gains_.data();
+  double* const gains = row_gains_.data();
+  if (continuous) {
+    for_each_row(rows, [gains, psi = residuals_.psi.data(), r = residuals_.pearson.data(),
+                        scale = residuals_.scale](std::size_t i) {
+      const double weight = psi[i] * scale / r[i];
+      gains[i] = r[i] == 0 ? 1 : weight;
+    });
+  } else {
+    multiply(residuals_.slope.data(), residuals_.root_variance.data(), rows, gains);
+  }
+  if (row_gain_ != nullptr) multiply(gains, row_gain_, rows, gains);
+  row_gain_ = gains;
 }
 
 /// How the pull answers a change in the linear predictor, but for the factor gain_.
@@ -107,8 +118,8 @@ void Equation::carry_through(const double* change, double* out) {
   finish_pull(out);
 }
 
-void Equation::information(const Terms& terms, Matrix& s) {
-  prepare_gain();
+void Equation::information(const Terms& terms, Matrix& s, Slope slope) {
+  prepare_gain(slope);
   const std::size_t size = terms.size();
   s.resize(static_cast<Index>(size), static_cast<Index>(size));
   for (std::size_t first = 0; first < size; first += panel_width) {
@@ -122,7 +133,7 @@ void Equation::information(const Terms& terms, Matrix& s) {
 }
 
 void Equation::subject_information_times(const Terms& terms, const Table& delta, Table& out) {
-  prepare_gain();
+  prepare_gain(Slope::expected);
   carried_.resize(data_->rows(), 2);
   std::fill_n(carried_[0], data_->rows(), 0.0);
   for (std::size_t j = 0; j < terms.size(); ++j) {

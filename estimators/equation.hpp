@@ -18,7 +18,7 @@ struct Specification {
   Lag lag = Lag::time;
   std::optional<double> dispersion;
   std::span<const double> leverage_weight;  ///< Empty for ones.
-  std::span<const std::size_t> set_aside;   ///< Rows with no part on either side of R⁻¹.
+  std::span<const std::size_t> set_aside;   ///< Rising rows with no part on either side of R⁻¹.
 };
 
 /// The robust estimating equation, summed over subjects:
@@ -39,7 +39,11 @@ class Equation {
   bool evaluate(const Model& model);
 
   void score(const Terms& terms, Vector& u) const;
-  void information(const Terms& terms, Matrix& s);
+
+  /// For continuous data K is the mean of ψ′. That is far from the true slope if rows that ψ
+  /// rejects have high leverage, so a solver may ask for each row's ψ(e) / e in its place.
+  enum class Slope { expected, by_row };
+  void information(const Terms& terms, Matrix& s, Slope slope = Slope::expected);
 
   /// Each subject's part of one term's U.
   void subject_scores(int term, double* out) const;
@@ -63,7 +67,7 @@ class Equation {
 
  private:
   const double* h() const { return weight_.empty() ? residuals_.psi.data() : weighted_psi_.data(); }
-  void prepare_gain();
+  void prepare_gain(Slope slope);
   void carry_through(const double* change, double* out);
   void finish_pull(double* pull) const;
 

@@ -75,7 +75,23 @@ Fit report(Workspace& workspace, const Model& model, Covariance covariance) {
   fit.coefficients = coefficients_of(equation.data(), model,
                                      replicated ? &workspace.sandwich.covariance() : nullptr);
   if (workspace.solver.details() != nullptr) describe(workspace, fit, *workspace.solver.details());
+
+  // Under separation a working correlation can still give a finite root, which means nothing.
+  const Data& data = workspace.data();
+  if (data.family != Family::gaussian && fit.status == FitStatus::converged &&
+      !fit_independence(data, model.terms, workspace.solver).converged()) {
+    fit.status = FitStatus::not_converged;
+    fit.message = failed_fit(fit.status, data.family, "the fit").message;
+  }
   return fit;
+}
+
+void describe_start(const Data& data, const Start& start, FitDetails& details) {
+  details.notes = start.notes;
+  details.start.clear();
+  for (const Coefficient& one : coefficients_of(data, {data.all_terms(), start.beta}, nullptr)) {
+    details.start.push_back(one.estimate);
+  }
 }
 
 void add_to_path(FitDetails* details, const Data& data, const Model& model, double criterion) {

@@ -31,11 +31,14 @@ FitStatus Solver::iterate(Model& model) {
   const auto rows = static_cast<double>(equation_.data().rows());
   bool converged = model.terms.empty();
   bool stale = true;
+  anderson_.begin(model.beta.size());
   for (int number = 1;; ++number) {
     if (!equation_.evaluate(model)) return FitStatus::degenerate;
     if (converged) return separated(model) ? FitStatus::not_converged : FitStatus::converged;
     if (number > most_iterations) return FitStatus::not_converged;
-    if (stale && !factorise(model)) return FitStatus::singular;
+    const auto slope = number > rebuild_every ? Equation::Slope::by_row : Equation::Slope::expected;
+    if (stale && !factorise(model, slope) && !factorise(model, Equation::Slope::expected))
+      return FitStatus::singular;
 
     equation_.score(model.terms, excess_);
     if (model.penalty.size() > 0) excess_ -= model.penalty.cwiseProduct(model.beta);
@@ -57,8 +60,8 @@ FitStatus Solver::iterate(Model& model) {
   }
 }
 
-bool Solver::factorise(const Model& model) {
-  equation_.information(model.terms, inverse_);
+bool Solver::factorise(const Model& model, Equation::Slope slope) {
+  equation_.information(model.terms, inverse_, slope);
   if (model.penalty.size() > 0) inverse_.diagonal() += model.penalty;
   diagonal_ = inverse_.diagonal();
   anderson_.restart(diagonal_);

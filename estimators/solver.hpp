@@ -38,7 +38,7 @@ class Solver {
 
  private:
   FitStatus iterate(Model& model);
-  bool factorise(const Model& model);
+  bool factorise(const Model& model, Equation::Slope slope);
   double predictor_change(const Model& model);
   [[nodiscard]] bool separated(const Model& model) const;
 

@@ -29,6 +29,7 @@ Json coefficients_json(const Dataset& data, const DataFit& result) {
     entry["lower"] = term.lower;
     entry["upper"] = term.upper;
     entry["selected"] = term.selected;
+    if (!result.details.start.empty()) entry["start"] = result.details.start[j];
   }
   return list;
 }

@@ -6,7 +6,7 @@
 namespace geesim {
 namespace {
 
-enum Column { deviation, mass, likelihood_score, psi, slope, columns };
+enum Column { deviation, mass, likelihood_score, psi, slope, weight, columns };
 
 constexpr std::size_t most_points = 4096;
 constexpr double negligible = 1e-10;  // Of the mass at the mean.
@@ -50,6 +50,10 @@ CountMoments CountLaw::expect(double mean, double dispersion, const Scoring& sco
   const double sd = std::sqrt(dispersion * mean);
   scoring.score->apply(points_[deviation], count, sd, scoring.constant, points_[psi],
                        points_[slope]);
+  for_each_row(count, [=, from = points_[deviation], to = points_[weight],
+                       root_mean = std::sqrt(mean)](std::size_t i) {
+    to[i] = dispersion_weight(larger(from[i] + mean, 0), root_mean, dispersion);
+  });
 
   double total = 0;
   double mean_g = 0;
@@ -62,8 +66,8 @@ CountMoments CountLaw::expect(double mean, double dispersion, const Scoring& sco
     mean_g += f * g;
     sums.psi += f * points_[psi][i];
     sums.slope += f * points_[psi][i] * g;
-    sums.weight += f * dispersion_weight(e);
-    sums.weighted_square += f * dispersion_weight(e) * e * e;
+    sums.weight += f * points_[weight][i];
+    sums.weighted_square += f * points_[weight][i] * bounded_square(e);
   }
   const double mean_psi = sums.psi / total;
   return {mean_psi, sd * (sums.slope - mean_psi * mean_g) / total, sums.weight / total,

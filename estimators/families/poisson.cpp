@@ -30,43 +30,49 @@ class PoissonResiduals final : public ResidualModel {
       out.scale = std::sqrt(scoring.dispersion.value_or(mean_square));
       scoring.score->apply(r, rows, out.scale, scoring.constant, out.psi.data(), out.slope.data());
     } else if (scoring.dispersion) {
-      score_at(*scoring.dispersion, scoring, out);
+      score_at(data, *scoring.dispersion, scoring, out);
     } else {
-      find_dispersion(scoring, out);
+      find_dispersion(data, scoring, out);
     }
   }
 
  private:
   /// The secant method in log φ, from the last root.
-  void find_dispersion(const Scoring& scoring, Residuals& out) {
+  void find_dispersion(const Data& data, const Scoring& scoring, Residuals& out) {
     double slope = 0.7;  // About what large counts give.
-    double excess = score_at(std::exp(log_dispersion_), scoring, out);
+    double excess = score_at(data, std::exp(log_dispersion_), scoring, out);
     for (int iteration = 0; iteration < 50; ++iteration) {
       const double step = std::max(std::clamp(excess / slope, -2.0, 2.0), -log_dispersion_);
       if (!(std::abs(step) > 1e-6)) break;
       log_dispersion_ += step;
-      const double next = score_at(std::exp(log_dispersion_), scoring, out);
+      const double next = score_at(data, std::exp(log_dispersion_), scoring, out);
       slope = std::clamp((excess - next) / step, 0.1, 2.0);
       excess = next;
     }
   }
 
   /// Fills `out`, and returns the log of the weighted mean of e² over its expectation.
-  double score_at(double dispersion, const Scoring& scoring, Residuals& out) {
+  double score_at(const Data& data, double dispersion, const Scoring& scoring, Residuals& out) {
     out.scale = std::sqrt(dispersion);
     scoring.score->apply(out.pearson.data(), out.pearson.size(), out.scale, scoring.constant,
                          out.psi.data(), out.slope.data());
     CountMoments seen;
     CountMoments expected;
+    auto skipped = scoring.set_aside.begin();
     for (std::size_t i = 0; i < out.pearson.size(); ++i) {
+      if (skipped != scoring.set_aside.end() && *skipped == i) {
+        ++skipped;
+        continue;
+      }
       const double mean = out.root_variance[i] * out.root_variance[i];
       const CountMoments moments = law_.expect(mean, dispersion, scoring);
       out.psi[i] -= moments.psi;
       out.slope[i] = moments.slope;
 
       const double e = out.pearson[i] / out.scale;
-      seen.weight += dispersion_weight(e);
-      seen.weighted_square += dispersion_weight(e) * e * e;
+      const double weight = dispersion_weight(data.y[i], out.root_variance[i], dispersion);
+      seen.weight += weight;
+      seen.weighted_square += weight * bounded_square(e);
       expected.weight += moments.weight;
       expected.weighted_square += moments.weighted_square;
     }

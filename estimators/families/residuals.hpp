@@ -13,7 +13,8 @@ namespace geesim {
 struct Scoring {
   const Score* score = &identity_score;
   double constant = 0;
-  std::optional<double> dispersion;  ///< Fixes φ.
+  std::optional<double> dispersion;        ///< Fixes φ.
+  std::span<const std::size_t> set_aside;  ///< In rising order. Their results are not needed.
 };
 
 /// The residuals at some coefficients, row by row.

@@ -27,12 +27,21 @@ double scad_slope(double t, double lambda) {
 /// at 0.001. Coordinate descent on the linearised equation solves the same one with exact zeros.
 class ScadSolver {
  public:
-  ScadSolver(Solver& solver, const std::vector<bool>& exempt, Vector unit)
+  ScadSolver(Solver& solver, const std::vector<bool>& exempt)
       : solver_(solver),
         exempt_(exempt),
         all_(solver.equation().data().all_terms()),
         subjects_(static_cast<double>(solver.equation().data().subjects())),
-        unit_(std::move(unit)) {}
+        unit_(Vector::Ones(static_cast<Index>(all_.size()))) {}
+
+  /// Takes the units in which each term's information is n, as SCAD's constants assume, at the
+  /// model that was evaluated last.
+  void standardise() {
+    for (const int term : all_) {
+      solver_.equation().information({term}, s_);
+      unit_[term] = s_(0, 0) > 0 ? std::sqrt(subjects_ / s_(0, 0)) : 1;
+    }
+  }
 
   /// The smallest λ that keeps every penalised term out of the model that was evaluated last.
   double largest_lambda() {
@@ -109,18 +118,6 @@ class ScadSolver {
   Matrix s_;
 };
 
-/// Units in which each term's information is about n, as SCAD's constants assume.
-Vector standard_units(Equation& equation) {
-  const Data& data = equation.data();
-  Vector unit(static_cast<Index>(data.x.count()));
-  Matrix s;
-  for (int term = 0; term < unit.size(); ++term) {
-    equation.information({term}, s);
-    unit[term] = s(0, 0) > 0 ? std::sqrt(static_cast<double>(data.subjects()) / s(0, 0)) : 1;
-  }
-  return unit;
-}
-
 /// N log(deviance / N) + df · (log N + 2γ log p): BIC under independence, extended for many terms
 /// as by Chen and Chen (2008).
 double extended_bic(const Equation& equation, const Model& model) {
@@ -143,7 +140,8 @@ double extended_bic(const Equation& equation, const Model& model) {
 
 Model best_on_path(Solver& solver, const std::vector<bool>& exempt, Model model) {
   Equation& equation = solver.equation();
-  ScadSolver scad(solver, exempt, standard_units(equation));
+  ScadSolver scad(solver, exempt);
+  scad.standardise();
   model.lambda = scad.largest_lambda();
   Model best = model;
   double least = extended_bic(equation, model);
@@ -154,6 +152,7 @@ Model best_on_path(Solver& solver, const std::vector<bool>& exempt, Model model)
     if (model.status == FitStatus::degenerate || 2 * model.terms.size() > equation.data().rows())
       break;
     if (!model.converged()) continue;
+    scad.standardise();
     const double criterion = extended_bic(equation, model);
     add_to_path(solver.details(), equation.data(), model, criterion);
     if (model.terms.size() <= best.terms.size()) since = 0;
@@ -189,7 +188,7 @@ class Pgee final : public Estimator {
     solver.solve(model);
     if (model.converged() && options_.lambda) {
       model.lambda = *options_.lambda;
-      ScadSolver(solver, exempt, Vector::Ones(static_cast<Index>(data.x.count()))).solve(model);
+      ScadSolver(solver, exempt).solve(model);
     } else if (model.converged()) {
       model = best_on_path(solver, exempt, model);
     }

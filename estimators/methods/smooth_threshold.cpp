@@ -12,6 +12,12 @@
 namespace geesim {
 namespace {
 
+template <typename Value>
+void note(const Problem& problem, std::string_view text, Value value) {
+  if (problem.details == nullptr) return;
+  problem.details->notes.push_back(fmt::format(fmt::runtime(text), value));
+}
+
 class SmoothThresholdGee final : public Estimator {
  public:
   SmoothThresholdGee(const Score& score, EstimatorOptions options)
@@ -23,7 +29,7 @@ class SmoothThresholdGee final : public Estimator {
     const Start& start = workspace.start(options_.start);
     if (start.status != FitStatus::converged)
       return failed_fit(start.status, problem.panel.family, "the start");
-    if (problem.details != nullptr) problem.details->notes = start.notes;
+    if (problem.details != nullptr) describe_start(workspace.data(), start, *problem.details);
 
     const bool automatic = options_.tuning == Tuning::automatic;
     workspace.solver.bind(workspace.data(), specify(problem, start),
@@ -46,18 +52,27 @@ class SmoothThresholdGee final : public Estimator {
 
     const Leverages& leverages = problem.workspace.leverages();
     if (options_.leverage == Leverage::automatic && !leverages.single_out_few()) {
-      if (problem.details != nullptr) {
-        problem.details->notes.push_back(fmt::format(
-            "leverage weights are off: their median would be {:.2g}, so most rows count as far "
-            "out, as happens with skewed covariates",
-            leverages.median_weight));
-      }
+      note(problem,
+           "leverage weights are off: their median would be {:.2g}, so most rows count as "
+           "far out, as happens with skewed covariates",
+           leverages.median_weight);
       return specification;
     }
     specification.leverage_weight = leverages.weight;
-    // W alone cannot disarm a bad leverage point, whose covariates multiply its neighbours' scores.
-    if (options_.tuning == Tuning::automatic && !options_.lambda) {
+
+    // W cannot disarm a bad leverage point, whose covariates multiply its neighbours' scores. A
+    // fixed λ keeps to the paper's equation unless there are more such rows than chance gives.
+    const std::size_t bad = start.set_aside.size();
+    const bool many = bad > 3 + problem.panel.rows() / 33;
+    if (options_.tuning == Tuning::automatic && (many || !options_.lambda)) {
       specification.set_aside = start.set_aside;
+      if (many)
+        note(problem,
+             "{} rows are set aside: their covariates are far out, and they disagree with the rest",
+             bad);
+    } else if (many) {
+      note(problem, "{} rows look like bad leverage points, which only automatic tuning sets aside",
+           bad);
     }
     return specification;
   }

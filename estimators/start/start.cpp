@@ -52,8 +52,9 @@ void RobustStarter::find(const Data& data, const Leverages& leverages, Solver& s
     start.status = FitStatus::degenerate;
     return;
   }
-  if (descent_.model().terms.size() < data.x.count() &&
-      !extend_to_all_terms(descent_, scale, core_)) {
+  const bool screened = descent_.model().terms.size() < data.x.count();
+  if (screened &&
+      !(data.family == Family::gaussian && extend_to_all_terms(descent_, scale, core_))) {
     start.notes.push_back(fmt::format(
         "the {} terms are too many, or too alike, to fit together, so the start screened them",
         data.x.count()));

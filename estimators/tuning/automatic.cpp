@@ -123,7 +123,8 @@ Model with_best_constant(const Search& search, const Model& model) {
 }  // namespace
 
 /// Each round adds the most promising terms to the model, eliminates backwards and refits, until a
-/// set of terms comes up again.
+/// set of terms comes up again. A cycle ends at a larger model, since a term that enters on the
+/// evidence of its score and leaves on Wald's test has usually a large effect.
 Model tune_automatically(const Search& search) {
   Solver& solver = search.workspace.solver;
   const double threshold = threshold_of(search);
@@ -133,7 +134,8 @@ Model tune_automatically(const Search& search) {
   std::vector<Terms> seen;
   for (int round = 0; round < most_rounds; ++round) {
     Model next = eliminate(search, model, threshold);
-    if (std::find(seen.begin(), seen.end(), next.terms) != seen.end()) break;
+    const bool repeated = std::find(seen.begin(), seen.end(), next.terms) != seen.end();
+    if (repeated && next.terms.size() <= model.terms.size()) break;
     seen.push_back(next.terms);
     solver.solve(next);
     model = std::move(next);

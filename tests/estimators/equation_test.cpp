@@ -1,0 +1,179 @@
+#include <doctest/doctest.h>
+
+#include <numbers>
+
+#include "estimators/details.hpp"
+#include "estimators/families/count_law.hpp"
+#include "estimators/workspace.hpp"
+#include "tests/estimators/panels.hpp"
+
+namespace geesim {
+namespace {
+
+using doctest::Approx;
+using namespace testing;
+
+PsiAndSlope score_at(const Score& score, double u, double constant) {
+  PsiAndSlope value{};
+  score.apply(&u, 1, 1, constant, &value.psi, &value.slope);
+  return value;
+}
+
+TEST_CASE("each score's slope is the derivative of its ψ") {
+  for (const Score* score : {&identity_score, &huber_score, &exponential_score, &tukey_score}) {
+    for (int point = -40; point <= 40; ++point) {
+      const auto psi = [&](double u) { return score_at(*score, u, score->usual_constant).psi; };
+      const double u = 0.2 * point;
+      CHECK(score_at(*score, u, score->usual_constant).slope ==
+            Approx((psi(u + 1e-6) - psi(u - 1e-6)) / 2e-6).epsilon(1e-7));
+    }
+  }
+}
+
+TEST_CASE("the constants have the Gaussian efficiencies that they are said to have") {
+  const auto efficiency = [](const Score& score, double constant) {
+    double slope = 0;
+    double square = 0;
+    for (int point = -8000; point <= 8000; ++point) {
+      const double u = 0.001 * point;
+      const double mass = 0.001 * std::exp(-u * u / 2) / std::sqrt(2 * std::numbers::pi);
+      const double psi = score_at(score, u, constant).psi;
+      slope += mass * u * psi;
+      square += mass * psi * psi;
+    }
+    return slope * slope / square;
+  };
+  const double stated[] = {0.70, 0.75, 0.80, 0.85, 0.90, 0.95, 0.99};
+  for (const Score* score : {&exponential_score, &tukey_score}) {
+    for (std::size_t k = 0; k < score->constants.size(); ++k) {
+      CHECK(std::abs(efficiency(*score, score->constants[k]) - stated[k]) < 1e-4);
+    }
+  }
+  for (const Score* score : {&huber_score, &exponential_score, &tukey_score}) {
+    CHECK(std::abs(efficiency(*score, score->usual_constant) - 0.95) < 1e-4);
+  }
+}
+
+TEST_CASE("expectations for counts equal sums over the textbook laws") {
+  CountLaw law;
+  for (const double phi : {1.0, 3.5}) {
+    for (const double mean : {0.01, 0.7, 6.0, 80.0, 20000.0}) {
+      const double sd = std::sqrt(phi * mean);
+      const auto expectation = [&](double mu) {  // The law moves with mu, and ψ stays.
+        const double size = mu / (phi - 1);
+        double sum = 0;
+        for (int count = 0; count < mean + 12 * sd + 100; ++count) {
+          const double y = count;
+          const double log_mass = phi == 1 ? y * std::log(mu) - mu
+                                           : std::lgamma(y + size) - std::lgamma(size) -
+                                                 size * std::log(phi) + y * std::log1p(-1 / phi);
+          sum += std::exp(log_mass - std::lgamma(y + 1)) *
+                 score_at(tukey_score, (y - mean) / sd, 4).psi;
+        }
+        return sum;
+      };
+      CAPTURE(phi);
+      CAPTURE(mean);
+      const double step = 1e-3 * std::min(sd, mean);
+      const CountMoments moments = law.expect(mean, phi, {&tukey_score, 4});
+      CHECK(moments.psi == Approx(expectation(mean)).epsilon(1e-5));
+      CHECK(moments.slope ==
+            Approx(sd * (expectation(mean + step) - expectation(mean - step)) / (2 * step))
+                .epsilon(1e-4));
+    }
+  }
+}
+
+/// One subject's part of U and S, from the formulas with dense matrices.
+struct DensePart {
+  Vector u;
+  Matrix s;
+};
+
+Matrix dense_correlation(const FitDetails& details, Correlation kind,
+                         std::span<const double> times) {
+  const auto size = static_cast<Index>(times.size());
+  Matrix r = Matrix::Identity(size, size);
+  for (Index j = 0; j < size; ++j) {
+    for (Index k = 0; k < j; ++k) {
+      if (kind == Correlation::exchangeable) r(j, k) = details.alpha;
+      if (kind == Correlation::ar1)
+        r(j, k) = std::pow(details.alpha, (times[j] - times[k]) / details.lag_unit);
+      if (kind == Correlation::unstructured)
+        r(j, k) = details.correlation[std::lround(times[j])][std::lround(times[k])];
+      r(k, j) = r(j, k);
+    }
+  }
+  return r;
+}
+
+std::vector<DensePart> dense_parts(const Panel& panel, const Fit& fit, const FitDetails& details,
+                                   Correlation kind) {
+  double kappa = 0;
+  for (const double e : details.residual) kappa += score_at(tukey_score, e, fit.constant).slope;
+  kappa /= static_cast<double>(panel.rows());
+
+  std::vector<DensePart> parts;
+  for (std::size_t i = 0; i < panel.subjects(); ++i) {
+    const std::size_t first = panel.first_row[i];
+    const auto size = static_cast<Index>(panel.first_row[i + 1] - first);
+    Matrix d(size, static_cast<Index>(panel.terms.size()));
+    Matrix weighted = d;
+    Vector h(size);
+    for (Index v = 0; v < size; ++v) {
+      const double weight = details.leverage_weight[first + v];
+      h[v] = weight * score_at(tukey_score, details.residual[first + v], fit.constant).psi;
+      for (Index j = 0; j < d.cols(); ++j) {
+        d(v, j) = panel.column(j)[first + v] / std::sqrt(details.scale);
+        weighted(v, j) = weight * kappa * d(v, j);
+      }
+    }
+    Matrix inverse =
+        dense_correlation(details, kind, {&panel.time[first], static_cast<std::size_t>(size)});
+    REQUIRE(invert(inverse));
+    const Matrix left = d.transpose().lazyProduct(inverse);
+    parts.push_back({left.lazyProduct(h), left.lazyProduct(weighted)});
+  }
+  return parts;
+}
+
+void check_against_dense_algebra(const Recipe& recipe, Correlation kind, Covariance covariance) {
+  const Panel panel = make_panel(recipe);
+  FitDetails details;
+  const Fit fit =
+      fit_panel(panel, {.correlation = kind, .lambda = 0, .covariance = covariance}, &details);
+  REQUIRE(fit.status == FitStatus::converged);
+
+  const std::vector<DensePart> parts = dense_parts(panel, fit, details, kind);
+  DensePart sum{0 * parts[0].u, 0 * parts[0].s};
+  for (const DensePart& part : parts) sum = {sum.u + part.u, sum.s + part.s};
+  Vector variance = 0 * sum.u;
+  for (const DensePart& part : parts) {
+    Matrix bread = covariance == Covariance::corrected ? Matrix(sum.s - part.s) : sum.s;
+    REQUIRE(invert(bread));
+    variance += bread.lazyProduct(part.u).cwiseAbs2();
+  }
+  for (Index j = 0; j < variance.size(); ++j) {
+    CHECK(std::abs(sum.u[j]) < 2e-3 * std::sqrt(sum.s(j, j)));
+    CHECK(fit.coefficients[j].se / std::sqrt(variance[j]) == Approx(1).epsilon(1e-5));
+  }
+}
+
+TEST_CASE("a fit solves the equation, and its errors are the sandwich's, with any gaps in time") {
+  for (const Correlation kind : {Correlation::independence, Correlation::exchangeable,
+                                 Correlation::ar1, Correlation::unstructured}) {
+    check_against_dense_algebra({.seed = 3}, kind, Covariance::sandwich);
+    check_against_dense_algebra({.seed = 4, .missed = 0.4}, kind, Covariance::sandwich);
+  }
+  check_against_dense_algebra({.seed = 5, .jitter = 0.8}, Correlation::ar1, Covariance::sandwich);
+}
+
+TEST_CASE("the corrected covariance is the one-step jackknife") {
+  for (const Correlation kind : {Correlation::exchangeable, Correlation::ar1}) {
+    check_against_dense_algebra({.seed = 6, .subjects = 20, .missed = 0.2}, kind,
+                                Covariance::corrected);
+  }
+}
+
+}  // namespace
+}  // namespace geesim

@@ -1,0 +1,103 @@
+# The paper's procedure for continuous data, written plainly from docs/method.md.
+#
+#   Rscript reference.R DATA.csv START.json
+#
+# Prints, as JSON, the estimates and standard errors of all twelve estimators from that start.
+
+scores <- list(
+  sgee = list(psi = function(u, k) u, slope = function(u, k) u^0, constants = NA),
+  rsgee = list(
+    psi = function(u, k) pmax(-k, pmin(k, u)), slope = function(u, k) abs(u) <= k, constants = 1.345
+  ),
+  ersgee = list(
+    psi = function(u, k) u * exp(-u^2 / k),
+    slope = function(u, k) (1 - 2 * u^2 / k) * exp(-u^2 / k),
+    constants = c(2.3476, 2.7875, 3.3794, 4.2414, 5.6792, 8.9081, 22.4744)
+  ),
+  rtgee = list(
+    psi = function(u, k) (abs(u) < k) * u * (1 - (u / k)^2)^2,
+    slope = function(u, k) (abs(u) < k) * (1 - (u / k)^2) * (1 - 5 * (u / k)^2),
+    constants = c(2.6972, 2.8972, 3.1369, 3.4437, 3.8827, 4.6851, 7.0414)
+  )
+)
+
+arguments <- commandArgs(TRUE)
+data <- read.csv(arguments[1])
+start <- jsonlite::fromJSON(arguments[2])
+x <- as.matrix(data[grep("^x", names(data))])
+cell <- cbind(as.integer(factor(data$id)), data$time)
+n <- max(cell[, 1])
+m <- max(cell[, 2])
+subjects <- split(seq_len(nrow(x)), cell[, 1])
+distance2 <- rowSums(scale(x, apply(x, 2, median), apply(x, 2, mad, constant = 1.483))^2)
+leverage <- pmin(1, sqrt(qchisq(0.95, ncol(x)) / distance2))
+
+working_correlation <- function(psi, kind) {
+  wide <- seen <- matrix(0, n, m)
+  wide[cell] <- psi
+  seen[cell] <- 1
+  products <- crossprod(wide)
+  lag <- abs(outer(1:m, 1:m, "-"))
+  alpha <- function(pairs) sum(products[pairs]) / sum(crossprod(seen)[pairs]) / mean(psi^2)
+  if (kind == "exchangeable") return(alpha(lag > 0)^(lag > 0))
+  if (kind == "ar1") return(alpha(lag == 1)^lag)
+  squares <- crossprod(wide^2, seen)
+  parts <- eigen(products / sqrt(squares * t(squares)))
+  cov2cor(parts$vectors %*% (pmax(parts$values, 0.05) * t(parts$vectors)))
+}
+
+equation <- function(beta, active, method, kind, k) {
+  robust <- method != "sgee"
+  residual <- drop(data$y - x[, active, drop = FALSE] %*% beta)
+  sigma <- if (robust) mad(residual, constant = 1.483) else sqrt(mean(residual^2))
+  psi <- scores[[method]]$psi(residual / sigma, k)
+  w <- leverage^robust
+  r <- working_correlation(psi, kind)
+  d <- x[, active, drop = FALSE] / sigma
+  solved <- cbind(w * psi, w * mean(scores[[method]]$slope(residual / sigma, k)) * d)
+  for (rows in subjects) {
+    solved[rows, ] <- solve(r[cell[rows, 2], cell[rows, 2]], solved[rows, , drop = FALSE])
+  }
+  list(
+    u = rowsum(d * solved[, 1], cell[, 1]), s = crossprod(d, solved[, -1, drop = FALSE]),
+    deviance = sum(w * psi * solved[, 1]) * (if (robust) 1 else sigma^2)
+  )
+}
+
+fit <- function(lambda, method, kind, k) {
+  delta <- lambda / start^2
+  active <- which(delta < 1)
+  g <- delta[active] / (1 - delta[active])
+  beta <- start[active]
+  for (iteration in 1:200) {
+    at <- equation(beta, active, method, kind, k)
+    step <- solve(at$s + diag(g, length(g)), colSums(at$u) - g * beta)
+    beta <- beta + step
+    if (sum(step^2) < 1e-11) break
+  }
+  covariance <- tcrossprod(solve(at$s, t(at$u)))
+  list(
+    active = active, estimate = unname(beta), se = unname(sqrt(diag(covariance))), lambda = lambda,
+    constant = k, spread = det(covariance), rpwd = at$deviance + length(active) * log(n)
+  )
+}
+
+tuned <- function(method, kind) {
+  best <- function(fits, by) fits[[which.min(sapply(fits, `[[`, by))]]
+  with_best_constant <- function(lambda) {
+    best(lapply(scores[[method]]$constants, function(k) fit(lambda, method, kind, k)), "spread")
+  }
+  grid <- 1:10 / 100
+  sizes <- sapply(grid, function(lambda) sum(start^2 > lambda))
+  grid <- grid[!duplicated(sizes) & sizes > 0]
+  k <- with_best_constant(max(grid))$constant
+  with_best_constant(best(lapply(grid, fit, method, kind, k), "rpwd")$lambda)
+}
+
+results <- list()
+for (method in names(scores)) {
+  for (kind in c("exchangeable", "ar1", "unstructured")) {
+    results[[paste(method, kind)]] <- tuned(method, kind)
+  }
+}
+cat(jsonlite::toJSON(results, digits = NA))
