@@ -125,7 +125,8 @@ class RunCommand final : public Command {
     for (const std::string& caution : cautions_about(task.path, *outcome.results)) warn(caution);
     if (task.run->is_narrower()) {
       warn(fmt::format(
-          "{} holds more than this run asked for, and keeps it; 'geesim table' shows all",
+          "{} holds more than this run asked for, and keeps it; 'geesim table' shows all, "
+          "unless this run is repeated with --prune",
           task.path));
     }
     return true;

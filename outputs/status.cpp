@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "estimators/options.hpp"
@@ -17,6 +18,15 @@ namespace {
 constexpr std::size_t most_lines = 12;
 
 std::string first_line(const std::string& message) { return message.substr(0, message.find('\n')); }
+
+std::size_t cells_without(const Results& results, const std::string& metric) {
+  const auto has_value = [&](const Summary& s) {
+    return s.metric == metric && !std::isnan(s.value);
+  };
+  return std::count_if(results.cells.begin(), results.cells.end(), [&](const CellResults& cell) {
+    return std::none_of(cell.summaries.begin(), cell.summaries.end(), has_value);
+  });
+}
 
 Grid cells_grid(const RunStatus& status) {
   const Results& results = status.results;
@@ -130,6 +140,10 @@ std::vector<std::string> cautions_about(const std::string& path, const Results& 
                     "--max-replicates raises it",
                     counted(imprecise, "cell"), counted(results.until->max_replicates, "replicate"),
                     results.until->metric, results.until->mcse));
+  }
+  if (const std::size_t blind = results.until ? cells_without(results, results.until->metric) : 0) {
+    cautions.push_back(fmt::format("{} has no value in {}, which ran only to the floor",
+                                   results.until->metric, counted(blind, "cell")));
   }
   return cautions;
 }

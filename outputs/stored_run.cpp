@@ -68,8 +68,10 @@ void StoredRun::judge() {
   if (!stored.same_numbers(manifest_)) refuse_mismatch(store_, manifest_);
 
   const bool drops_series = !manifest_.covers(stored);
-  must_prune_ = drops_series && on_mismatch_ == OnMismatch::prune;
-  if (must_prune_) return;
+  if (on_mismatch_ == OnMismatch::prune) {
+    must_prune_ = drops_series;
+    return;
+  }
 
   bool drops_replicates = false;
   for (std::size_t c = 0; c < stages_.size(); ++c) {
@@ -96,6 +98,7 @@ void StoredRun::claim() {
     if (on_mismatch_ == OnMismatch::overwrite) store_.erase();
     for (int attempt = 0; attempt < most_attempts; ++attempt) {
       if (try_to_claim()) return;
+      sleep_between(0.1, 0.5);  // The other process may have withdrawn too.
     }
   } catch (const WriteError& error) {
     throw InputError(error.what());

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <optional>
+#include <random>
 #include <thread>
 
 #include "geesim/error.hpp"
@@ -73,6 +74,11 @@ double parse_duration(std::string_view text) {
 
 void sleep_seconds(double seconds) {
   std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
+}
+
+void sleep_between(double least, double most) {
+  std::random_device random("/dev/urandom");
+  sleep_seconds(std::uniform_real_distribution(least, most)(random));
 }
 
 std::string format_duration(double seconds) {

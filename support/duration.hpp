@@ -15,6 +15,9 @@ std::string format_duration(double seconds);
 
 void sleep_seconds(double seconds);
 
+/// For a random number of seconds, so that processes that collided do not collide again.
+void sleep_between(double least, double most);
+
 /// Measures the time since it was made.
 class Stopwatch {
  public:

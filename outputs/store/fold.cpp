@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <random>
 
 #include "geesim/error.hpp"
 #include "outputs/store/file_writer.hpp"
@@ -33,11 +32,10 @@ void revoke_other_drafts(const Store& store, const PendingFile& own) {
 
 /// Lets the process that revoked our draft finish, unless it takes so long that it seems dead.
 void give_way(const Store& store, double seconds, const Checkpoint& checkpoint) {
-  std::random_device random("/dev/urandom");
   const Stopwatch watch;
   do {
     if (checkpoint) checkpoint();
-    sleep_seconds(std::uniform_real_distribution(0.01, 0.1)(random));
+    sleep_between(0.01, 0.1);
   } while (watch.seconds() < seconds && !drafts_in(store.parts_folder()).empty());
 }
 

@@ -94,6 +94,8 @@ def test_a_narrower_study_prints_its_own_table_and_drops_nothing(changes):
     assert done.stdout == run(output="fresh.h5").stdout
     assert "holds more" in done.stderr
     assert Path("r.h5").read_bytes() == whole
+    assert computed(run("--prune")) == 0
+    assert table() == table("fresh.h5")
 
 
 def test_replicates_that_a_changed_study_leaves_out_are_kept():

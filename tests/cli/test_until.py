@@ -32,6 +32,12 @@ def test_the_ceiling_holds_and_is_reported():
     assert stages == [(130, False)] * 2
 
 
+def test_a_metric_without_a_value_stops_at_the_floor_and_says_so():
+    write_study(estimators=[{"method": "rtgee"}])
+    assert "no value in 2 cells" in run("--until", "relative_efficiency=0.01").stderr
+    assert status()["stored_fits"] == 200
+
+
 def test_threads_shards_stops_and_a_looser_goal_first_change_nothing():
     write_study(vary=EASY_AND_HARD)
     goal = ["--until", "cf=0.03"]

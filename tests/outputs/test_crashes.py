@@ -32,6 +32,13 @@ def is_merging():
         return False
 
 
+def is_writing():
+    try:
+        return any(draft.stat().st_size for draft in Path("r.h5.parts").glob(".fold*"))
+    except FileNotFoundError:
+        return False
+
+
 def test_fifty_kills_at_random_moments_lose_no_part_and_change_no_number():
     chance = random.Random(1)
     kills = {"run": 0, "shard": 0, "merge": 0}
@@ -176,25 +183,19 @@ def test_of_two_seeds_started_at_once_on_one_output_one_is_refused():
 
 def test_a_stalled_merge_cannot_put_its_older_result_over_a_newer_one():
     write_study(replicates=300)
-    run("--shard", "1/2", output="half.h5")
-    while not is_merging():  # Until a merge has been frozen in the middle of writing.
+    run("--shard", "1/3", output="third.h5")
+    while True:  # Until a merge has been frozen in the middle of writing.
         Path("r.h5").unlink(missing_ok=True)
-        shutil.copytree("half.h5.parts", "r.h5.parts", dirs_exist_ok=True)
+        shutil.copytree("third.h5.parts", "r.h5.parts", dirs_exist_ok=True)
         with started("merge", "r.h5") as stalled:
             wait_until(lambda: stalled.poll() is not None or is_writing(), pause=0)
             stalled.send_signal(signal.SIGSTOP)
             if not is_merging():
                 continue
-            run("--shard", "2/2")
-            geesim("merge", "r.h5")
+            run("--shard", "2/3")
+            geesim("merge", "r.h5", status=3)
+            known = stored()
             stalled.send_signal(signal.SIGCONT)
-            assert stalled.wait() in (0, 3)
+            assert stalled.wait() == 3
             break
-    assert status()["complete"] and table() == serial_table()
-
-
-def is_writing():
-    try:
-        return any(draft.stat().st_size for draft in Path("r.h5.parts").glob(".fold*"))
-    except FileNotFoundError:
-        return False
+    assert len(known) == 200 * FITS and stored() == known
