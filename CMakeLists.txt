@@ -5,6 +5,7 @@ project(geesim
   LANGUAGES C CXX)  # FindHDF5 needs C
 
 option(GEESIM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(GEESIM_UNITY "Compile each folder as one unit: a faster clean build, slower small ones" ON)
 option(GEESIM_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

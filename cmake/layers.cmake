@@ -8,6 +8,17 @@ target_compile_options(geesim_settings INTERFACE
 target_compile_definitions(geesim_settings INTERFACE EIGEN_DONT_PARALLELIZE)
 target_link_libraries(geesim_settings INTERFACE fmt::fmt)
 
+# Most of a file's compile time goes on its headers, so the files of a folder share one unit. Their
+# private names must therefore differ.
+function(geesim_unite target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${GEESIM_UNITY} UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    cmake_path(GET source PARENT_PATH parent)
+    cmake_path(GET parent FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # geesim_layer(FOLDER OPTIMISE LEVEL [USES FOLDER...] [NEEDS TARGET...])
 #
 # Makes the static library geesim_FOLDER from the folder's sources. Layers that no replicate passes
@@ -18,6 +29,7 @@ function(geesim_layer folder)
   list(FILTER sources EXCLUDE REGEX "/(cli/main|estimators/kernels/isa)/[^/]*$")
   list(TRANSFORM layer_USES PREPEND geesim_)
   add_library(geesim_${folder} STATIC ${sources})
+  geesim_unite(geesim_${folder} ${sources})
   target_link_libraries(geesim_${folder} PUBLIC geesim_settings ${layer_USES} PRIVATE ${layer_NEEDS})
   target_compile_options(geesim_${folder} PRIVATE $<$<CONFIG:Release>:-O${layer_OPTIMISE}>)
   set_property(GLOBAL APPEND PROPERTY GEESIM_LAYERS geesim_${folder})

@@ -183,8 +183,8 @@ Performance::Performance(const CellOutline& cell, const RecordSource& records,
   });
 }
 
-Score score_of(const Metric& metric) {
-  static constexpr std::pair<std::string_view, Score> scores[] = {
+OutcomeScore score_of(const Metric& metric) {
+  static constexpr std::pair<std::string_view, OutcomeScore> scores[] = {
       {"c", [](const Outcome& o) { return o.converged ? o.right_zeros : not_available; }},
       {"ic", [](const Outcome& o) { return o.converged ? o.wrong_zeros : not_available; }},
       {"cf", [](const Outcome& o) { return o.true_support ? 1.0 : 0.0; }},
@@ -199,7 +199,7 @@ Score score_of(const Metric& metric) {
 }
 
 Estimate estimate_of(const Metric& metric, std::span<const Outcome> outcomes) {
-  const Score score = score_of(metric);
+  const OutcomeScore score = score_of(metric);
   std::vector<double> scores;
   scores.reserve(outcomes.size());
   for (const Outcome& outcome : outcomes) {

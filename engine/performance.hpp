@@ -84,8 +84,8 @@ struct Performance {
 
 /// What an outcome adds to a metric that is a mean, a share or a median; NaN if it adds nothing.
 /// Null for the other metrics.
-using Score = double (*)(const Outcome&);
-Score score_of(const Metric& metric);
+using OutcomeScore = double (*)(const Outcome&);
+OutcomeScore score_of(const Metric& metric);
 
 /// The value of a metric that has a score.
 Estimate estimate_of(const Metric& metric, std::span<const Outcome> outcomes);

@@ -24,7 +24,7 @@ double direction(const Metric& metric, double value) {
 
 void fill_scored_loss(const Metric& metric, std::span<const Outcome> outcomes, Loss& loss) {
   const Estimate estimate = estimate_of(metric, outcomes);
-  const Score score = score_of(metric);
+  const OutcomeScore score = score_of(metric);
   const auto n = static_cast<double>(estimate.replicates);
   loss.value = metric.loss(estimate.value);
   for (const Outcome& outcome : outcomes) {

@@ -64,7 +64,7 @@ std::vector<double> at_visit(std::span<const double> values, const Visits& visit
 Facet box_facet(const std::string& name, std::span<const double> values, const Visits& visits) {
   Facet facet{.x = horizontal_categories(visits.label, {}),
               .y = linear_axis(name, extent_of(values)),
-              .series = {{.shape = Series::Shape::boxes}, {}, {{.size = 1.5}}, {dots}}};
+              .series = {{.shape = DataSeries::Shape::boxes}, {}, {{.size = 1.5}}, {dots}}};
   std::vector<std::string> names;
   for (const std::size_t visit : spread(visits.names.size(), most_visits)) {
     names.push_back(visits.names[visit]);
@@ -144,14 +144,14 @@ double correlation_of(std::span<const Datum> pairs) {
 }
 
 /// Its tallest bar nearly fills the facet, whose y axis it borrows.
-Series histogram(std::span<const Datum> values, const Axis& axis, const std::string& visit) {
+DataSeries histogram(std::span<const Datum> values, const Axis& axis, const std::string& visit) {
   constexpr std::size_t bins = 20;
   const double width = (axis.to - axis.from) / bins;
   double counts[bins] = {};
   for (const Datum& value : values)
     ++counts[static_cast<std::size_t>(axis.fraction(value.x) * bins)];
   const double scale = 0.9 * (axis.to - axis.from) / *std::max_element(counts, counts + bins);
-  Series series{{dark_grey, Marker::none, 1, 0.7}, Series::Shape::boxes};
+  DataSeries series{{dark_grey, Marker::none, 1, 0.7}, DataSeries::Shape::boxes};
   for (std::size_t bin = 0; bin < bins; ++bin) {
     if (counts[bin] == 0) continue;
     const double left = axis.from + width * static_cast<double>(bin);
@@ -193,7 +193,7 @@ Chart pairs_chart(const Dataset& data, const Visits& visits) {
         facet.notes.push_back({"r = " + with_minus_sign(fixed(r, 2))});
         const Datum datum{.cells = {visits.names[across], visits.names[up], "",
                                     std::to_string(pairs.size()), csv_number(r)}};
-        facet.series.push_back({.shape = Series::Shape::hidden, .data = {datum}});
+        facet.series.push_back({.shape = DataSeries::Shape::hidden, .data = {datum}});
       } else {
         facet.series.push_back({dots});
         for (const std::size_t i : spread(pairs.size(), most_scatter_points / 4)) {

@@ -91,7 +91,7 @@ void finish_zip_facets(const StudyView& study, const CellResults& cell, double t
     Extent extent{truth, truth};
     for (std::size_t j = 0; j < facets.size(); ++j) {
       if (cell.estimators[order[j]].display != cell.estimators[order[i]].display) continue;
-      for (const Series& series : facets[j].series) {
+      for (const DataSeries& series : facets[j].series) {
         for (const Datum& datum : series.data) {
           for (const double x : {datum.x, datum.x_low, datum.x_high}) extent.add(x);
         }
@@ -117,7 +117,7 @@ Facet selection_facet(const StudyView& study, const CellResults& cell, std::size
               .y = linear_axis("Share of fits that select it", {0, 1}),
               .series = {{{dark_grey, Marker::none, 1, shares.size() > 60 ? 0.6 : 1.2}},
                          {signal},
-                         {.shape = Series::Shape::hidden}}};
+                         {.shape = DataSeries::Shape::hidden}}};
   double number = 0;
   for (std::size_t j = 0; j < shares.size(); ++j) {
     const std::string& term = cell.outline.terms[j];
@@ -164,7 +164,7 @@ std::vector<Chart> lollipop_charts(const StudyView& study, const Metric& metric)
     facet.x = values;
     facet.y = vertical_categories("Estimator", names);
     if (reference) facet.add_vertical_guide(*reference);
-    for (Series& series : facet.series) {
+    for (DataSeries& series : facet.series) {
       Datum& datum = series.data.front();
       datum = transposed(datum);
       series.stems_from = values.clamp(reference.value_or(0));

@@ -60,9 +60,9 @@ Facet group_facet(const StudyView& study, const Metric& metric, const Group& gro
   Facet facet{.title = group.setting};
   bool has_values = false;
   for (const std::string& method : group.methods) {
-    Series series{.style = study.style_of({.display = method}),
-                  .shape = Series::Shape::line,
-                  .faint_bars = true};
+    DataSeries series{.style = study.style_of({.display = method}),
+                      .shape = DataSeries::Shape::line,
+                      .faint_bars = true};
     for (const auto& [x, cell] : stops) {
       Datum& datum = series.data.emplace_back(Datum{x});
       for (std::size_t e = 0; e < cell->estimators.size(); ++e) {
@@ -151,8 +151,8 @@ std::vector<Slice> slices_along(const StudyView& study, std::size_t factor, std:
   return slices;
 }
 
-void make_steps(Series& series) {
-  series.shape = Series::Shape::steps;
+void make_steps(DataSeries& series) {
+  series.shape = DataSeries::Shape::steps;
   series.marker_spacing = stride_through(series.data.size(), 40);
   std::vector<Datum> steps;
   for (std::size_t i = 0; i < series.data.size(); ++i) {
@@ -177,7 +177,7 @@ Facet levels_facet(const Results& results, const Axis& cells) {
     for (const std::size_t level : spread(levels.size(), many ? 2 : levels.size())) {
       facet.y.ticks.push_back({row_of(level), level_label(results.factors[f], levels[level])});
     }
-    Series& series = facet.series.emplace_back(Series{{dark_grey, Marker::none, 1, 0.8}});
+    DataSeries& series = facet.series.emplace_back(DataSeries{{dark_grey, Marker::none, 1, 0.8}});
     for (const CellResults& cell : results.cells) {
       series.data.push_back({static_cast<double>(series.data.size() + 1),
                              row_of(position_in(levels, cell.outline.levels[f]))});

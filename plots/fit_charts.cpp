@@ -36,12 +36,12 @@ double size_of(const Panel& panel, const PathPoint& point) {
 }
 
 /// Hidden if the term is in no model of the path.
-Series path_of(const Panel& panel, std::span<const PathPoint> path, std::size_t term) {
-  Series series{{light_grey, Marker::none, 1, 0.6}, Series::Shape::hidden};
+DataSeries path_of(const Panel& panel, std::span<const PathPoint> path, std::size_t term) {
+  DataSeries series{{light_grey, Marker::none, 1, 0.6}, DataSeries::Shape::hidden};
   const double sd = sd_of(panel.column(term));
   for (const PathPoint& point : path) {
     const double estimate = coefficient_of({.coefficients = point.coefficients}, term).estimate;
-    if (estimate != 0) series.shape = Series::Shape::line;
+    if (estimate != 0) series.shape = DataSeries::Shape::line;
     series.data.push_back({.x = size_of(panel, point),
                            .y = estimate * sd,
                            .cells = {csv_text(panel.terms[term].name), csv_number(estimate),
@@ -52,7 +52,7 @@ Series path_of(const Panel& panel, std::span<const PathPoint> path, std::size_t 
 
 Extent extent_of(const Facet& facet, std::initializer_list<double Datum::*> coordinates) {
   Extent extent;
-  for (const Series& series : facet.series) {
+  for (const DataSeries& series : facet.series) {
     for (const Datum& datum : series.data) {
       for (const auto coordinate : coordinates) extent.add(datum.*coordinate);
     }
@@ -73,12 +73,12 @@ Chart path_chart(const Dataset& data, const DataFit& result) {
   Facet estimates;
   for (std::size_t term = 0; term < panel.terms.size(); ++term) {
     if (panel.terms[term].intercept || std::count(named.begin(), named.end(), term) > 0) continue;
-    Series series = path_of(panel, path, term);
-    if (series.shape == Series::Shape::line) estimates.series.push_back(std::move(series));
+    DataSeries series = path_of(panel, path, term);
+    if (series.shape == DataSeries::Shape::line) estimates.series.push_back(std::move(series));
   }
   const bool has_others = !estimates.series.empty();
   for (std::size_t k = 0; k < named.size(); ++k) {
-    Series& series = estimates.series.emplace_back(path_of(panel, path, named[k]));
+    DataSeries& series = estimates.series.emplace_back(path_of(panel, path, named[k]));
     series.style = spare_style(k);
     series.style.size = 0.8;
     series.marker_spacing = 1 + path.size() / 25;
@@ -86,7 +86,7 @@ Chart path_chart(const Dataset& data, const DataFit& result) {
   }
   if (has_others) chart.legend.push_back({"others", estimates.series.front().style, true});
 
-  Facet criterion{.series = {{{"#000000", Marker::circle, 1, 0.6}, Series::Shape::line}}};
+  Facet criterion{.series = {{{"#000000", Marker::circle, 1, 0.6}, DataSeries::Shape::line}}};
   for (const PathPoint& point : path) {
     criterion.series[0].data.push_back(
         {.x = size_of(panel, point),
@@ -146,7 +146,7 @@ Chart coefficient_chart(const Dataset& data, const DataFit& result) {
 /// Puts y on the scale of asinh, linear near 0 and logarithmic beyond, so that a few gross values
 /// do not flatten the rest.
 void compress_y(Facet& facet, Extent extent) {
-  for (Series& series : facet.series) {
+  for (DataSeries& series : facet.series) {
     for (Datum& datum : series.data) datum.y = std::asinh(datum.y);
   }
   facet.y = linear_axis(facet.y.label + " (asinh scale)",
@@ -185,7 +185,7 @@ Chart residual_chart(const Dataset& data, const DataFit& result) {
                      [&details](std::size_t a, std::size_t b) {
                        return details.residual[a] < details.residual[b];
                      });
-    Series& series = facet.series[kind];
+    DataSeries& series = facet.series[kind];
     for (const std::size_t i : spread(rows[kind].size(), most_scatter_points)) {
       const std::size_t row = rows[kind][i];
       series.data.push_back(

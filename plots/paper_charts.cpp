@@ -65,9 +65,9 @@ std::vector<std::string> robust_methods(const Rows& rows) {
   return methods;
 }
 
-Series efficiency_series(const Rows& rows, std::vector<std::string>& cases, double shift) {
+DataSeries efficiency_series(const Rows& rows, std::vector<std::string>& cases, double shift) {
   const Metric& metric = find_metric("relative_efficiency");
-  Series series{Palette().style_of(rows.front().published->method), Series::Shape::line};
+  DataSeries series{Palette().style_of(rows.front().published->method), DataSeries::Shape::line};
   for (const ComparedRow& row : rows) {
     const Summary summary = find_summary(*row.cell, row.values.front().ours.estimator, metric.name);
     const auto x = static_cast<double>(position_in(cases, row.published->level) + 1);
@@ -114,7 +114,7 @@ void add_published_row(const Metric& metric, const Rows& run, Chart& chart) {
   const std::size_t first = chart.facets.size();
   Facet both{.series = {{}}};
   for (const std::string& method : values_of(run, &PublishedRow::method)) {
-    Series series{.style = Palette().style_of(method), .faint_bars = true};
+    DataSeries series{.style = Palette().style_of(method), .faint_bars = true};
     series.style.size = 0.6;
     for (const ComparedRow& row : with(run, &PublishedRow::method, method)) {
       const ComparedValue& value = row.value_of(metric.name);

@@ -74,7 +74,7 @@ std::string figures_html(std::span<const Chart> charts) {
   const std::vector<std::string> images = draw(charts, ImageFormat::svg);
   std::string html;
   for (std::size_t i = 0; i < charts.size(); ++i) {
-    const Layout layout = lay_out(charts[i]);
+    const PageLayout layout = lay_out(charts[i]);
     html += fmt::format(
         "<figure><img alt=\"{}\" width=\"{:.0f}\" height=\"{:.0f}\" src=\"{}\">\n{}</figure>\n",
         escape_html(single_line(charts[i].title)), pixels_per_point * layout.width,

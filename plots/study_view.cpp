@@ -81,7 +81,7 @@ std::optional<double> reference_value(const Metric& metric) {
 Axis metric_axis(std::string label, const Metric& metric, std::span<const Facet> facets) {
   Extent intervals;
   for (const Facet& facet : facets) {
-    for (const Series& series : facet.series) {
+    for (const DataSeries& series : facet.series) {
       for (const Datum& datum : series.data) {
         for (const double y : {datum.y, datum.y_low, datum.y_high}) intervals.add(y);
       }

@@ -32,7 +32,7 @@ Shape data_shape() {
   return map_shape(std::move(keys));
 }
 
-void apply_overrides(Node& root, const Shape& shape, const StudyOverrides& overrides) {
+void override_data_study(Node& root, const Shape& shape, const StudyOverrides& overrides) {
   std::vector<std::string> settings = overrides.settings;
   if (overrides.tuning) settings.push_back("tuning=" + name_of(*overrides.tuning));
   for (const std::string& text : settings) {
@@ -85,7 +85,7 @@ Shape data_study_shape() {
 DataStudy read_data_study(const std::string& path, const StudyOverrides& overrides) {
   const Shape shape = data_study_shape();
   Node root = load_document(path).root;
-  apply_overrides(root, shape, overrides);
+  override_data_study(root, shape, overrides);
   const Setting setting = resolve(root, shape, "");
   const Setting& data = setting["data"];
 

@@ -17,10 +17,11 @@ struct Exponential {
 };
 
 /// Of Gaussian efficiency 0.70, 0.75, 0.80, 0.85, 0.90, 0.95 and 0.99.
-constexpr double constants[] = {2.3476, 2.7875, 3.3794, 4.2414, 5.6792, 8.9081, 22.4744};
+constexpr double exponential_constants[] = {2.3476, 2.7875, 3.3794, 4.2414,
+                                            5.6792, 8.9081, 22.4744};
 
 }  // namespace
 
-const Score exponential_score{apply_score<Exponential>, constants, 8.9081};
+const Score exponential_score{apply_score<Exponential>, exponential_constants, 8.9081};
 
 }  // namespace geesim

@@ -15,10 +15,10 @@ struct Huber {
   }
 };
 
-constexpr double constants[] = {1.345};
+constexpr double huber_constants[] = {1.345};
 
 }  // namespace
 
-const Score huber_score{apply_score<Huber>, constants, 1.345};
+const Score huber_score{apply_score<Huber>, huber_constants, 1.345};
 
 }  // namespace geesim

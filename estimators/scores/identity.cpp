@@ -10,10 +10,10 @@ struct Identity {
   PsiAndSlope operator()(double u) const { return {u, 1}; }
 };
 
-constexpr double constants[] = {not_available};
+constexpr double identity_constants[] = {not_available};
 
 }  // namespace
 
-const Score identity_score{apply_score<Identity>, constants, not_available, false};
+const Score identity_score{apply_score<Identity>, identity_constants, not_available, false};
 
 }  // namespace geesim

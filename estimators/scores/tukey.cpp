@@ -15,10 +15,10 @@ struct Tukey {
 };
 
 /// Of Gaussian efficiency 0.70, 0.75, 0.80, 0.85, 0.90, 0.95 and 0.99.
-constexpr double constants[] = {2.6972, 2.8972, 3.1369, 3.4437, 3.8827, 4.6851, 7.0414};
+constexpr double tukey_constants[] = {2.6972, 2.8972, 3.1369, 3.4437, 3.8827, 4.6851, 7.0414};
 
 }  // namespace
 
-const Score tukey_score{apply_score<Tukey>, constants, 4.6851};
+const Score tukey_score{apply_score<Tukey>, tukey_constants, 4.6851};
 
 }  // namespace geesim

@@ -99,7 +99,7 @@ void describe_path(const Search& search, const Model& model, double threshold,
 }
 
 /// Compares det Cov at the coefficients in hand, which every constant estimates, and then refits.
-Model with_best_constant(const Search& search, const Model& model) {
+Model refit_with_best_constant(const Search& search, const Model& model) {
   if (search.constants.size() == 1 || model.terms.empty()) return model;
   Solver& solver = search.workspace.solver;
   Model trial = model;
@@ -146,7 +146,7 @@ Model tune_automatically(const Search& search) {
     if (!model.converged() && !rough) return model;
   }
   if (solver.details() != nullptr) describe_path(search, model, threshold, *solver.details());
-  return with_best_constant(search, model);
+  return refit_with_best_constant(search, model);
 }
 
 }  // namespace geesim

@@ -48,7 +48,7 @@ struct Datum {
   std::vector<std::string> cells;  ///< CSV cells under Chart::columns: what the datum stands for.
 };
 
-struct Series {
+struct DataSeries {
   enum class Shape {
     points,
     line,
@@ -82,7 +82,7 @@ struct Facet {
   std::string title;
   Axis x;
   Axis y;
-  std::vector<Series> series;
+  std::vector<DataSeries> series;
   std::vector<Guide> guides;
   std::vector<Note> notes;
 

@@ -42,7 +42,7 @@ class Typesetter {
       : chart_(chart),
         across_(std::clamp<std::size_t>(chart.facets.size(), 1, chart.facets_across)) {}
 
-  Layout run() {
+  PageLayout run() {
     place_columns();
     add_lines(fit_text(chart_.title, inner_width() / bold_stretch, 3), border, Kind::heading);
     place_legend();
@@ -237,18 +237,18 @@ class Typesetter {
 
   const Chart& chart_;
   std::size_t across_;
-  Layout layout_;
+  PageLayout layout_;
   std::vector<double> gutters_;  ///< Of each column.
   double y_ = border;            ///< Where the next thing goes.
 };
 
 }  // namespace
 
-Layout lay_out(const Chart& chart) { return Typesetter(chart).run(); }
+PageLayout lay_out(const Chart& chart) { return Typesetter(chart).run(); }
 
 std::vector<Chart> paginate(Chart chart) {
   if (chart.facets.empty()) return {};
-  const Layout whole = lay_out(chart);
+  const PageLayout whole = lay_out(chart);
   const std::size_t rows = (chart.facets.size() + chart.facets_across - 1) / chart.facets_across;
   if (whole.height <= page_height || rows == 1 || chart.one_page) return {std::move(chart)};
   const double body = whole.facets.back().bottom - whole.facets.front().top;

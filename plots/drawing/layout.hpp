@@ -42,7 +42,7 @@ struct PlacedFacet {
   std::vector<Tick> y_ticks;
 };
 
-struct Layout {
+struct PageLayout {
   double width = 0;
   double height = 0;
   std::vector<PlacedText> texts;
@@ -50,7 +50,7 @@ struct Layout {
   std::vector<PlacedFacet> facets;
 };
 
-Layout lay_out(const Chart& chart);
+PageLayout lay_out(const Chart& chart);
 
 /// The chart, or if it is taller than a page, charts of whole rows named NAME-1, NAME-2, ...
 std::vector<Chart> paginate(Chart chart);

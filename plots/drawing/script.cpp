@@ -13,7 +13,7 @@
 namespace geesim {
 namespace {
 
-using Shape = Series::Shape;
+using Shape = DataSeries::Shape;
 
 const std::string extensions[] = {"svg", "pdf", "png"};
 
@@ -35,7 +35,7 @@ std::string quoted(std::string_view text) {
 }
 
 /// The terminals differ in their units; these scales give all three the same look.
-std::string terminal(ImageFormat format, const Layout& layout) {
+std::string terminal(ImageFormat format, const PageLayout& layout) {
   const std::string text =
       fmt::format("noenhanced font 'sans-serif,{}' background 'white'", font_size);
   if (format == ImageFormat::pdf) {
@@ -56,7 +56,7 @@ std::string terminal(ImageFormat format, const Layout& layout) {
       layout.width * 96 / 72, layout.height * 96 / 72, text);
 }
 
-std::string screen(const Layout& layout, double x, double y) {
+std::string screen(const PageLayout& layout, double x, double y) {
   return fmt::format("screen {:.4f},{:.4f}", x / layout.width, 1 - y / layout.height);
 }
 
@@ -77,7 +77,7 @@ std::string marker(const Style& style) {
                      even * style.size);
 }
 
-std::string lettering(const Layout& layout) {
+std::string lettering(const PageLayout& layout) {
   constexpr const char* placements[] = {"left", "right", "center", "center rotate by 90",
                                         "left font 'sans-serif Bold,8'"};
   std::string script = "\n# Titles, labels and the legend\n";
@@ -113,7 +113,7 @@ std::string axis_settings(char name, const Axis& axis, const std::vector<Tick>& 
                               name, name == 'x' ? "0,0.2" : "0.4,0", join(entries, ", "));
 }
 
-bool has(const Series& series, double Datum::*value) {
+bool has(const DataSeries& series, double Datum::*value) {
   return std::any_of(series.data.begin(), series.data.end(),
                      [value](const Datum& datum) { return std::isfinite(datum.*value); });
 }
@@ -124,7 +124,7 @@ struct Clauses {
   std::vector<std::string> front;
 };
 
-void add_clauses(const Series& series, std::size_t first, Clauses& clauses) {
+void add_clauses(const DataSeries& series, std::size_t first, Clauses& clauses) {
   if (series.shape == Shape::hidden || !has(series, &Datum::x) || !has(series, &Datum::y)) return;
   const auto clause = [&](const std::string& columns, const std::string& look,
                           std::size_t step = 1) {
@@ -158,7 +158,7 @@ void add_clauses(const Series& series, std::size_t first, Clauses& clauses) {
 }
 
 /// `row` is that of the facet's first datum, and moves past its last.
-std::string facet_script(const Facet& facet, const PlacedFacet& placed, const Layout& layout,
+std::string facet_script(const Facet& facet, const PlacedFacet& placed, const PageLayout& layout,
                          std::size_t& row) {
   std::string script = fmt::format(
       "set lmargin at screen {:.4f}; set rmargin at screen {:.4f}\n"
@@ -174,7 +174,7 @@ std::string facet_script(const Facet& facet, const PlacedFacet& placed, const La
         pen({"#555555"}, 0.8));
   }
   Clauses clauses;
-  for (const Series& series : facet.series) {
+  for (const DataSeries& series : facet.series) {
     add_clauses(series, row, clauses);
     row += series.data.size();
   }
@@ -184,7 +184,7 @@ std::string facet_script(const Facet& facet, const PlacedFacet& placed, const La
 }
 
 std::string drawing(const Chart& chart, ImageFormat format, const std::string& files) {
-  const Layout layout = lay_out(chart);
+  const PageLayout layout = lay_out(chart);
   std::string script = "set encoding utf8\n" + terminal(format, layout) + files +
                        "set datafile separator comma\n"
                        "X = 3; Y = 4; X_LOW = 5; X_HIGH = 6; Y_LOW = 7; Y_HIGH = 8  # The columns\n"
