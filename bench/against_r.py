@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/python3
 """Times geesim and R side by side, on the same data and one thread each.
 
 geesim's time is the wall time of a whole `geesim run` over its replicates: generating, the start,
@@ -25,7 +25,8 @@ def seconds_in_r(*arguments: object) -> float:
 
 def seconds_a_replicate(bench: Bench, study: str, replicates: int, *options: str) -> float:
     command = ("run", study, *CASE_3, "--overwrite", "--threads", 1, "--replicates", replicates)
-    return statistics.median(bench.measure(*command, *options).seconds for _ in range(3)) / replicates
+    runs = [bench.measure(*command, *options) for _ in range(3)]
+    return statistics.median(run.seconds for run in runs) / replicates
 
 
 def against_r(bench: Bench, table: int, correlations: str, files: int, replicates: int,

@@ -1,21 +1,17 @@
 #!/usr/bin/python3
 """Shows that `geesim fit` takes time and memory in proportion to the rows, up to a million."""
-import argparse
 import json
-import os
-import subprocess
 import sys
-import tempfile
-import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-ROOT = Path(__file__).resolve().parent.parent
+from measuring import Bench, Figure, Run, run_benchmarks
+
 COVARIATES = 50
 VISITS = 5
 COEFFICIENTS = [0.7, 0.7, -0.4]
-MOST_GROWTH = 12  # For ten times the rows.
 
 
 def write_data(path: Path, rows: int) -> None:
@@ -33,43 +29,25 @@ def write_data(path: Path, rows: int) -> None:
                        fmt=["%d", "%d"] + ["%.4f"] * (1 + COVARIATES))
 
 
-def measure(program: Path, data: Path) -> tuple[float, float]:
-    """The seconds and the peak megabytes of a default fit, which must find the true terms."""
-    start = time.perf_counter()
-    with subprocess.Popen([program, "fit", data, "--response", "y", "--subject", "id", "--time",
-                           "time", "--format", "json"], stdout=subprocess.PIPE) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    if status != 0:
-        sys.exit("the fit failed")
-    terms = [entry["term"] for entry in json.loads(output)["coefficients"] if entry["selected"]]
+def fit(bench: Bench, rows: int) -> Run:
+    """The faster of two default fits, which must find the true terms."""
+    write_data(bench.folder / "data.csv", rows)
+    run = min((bench.measure("fit", "data.csv", "--response", "y", "--subject", "id", "--time",
+                             "time", "--format", "json") for _ in range(2)),
+              key=lambda run: run.seconds)
+    terms = [entry["term"] for entry in json.loads(run.out)["coefficients"] if entry["selected"]]
     if terms != ["intercept", "x1", "x2", "x3"]:
         sys.exit(f"the fit selected {terms}")
-    return seconds, usage.ru_maxrss / 1024
+    return run
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--geesim", type=Path, default=ROOT / "build" / "geesim")
-    parser.add_argument("--rows", type=int, default=1_000_000, help="of the larger file")
-    options = parser.parse_args()
-
-    costs = []
-    with tempfile.TemporaryDirectory() as folder:
-        data = Path(folder) / "data.csv"
-        for rows in (options.rows // 10, options.rows):
-            write_data(data, rows)
-            seconds, megabytes = min(measure(options.geesim, data) for _ in range(2))
-            costs.append((seconds, megabytes))
-            print(f"{rows:>9,} rows x {COVARIATES} covariates ({data.stat().st_size >> 20} MB): "
-                  f"{seconds:.2f} s, {megabytes:.0f} MB", flush=True)
-    growths = [large / small for small, large in zip(*costs)]
-    for name, growth in zip(["time", "memory"], growths):
-        print(f"Ten times the rows: {growth:.1f} times the {name} (target: at most {MOST_GROWTH})")
-    return int(max(growths) > MOST_GROWTH)
+def rows(bench: Bench) -> Iterator[Figure]:
+    small, large = fit(bench, 100_000), fit(bench, 1_000_000)
+    yield Figure("Ten times the rows: time", large.seconds / small.seconds, 12,
+                 f"{small.seconds:.2f} s, {large.seconds:.2f} s")
+    yield Figure("Ten times the rows: memory", large.megabytes / small.megabytes, 12,
+                 f"{small.megabytes:.0f} MB, {large.megabytes:.0f} MB")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_benchmarks(__doc__, rows))

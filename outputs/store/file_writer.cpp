@@ -91,7 +91,7 @@ void write_summaries(hdf5::File& file, const Results& results, const EstimatorRo
 template <class Row>
 class TableWriter {
  public:
-  TableWriter(PendingFile& file, hdf5::Extent extent) : file_(file), extent_(extent) {}
+  TableWriter(PendingFile& file, hdf5::RowRange extent) : file_(file), extent_(extent) {}
 
   [[nodiscard]] std::uint64_t next_row() const { return written_ + rows_.size() + 1; }
 
@@ -114,13 +114,13 @@ class TableWriter {
   }
 
   PendingFile& file_;
-  hdf5::Extent extent_;
+  hdf5::RowRange extent_;
   std::uint64_t written_ = 0;
   std::vector<Row> rows_;
 };
 
 struct Layout {
-  hdf5::Extent fits, coefficients, blocks;
+  hdf5::RowRange fits, coefficients, blocks;
 };
 
 /// Asking the closed file also proves that HDF5 wrote what it claimed to.

@@ -197,7 +197,7 @@ void File::reserve_table(const char* name, std::span<const Field> fields, std::u
   put(name, row, {rows}, nullptr);
 }
 
-Extent File::table(const char* name) const {
+RowRange File::table(const char* name) const {
   const Handle dataset(check(H5Dopen2(id_, name, H5P_DEFAULT)));
   const Handle space(check(H5Dget_space(dataset)));
   const auto rows = static_cast<std::uint64_t>(check(H5Sget_simple_extent_npoints(space)));

@@ -20,7 +20,7 @@ struct Field {
 };
 
 /// Where a table's rows lie in the file, one after another.
-struct Extent {
+struct RowRange {
   std::uint64_t offset = 0;
   std::uint64_t rows = 0;
 };
@@ -56,7 +56,7 @@ class File {
 
   /// Makes room for a table, whose rows the caller writes once the file is closed.
   void reserve_table(const char* name, std::span<const Field> fields, std::uint64_t rows);
-  [[nodiscard]] Extent table(const char* name) const;
+  [[nodiscard]] RowRange table(const char* name) const;
 
  private:
   class Handle;

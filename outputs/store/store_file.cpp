@@ -63,13 +63,13 @@ void StoreFile::read_contents(ManifestCache& manifests) {
   messages_ = file.texts("messages");
   fits_ = file.table(FitRow::table);
   coefficients_ = file.table(CoefficientRow::table);
-  const hdf5::Extent blocks = file.table(BlockRow::table);
+  const hdf5::RowRange blocks = file.table(BlockRow::table);
   blocks_.resize(blocks.rows);
   read_rows(blocks, 1, blocks_);
 }
 
 template <class Row>
-void StoreFile::read_rows(hdf5::Extent table, std::uint64_t first, std::vector<Row>& rows) const {
+void StoreFile::read_rows(hdf5::RowRange table, std::uint64_t first, std::vector<Row>& rows) const {
   const Descriptor reopened = file_.is_open() ? Descriptor() : open_for_reading(path_);
   if (reopened.is_open() && identify(reopened) != id_) throw StoreChanged(path_);
   const std::span bytes(reinterpret_cast<char*>(rows.data()), rows.size() * sizeof(Row));

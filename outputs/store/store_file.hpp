@@ -48,7 +48,7 @@ class StoreFile {
  private:
   void read_contents(ManifestCache& manifests);
   template <class Row>
-  void read_rows(hdf5::Extent table, std::uint64_t first, std::vector<Row>& rows) const;
+  void read_rows(hdf5::RowRange table, std::uint64_t first, std::vector<Row>& rows) const;
 
   std::string path_;
   Descriptor file_;
@@ -56,8 +56,8 @@ class StoreFile {
   std::shared_ptr<const Manifest> manifest_;
   std::vector<BlockRow> blocks_;
   std::vector<std::string> messages_;
-  hdf5::Extent fits_;
-  hdf5::Extent coefficients_;
+  hdf5::RowRange fits_;
+  hdf5::RowRange coefficients_;
 };
 
 using StoreFiles = std::vector<std::shared_ptr<const StoreFile>>;
