@@ -5,7 +5,9 @@
 
 namespace geesim {
 
-Fitter::Fitter() : workspace_(std::make_unique<Workspace>()) {}
+Fitter::Fitter() : workspace_(std::make_unique<Workspace>()) {
+  kernels();  // A bad GEESIM_SIMD throws here, and does not pass for the failure of every fit.
+}
 Fitter::~Fitter() = default;
 
 void Fitter::load(const Panel& panel, std::span<const double> true_coefficients,

@@ -161,6 +161,12 @@ def test_a_bad_option_is_named_and_nothing_is_written(options):
     assert os.listdir() == ["study.yaml"]
 
 
+def test_a_misspelt_choice_of_kernels_is_not_stored_as_failed_fits(monkeypatch):
+    monkeypatch.setenv("GEESIM_SIMD", "avx3")
+    assert "GEESIM_SIMD" in run(status=2).stderr
+    assert os.listdir() == ["study.yaml"]
+
+
 def test_no_program_starts_unless_it_is_allowed():
     write_gated_study()
     assert "--allow-external" in run(status=2).stderr
