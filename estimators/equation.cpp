@@ -8,9 +8,6 @@
 namespace geesim {
 namespace {
 
-/// S is built this many columns at a time, which bounds the memory that it needs.
-constexpr std::size_t panel_width = 12;
-
 /// A redescending ψ with a tiny constant can have a mean slope of zero or less.
 constexpr double least_slope = 0.02;
 
@@ -28,8 +25,8 @@ void Equation::bind(const Data& data, const Specification& specification) {
   correlation_ = correlations_.at(static_cast<std::size_t>(specification.correlation)).get();
   correlation_->prepare(data.layout, specification.lag);
 
-  for (Rows* buffer : {&residuals_.pearson, &residuals_.psi, &residuals_.slope, &weighted_psi_,
-                       &pull_, &row_gains_, &scratch_}) {
+  for (Rows* buffer :
+       {&residuals_.pearson, &residuals_.psi, &residuals_.slope, &pull_, &row_gains_, &scratch_}) {
     buffer->resize(data.rows());
   }
   weight_.assign(specification.leverage_weight.begin(), specification.leverage_weight.end());
@@ -52,19 +49,30 @@ bool Equation::evaluate(const Model& model) {
     residuals_.psi[row] = residuals_.slope[row] = 0;
   }
   correlation_->estimate(residuals_.psi.data());
-  if (!weight_.empty()) {
-    multiply(residuals_.psi.data(), weight_.data(), data_->rows(), weighted_psi_.data());
+  for (const Block& block : data_->layout.blocks) {
+    pull_of(block, residuals_.psi.data() + block.first_row, weights(),
+            pull_.data() + block.first_row);
   }
-  correlation_->solve(h(), pull_.data());
-  finish_pull(pull_.data());
   return true;
 }
 
-void Equation::finish_pull(double* pull) const {
-  if (!residuals_.root_variance.empty()) {
-    multiply(pull, residuals_.root_variance.data(), data_->rows(), pull);
+/// out = √v ∘ R⁻¹ (weights ∘ values). `values` and `out` hold the block's rows alone; `weights`
+/// holds all rows, or is null for ones.
+void Equation::pull_of(const Block& block, const double* values, const double* weights,
+                       double* out) {
+  if (weights != nullptr) {
+    multiply(values, weights + block.first_row, block.rows(), scratch_.data());
+    values = scratch_.data();
   }
-  for (const std::size_t row : specification_.set_aside) pull[row] = 0;
+  correlation_->solve(block, values, out);
+  if (!residuals_.root_variance.empty()) {
+    multiply(out, residuals_.root_variance.data() + block.first_row, block.rows(), out);
+  }
+  const std::span<const std::size_t> aside = specification_.set_aside;
+  for (auto row = std::lower_bound(aside.begin(), aside.end(), block.first_row);
+       row != aside.end() && *row < block.row(block.visits); ++row) {
+    out[*row - block.first_row] = 0;
+  }
 }
 
 void Equation::score(const Terms& terms, Vector& u) const {
@@ -73,22 +81,31 @@ void Equation::score(const Terms& terms, Vector& u) const {
   u *= 1 / residuals_.scale;
 }
 
-void Equation::subject_scores(int term, double* out) const {
-  data_->layout.sum_by_subject(data_->x[term], pull_.data(), out);
-  for_each_row(data_->subjects(),
-               [out, factor = 1 / residuals_.scale](std::size_t i) { out[i] *= factor; });
-}
-
 void Equation::subject_scores(const Terms& terms, Table& out) const {
   out.resize(data_->subjects(), terms.size());
-  for (std::size_t j = 0; j < terms.size(); ++j) subject_scores(terms[j], out[j]);
+  for (const Block& block : data_->layout.blocks) {
+    project_by_subject(block, terms, pull_.data() + block.first_row, out);
+  }
+  for (std::size_t j = 0; j < terms.size(); ++j) {
+    for_each_row(out.rows(),
+                 [u = out[j], factor = 1 / residuals_.scale](std::size_t i) { u[i] *= factor; });
+  }
+}
+
+/// Sets row i of `out` to X_iᵀ v_i for each subject of the block, whose rows alone `v` holds.
+void Equation::project_by_subject(const Block& block, const Terms& terms, const double* v,
+                                  Table& out) const {
+  for (std::size_t j = 0; j < terms.size(); ++j) {
+    kernels().row_dots(block.by_visit(data_->x[terms[j]] + block.first_row), v,
+                       out[j] + block.first_subject);
+  }
 }
 
 void Equation::prepare_gain(Slope slope) {
   const std::size_t rows = data_->rows();
   const bool continuous = data_->family == Family::gaussian;
   gain_ = 1 / (residuals_.scale * residuals_.scale);
-  row_gain_ = weight_.empty() ? nullptr : weight_.data();
+  row_gain_ = weights();
   if (continuous && slope == Slope::expected) {
     const auto kept = static_cast<double>(rows - specification_.set_aside.size());
     gain_ *= std::max(kernels().sum(residuals_.slope.data(), rows) / kept, least_slope);
@@ -108,57 +125,54 @@ void Equation::prepare_gain(Slope slope) {
   row_gain_ = gains;
 }
 
-/// How the pull answers a change in the linear predictor, but for the factor gain_.
-void Equation::carry_through(const double* change, double* out) {
-  if (row_gain_ != nullptr) {
-    multiply(change, row_gain_, data_->rows(), scratch_.data());
-    change = scratch_.data();
-  }
-  correlation_->solve(change, out);
-  finish_pull(out);
-}
-
 void Equation::information(const Terms& terms, Matrix& s, Slope slope) {
   prepare_gain(slope);
-  const std::size_t size = terms.size();
-  s.resize(static_cast<Index>(size), static_cast<Index>(size));
-  for (std::size_t first = 0; first < size; first += panel_width) {
-    carried_.resize(data_->rows(), std::min(panel_width, size - first));
-    for (std::size_t j = 0; j < carried_.count(); ++j) {
-      carry_through(data_->x[terms[first + j]], carried_[j]);
+  const auto size = static_cast<Index>(terms.size());
+  s.setZero(size, size);
+  block_information_.resize(terms.size() * terms.size());
+  for (const Block& block : data_->layout.blocks) {
+    carried_.resize(block.rows(), terms.size());
+    for (std::size_t j = 0; j < terms.size(); ++j) {
+      pull_of(block, data_->x[terms[j]] + block.first_row, row_gain_, carried_[j]);
     }
-    kernels().cross(data_->x.only(terms), nullptr, carried_.all(), false, s.data() + first * size);
+    kernels().cross(block.part_of(data_->x.only(terms)), nullptr, carried_.all(), false,
+                    block_information_.data());
+    s += gain_ * Matrix::Map(block_information_.data(), size, size);
   }
-  s *= gain_;
 }
 
 void Equation::subject_information_times(const Terms& terms, const Table& delta, Table& out) {
   prepare_gain(Slope::expected);
-  carried_.resize(data_->rows(), 2);
-  std::fill_n(carried_[0], data_->rows(), 0.0);
-  for (std::size_t j = 0; j < terms.size(); ++j) {
-    for (const Block& block : data_->layout.blocks) {
+  out.resize(data_->subjects(), terms.size());
+  for (const Block& block : data_->layout.blocks) {
+    carried_.resize(block.rows(), 2);
+    std::fill_n(carried_[0], block.rows(), 0.0);
+    for (std::size_t j = 0; j < terms.size(); ++j) {
       for (std::size_t v = 0; v < block.visits; ++v) {
         for_each_row(block.subjects, [gain = gain_, x = data_->x[terms[j]] + block.row(v),
                                       step = delta[j] + block.first_subject,
-                                      change = carried_[0] + block.row(v)](std::size_t i) {
+                                      change = carried_[0] + v * block.subjects](std::size_t i) {
           change[i] += gain * step[i] * x[i];
         });
       }
     }
-  }
-  carry_through(carried_[0], carried_[1]);
-  out.resize(data_->subjects(), terms.size());
-  for (std::size_t j = 0; j < terms.size(); ++j) {
-    data_->layout.sum_by_subject(data_->x[terms[j]], carried_[1], out[j]);
+    pull_of(block, carried_[0], row_gain_, carried_[1]);
+    project_by_subject(block, terms, carried_[1], out);
   }
 }
 
-double Equation::weighted_deviance() const {
-  if (residuals_.root_variance.empty()) return dot(h(), pull_.data(), data_->rows());
+const double* Equation::h() {
+  if (weight_.empty()) return residuals_.psi.data();
+  multiply(residuals_.psi.data(), weight_.data(), data_->rows(), scratch_.data());
+  return scratch_.data();
+}
+
+double Equation::weighted_deviance() {
+  const double* const scores = h();
+  if (residuals_.root_variance.empty()) return dot(scores, pull_.data(), data_->rows());
   double sum = 0;
   for (std::size_t i = 0; i < data_->rows(); ++i) {
-    sum += h()[i] * pull_[i] / residuals_.root_variance[i];
+    sum += scores[i] * pull_[i] / residuals_.root_variance[i];
   }
   return sum;
 }
@@ -168,7 +182,8 @@ double Equation::score_dispersion() {
   const double* const slope = residuals_.slope.data();
   const double slopes =
       weight_.empty() ? kernels().sum(slope, rows) : dot(slope, weight_.data(), rows);
-  return dot(h(), h(), rows) / std::max(slopes, least_slope * static_cast<double>(rows));
+  const double* const scores = h();
+  return dot(scores, scores, rows) / std::max(slopes, least_slope * static_cast<double>(rows));
 }
 
 void Equation::describe(FitDetails& details) {

@@ -45,15 +45,13 @@ class Equation {
   enum class Slope { expected, by_row };
   void information(const Terms& terms, Matrix& s, Slope slope = Slope::expected);
 
-  /// Each subject's part of one term's U.
-  void subject_scores(int term, double* out) const;
-  /// The same for several terms, as subjects × terms.
+  /// Each subject's part of U, as subjects × terms.
   void subject_scores(const Terms& terms, Table& out) const;
   /// Row i of `out` is S_i δ_i: subject i's part of S times row i of `delta`.
   void subject_information_times(const Terms& terms, const Table& delta, Table& out);
 
   /// Σ hᵀR⁻¹h.
-  [[nodiscard]] double weighted_deviance() const;
+  double weighted_deviance();
   /// The c for which Cov(U) = c S if the working correlation is the true one.
   double score_dispersion();
 
@@ -66,10 +64,12 @@ class Equation {
   void describe(FitDetails& details);
 
  private:
-  const double* h() const { return weight_.empty() ? residuals_.psi.data() : weighted_psi_.data(); }
+  [[nodiscard]] const double* weights() const { return weight_.empty() ? nullptr : weight_.data(); }
+  const double* h();
   void prepare_gain(Slope slope);
-  void carry_through(const double* change, double* out);
-  void finish_pull(double* pull) const;
+  void pull_of(const Block& block, const double* values, const double* weights, double* out);
+  void project_by_subject(const Block& block, const Terms& terms, const double* v,
+                          Table& out) const;
 
   std::array<std::unique_ptr<ResidualModel>, 3> families_;
   std::array<std::unique_ptr<WorkingCorrelation>, 4> correlations_;
@@ -82,7 +82,6 @@ class Equation {
 
   double constant_ = 0;
   Residuals residuals_;
-  Rows weighted_psi_;
   Rows pull_;  ///< √v ∘ R⁻¹h, so that U = Xᵀ pull / √φ.
 
   /// W K √v / φ = gain_ · row_gain_, where null stands for ones.
@@ -91,6 +90,7 @@ class Equation {
   Rows row_gains_;
   Rows scratch_;
   Table carried_;
+  Rows block_information_;
 };
 
 }  // namespace geesim

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "estimators/kernels/kernels.hpp"
-
 namespace geesim {
 
 void Layout::arrange(const Panel& panel) {
@@ -25,7 +23,10 @@ void Layout::arrange(const Panel& panel) {
   blocks.clear();
   for (std::size_t place = 0, row = 0; place < order.size(); row += size(order[place++])) {
     const std::size_t length = size(order[place]);
-    if (blocks.empty() || blocks.back().visits != length) blocks.push_back({row, place, 0, length});
+    if (blocks.empty() || blocks.back().visits != length ||
+        blocks.back().subjects == Block::most_subjects) {
+      blocks.push_back({row, place, 0, length});
+    }
     ++blocks.back().subjects;
   }
 
@@ -62,12 +63,6 @@ void Layout::number_visits() {
         visit[row] = static_cast<int>(schedule.empty() ? v : place - schedule.begin());
       }
     }
-  }
-}
-
-void Layout::sum_by_subject(const double* a, const double* b, double* out) const {
-  for (const Block& block : blocks) {
-    kernels().row_dots(block.of(a), b + block.first_row, out + block.first_subject);
   }
 }
 

@@ -8,9 +8,12 @@
 
 namespace geesim {
 
-/// The subjects that have the same number of rows: first all their first rows, then all their
+/// Subjects that have the same number of rows: first all their first rows, then all their
 /// second rows, and so on. Work within subjects thus runs across subjects, in whole vectors.
 struct Block {
+  /// Few enough that a block stays in the cache while it passes through several loops.
+  static constexpr std::size_t most_subjects = 128;
+
   std::size_t first_row = 0;
   std::size_t first_subject = 0;
   std::size_t subjects = 0;
@@ -19,9 +22,14 @@ struct Block {
   [[nodiscard]] std::size_t rows() const { return subjects * visits; }
   [[nodiscard]] std::size_t row(std::size_t visit) const { return first_row + visit * subjects; }
 
-  /// The block's part of a vector over all rows, as subjects × visits.
-  [[nodiscard]] Columns of(const double* values) const {
-    return {values + first_row, subjects, visits, subjects};
+  /// Values for the block's rows, as subjects × visits.
+  [[nodiscard]] Columns by_visit(const double* values) const {
+    return {values, subjects, visits, subjects};
+  }
+
+  /// The block's rows of columns that hold all rows.
+  [[nodiscard]] Columns part_of(Columns all) const {
+    return {all.data + first_row, rows(), all.count, all.stride, all.index};
   }
 };
 
@@ -33,9 +41,6 @@ class Layout {
 
   [[nodiscard]] std::size_t rows() const { return panel_row.size(); }
   [[nodiscard]] std::size_t subjects() const { return first_row_.size() - 1; }
-
-  /// out[i] = Σ a · b over the rows of subject i.
-  void sum_by_subject(const double* a, const double* b, double* out) const;
 
   std::vector<Block> blocks;  ///< By rising size. Subjects with equal times are adjacent.
   std::vector<std::size_t> panel_row;

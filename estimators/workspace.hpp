@@ -22,6 +22,7 @@ class Workspace {
   Solver solver;
   Sandwich sandwich;
   Elimination elimination;
+  Table subject_scores;
 
  private:
   template <typename Value>

@@ -62,6 +62,7 @@ char find_separator(std::string_view text, const std::vector<std::string>& expec
   char best = ',';
   std::size_t best_agreement = 0;
   for (const char separator : {'\t', ';', '|', ',', ' '}) {
+    if (text.find(separator) == std::string_view::npos) continue;
     const Head head = head_of(text, separator);
     const auto is_header = [&](const CsvRecord& record) { return has_names(record, expected); };
     if (separator == ' ' && 2 * best_agreement > head.size()) break;

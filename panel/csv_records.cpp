@@ -52,9 +52,11 @@ void CsvRecords::read_record(CsvRecord& record) {
 }
 
 std::string_view CsvRecords::plain_cell() {
-  const std::size_t start = position_;
-  while (!at_line_end() && text_[position_] != separator_) ++position_;
-  return text_.substr(start, position_ - start);
+  const std::string_view rest = text_.substr(position_);
+  const auto ends_cell = [&](char c) { return c == separator_ || c == '\n' || c == '\r'; };
+  const std::string_view cell(rest.begin(), std::find_if(rest.begin(), rest.end(), ends_cell));
+  position_ += cell.size();
+  return cell;
 }
 
 /// Leaves the position alone if the quote does not close where the cell ends.

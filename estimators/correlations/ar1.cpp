@@ -39,14 +39,12 @@ class Ar1 final : public WorkingCorrelation {
     }
   }
 
-  void solve(const double* v, double* out) override {
-    for (const Block& block : layout_->blocks) {
-      if (unit_pairs_ == pairs_) {
-        solve_chain(block, v, out, [alpha = alpha_](std::size_t) { return alpha; });
-      } else {
-        solve_chain(block, v, out,
-                    [rho = rho_.data() + block.row(1)](std::size_t i) { return rho[i]; });
-      }
+  void solve(const Block& block, const double* v, double* out) override {
+    if (unit_pairs_ == pairs_) {
+      solve_chain(block, v, out, [alpha = alpha_](std::size_t) { return alpha; });
+    } else {
+      solve_chain(block, v, out,
+                  [rho = rho_.data() + block.row(1)](std::size_t i) { return rho[i]; });
     }
   }
 
@@ -105,11 +103,9 @@ class Ar1 final : public WorkingCorrelation {
   /// The rows form a Markov chain, so R⁻¹ is tridiagonal. With ρ the correlation of a row with the
   /// one before, z = (v − ρ v_before) / (1 − ρ²), and R⁻¹v = z − ρ_after z_after.
   template <typename Rho>
-  void solve_chain(const Block& block, const double* all, double* all_out, Rho rho) {
+  void solve_chain(const Block& block, const double* v, double* out, Rho rho) {
     const std::size_t n = block.subjects;
     const std::size_t pairs = block.rows() - n;
-    const double* const v = all + block.first_row;
-    double* const out = all_out + block.first_row;
     double* const z = innovation_.data();
     std::copy_n(v, n, z);
     for_each_row(pairs, [=](std::size_t i) {

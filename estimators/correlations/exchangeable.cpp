@@ -22,7 +22,7 @@ class Exchangeable final : public WorkingCorrelation {
     double pairs = 0;
     for (const Block& block : layout_->blocks) {
       pairs += static_cast<double>(block.rows() * (block.visits - 1));
-      sum_visits(block, psi, 1);
+      sum_visits(block, psi + block.first_row, 1);
     }
     const double squares = dot(psi, psi, layout_->rows());
     const double products = dot(totals_.data(), totals_.data(), totals_.size()) - squares;
@@ -34,15 +34,13 @@ class Exchangeable final : public WorkingCorrelation {
   }
 
   /// R⁻¹v = (v − 1 · α Σv / (1 + (m − 1) α)) / (1 − α).
-  void solve(const double* v, double* out) override {
-    for (const Block& block : layout_->blocks) {
-      const double* const shift =
-          sum_visits(block, v, alpha_ / (1 + static_cast<double>(block.visits - 1) * alpha_));
-      for (std::size_t visit = 0; visit < block.visits; ++visit) {
-        for_each_row(block.subjects, [shift, from = v + block.row(visit),
-                                      to = out + block.row(visit), factor = 1 / (1 - alpha_)](
-                                         std::size_t i) { to[i] = (from[i] - shift[i]) * factor; });
-      }
+  void solve(const Block& block, const double* v, double* out) override {
+    const double* const shift =
+        sum_visits(block, v, alpha_ / (1 + static_cast<double>(block.visits - 1) * alpha_));
+    for (std::size_t row = 0; row < block.rows(); row += block.subjects) {
+      for_each_row(block.subjects,
+                   [shift, from = v + row, to = out + row, factor = 1 / (1 - alpha_)](
+                       std::size_t i) { to[i] = (from[i] - shift[i]) * factor; });
     }
   }
 
@@ -52,7 +50,7 @@ class Exchangeable final : public WorkingCorrelation {
   const double* sum_visits(const Block& block, const double* v, double weight) {
     std::fill_n(weights_.begin(), block.visits, weight);
     double* const totals = totals_.data() + block.first_subject;
-    kernels().combine(nullptr, block.of(v), weights_.data(), totals);
+    kernels().combine(nullptr, block.by_visit(v), weights_.data(), totals);
     return totals;
   }
 

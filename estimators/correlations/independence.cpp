@@ -7,12 +7,11 @@ namespace {
 
 class Independence final : public WorkingCorrelation {
  public:
-  void prepare(const Layout& layout, Lag /*lag*/) override { rows_ = layout.rows(); }
+  void prepare(const Layout& /*layout*/, Lag /*lag*/) override {}
   void estimate(const double* /*psi*/) override {}
-  void solve(const double* v, double* out) override { std::copy_n(v, rows_, out); }
-
- private:
-  std::size_t rows_ = 0;
+  void solve(const Block& block, const double* v, double* out) override {
+    std::copy_n(v, block.rows(), out);
+  }
 };
 
 }  // namespace

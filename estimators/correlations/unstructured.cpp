@@ -22,8 +22,8 @@ struct Pattern {
   std::vector<int> visits;
   Matrix matrix;  ///< The inverse of R at these visits; scratch while R is being estimated.
 
-  [[nodiscard]] Columns of(const double* values) const {
-    return {values + first_row, shape.rows, shape.count, shape.stride};
+  [[nodiscard]] Columns by_visit(const double* values) const {
+    return {values, shape.rows, shape.count, shape.stride};
   }
 };
 
@@ -66,9 +66,12 @@ class Unstructured final : public WorkingCorrelation {
     }
   }
 
-  void solve(const double* v, double* out) override {
-    for (const Pattern& pattern : patterns_) {
-      kernels().mix(pattern.of(v), columns_of(pattern.matrix), out + pattern.first_row);
+  void solve(const Block& block, const double* v, double* out) override {
+    auto pattern =
+        std::partition_point(patterns_.begin(), patterns_.end(),
+                             [&](const Pattern& one) { return one.first_row < block.first_row; });
+    for (std::size_t done = 0; done < block.subjects; done += pattern++->shape.rows) {
+      kernels().mix(pattern->by_visit(v + done), columns_of(pattern->matrix), out + done);
     }
   }
 
@@ -132,7 +135,7 @@ class Unstructured final : public WorkingCorrelation {
     r_.setZero(size, size);
     squares_.setZero(size, size);
     for (Pattern& pattern : patterns_) {
-      gram(pattern.of(psi), nullptr, pattern.matrix);
+      gram(pattern.by_visit(psi + pattern.first_row), nullptr, pattern.matrix);
       for_each_pair(pattern, [&](Index a, Index b, int j, int k) {
         r_(j, k) += pattern.matrix(a, b);
         squares_(j, k) += pattern.matrix(a, a);

@@ -7,7 +7,7 @@
 
 namespace geesim {
 
-/// The working correlation R of a subject's rows. Vectors hold all rows, in the layout's order.
+/// The working correlation R of a subject's rows. Vectors are in the layout's order.
 class WorkingCorrelation {
  public:
   virtual ~WorkingCorrelation() = default;
@@ -18,8 +18,8 @@ class WorkingCorrelation {
   /// Estimates R by the moments of the scored residuals.
   virtual void estimate(const double* psi) = 0;
 
-  /// out = R⁻¹ v, subject by subject. The two must not overlap.
-  virtual void solve(const double* v, double* out) = 0;
+  /// out = R⁻¹ v, subject by subject. Both hold the block's rows alone, and must not overlap.
+  virtual void solve(const Block& block, const double* v, double* out) = 0;
 
   /// Sets how much each subject's influence on β grows because R is estimated. The factors come in
   /// as ones, which is near enough for a single parameter.

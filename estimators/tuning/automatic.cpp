@@ -48,14 +48,14 @@ Model first_model(const Search& search, double threshold) {
 }
 
 /// The inactive terms that are worth a test, by the score statistic (Σ U_i)² / Σ U_i².
-Terms screen(const Equation& equation, const Model& model) {
-  const Data& data = equation.data();
+Terms screen(Workspace& workspace, const Model& model) {
+  const Data& data = workspace.data();
+  Table& scores = workspace.subject_scores;
+  workspace.solver.equation().subject_scores(data.all_terms(), scores);
   Vector statistic(static_cast<Index>(data.x.count()));
-  Rows scores(data.subjects());
   for (int term = 0; term < statistic.size(); ++term) {
-    equation.subject_scores(term, scores.data());
-    const double total = kernels().sum(scores.data(), scores.size());
-    statistic[term] = total * total / dot(scores.data(), scores.data(), scores.size());
+    const double total = kernels().sum(scores[term], scores.rows());
+    statistic[term] = total * total / dot(scores[term], scores[term], scores.rows());
   }
   for (const int term : model.terms) statistic[term] = 0;
   const std::size_t room = data.rows() / 2 - std::min(data.rows() / 2, model.terms.size());
@@ -67,7 +67,7 @@ Terms screen(const Equation& equation, const Model& model) {
 Model eliminate(const Search& search, const Model& model, double threshold) {
   Equation& equation = search.workspace.solver.equation();
   Elimination& elimination = search.workspace.elimination;
-  elimination.begin(equation, model, screen(equation, model));
+  elimination.begin(equation, model, screen(search.workspace, model));
   for (auto weakest = elimination.weakest(search.exempt);
        weakest.position >= 0 && weakest.statistic < threshold;
        weakest = elimination.weakest(search.exempt)) {
@@ -84,7 +84,7 @@ void describe_path(const Search& search, const Model& model, double threshold,
                    FitDetails& details) {
   Equation& equation = search.workspace.solver.equation();
   Elimination& elimination = search.workspace.elimination;
-  elimination.begin(equation, model, screen(equation, model));
+  elimination.begin(equation, model, screen(search.workspace, model));
   for (double lost = 0;;) {
     const Model step = elimination.remaining();
     add_to_path(&details, equation.data(), step,

@@ -47,7 +47,7 @@ std::vector<Model> candidates(const Search& search) {
 }
 
 /// RPWD = Σ hᵀR⁻¹h + df · log n, with each model's own φ and R. SGEE's h is not scaled.
-double rpwd(const Equation& equation, const Model& model) {
+double rpwd(Equation& equation, const Model& model) {
   const double scale = equation.score_function().robust ? 1 : equation.residuals().scale;
   const auto subjects = static_cast<double>(equation.data().subjects());
   return scale * scale * equation.weighted_deviance() +

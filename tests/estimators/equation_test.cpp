@@ -175,5 +175,13 @@ TEST_CASE("the corrected covariance is the one-step jackknife") {
   }
 }
 
+TEST_CASE("subjects that fill several blocks give the same algebra") {
+  const Recipe many{.seed = 7, .subjects = 3 * Block::most_subjects, .missed = 0.1};
+  for (const Correlation kind : {Correlation::exchangeable, Correlation::ar1}) {
+    check_against_dense_algebra(many, kind, Covariance::corrected);
+  }
+  check_against_dense_algebra(many, Correlation::unstructured, Covariance::sandwich);
+}
+
 }  // namespace
 }  // namespace geesim
