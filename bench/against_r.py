@@ -4,12 +4,14 @@
 geesim's time is the wall time of a whole `geesim run` over its replicates: generating, the start,
 twelve tuned fits, metrics and storage. R fits one lmrob and twelve unpenalised geeglm.
 """
+import csv
 import json
 import os
 import statistics
 import subprocess
 import sys
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from measuring import ROOT, Bench, Figure, run_benchmarks
@@ -47,7 +49,17 @@ def few_covariates(bench: Bench) -> Iterator[Figure]:
 
 
 def many_covariates(bench: Bench) -> Iterator[Figure]:
-    return against_r(bench, 3, "exchangeable,exchangeable,exchangeable", 3, 300, 500)
+    return against_r(bench, 3, "exchangeable,exchangeable,exchangeable", 1, 300, 500)
+
+
+def seconds_of_fit(bench: Bench, yeast_file: Path) -> float:
+    """The time that a data study records for the default fit: all but reading the file."""
+    data = {"file": str(yeast_file), "response": "y", "subject": "id", "time": "time"}
+    study = {"name": "yeast", "data": data, "estimators": [{"method": "rtgee", "keep": "time"}]}
+    (bench.folder / "yeast.yaml").write_text(json.dumps(study))
+    bench.measure("run", "yeast.yaml", "-o", "yeast.csv", "--overwrite")
+    rows = csv.DictReader((bench.folder / "yeast.csv").read_text().splitlines())
+    return next(float(row["value"]) for row in rows if row["metric"] == "seconds")
 
 
 def yeast(bench: Bench) -> Iterator[Figure]:
@@ -55,24 +67,23 @@ def yeast(bench: Bench) -> Iterator[Figure]:
     if not path.is_file():
         print("The yeast data are absent: set GEESIM_YEAST to yeastG1.csv", file=sys.stderr)
         return
-    runs = [bench.measure("fit", path, "--response", "y", "--subject", "id", "--time", "time",
-                          "--keep", "time", "--format", "json") for _ in range(9)]
-    ours = statistics.median(json.loads(run.out)["seconds"] for run in runs)
-    whole = statistics.median(run.seconds for run in runs)
+    ours = statistics.median(seconds_of_fit(bench, path) for _ in range(9))
+    command = ("fit", path, "--response=y", "--subject=id", "--time=time", "--keep=time")
+    whole = statistics.median(bench.measure(*command).seconds for _ in range(9))
     theirs = seconds_in_r("yeast", path)
     yield Figure("Yeast: times geeglm's speed", theirs / ours, 5,
                  f"{1000 * ours:.1f} ms against {1000 * theirs:.0f} ms; "
-                 f"{1000 * whole:.1f} ms for the whole command", at_least=True)
+                 f"{1000 * whole:.0f} ms for the whole of geesim fit", at_least=True)
 
 
 def subjects(bench: Bench) -> Iterator[Figure]:
     for tuning in ("paper", "auto"):
-        times = [seconds_a_replicate(bench, "paper/table1", 100_000 // count, "--tuning", tuning,
-                                     "--set", f"subjects={count}") for count in (100, 1000, 10000)]
-        yield Figure(f"Ten times the subjects, {tuning}: time",
-                     max(times[1] / times[0], times[2] / times[1]), 12,
-                     ", ".join(f"{1000 * seconds:.1f}" for seconds in times)
-                     + " ms at 100, 1,000 and 10,000")
+        seconds = {count: seconds_a_replicate(bench, "paper/table1", 200_000 // count, "--tuning",
+                                              tuning, "--set", f"subjects={count}")
+                   for count in (100, 1000, 10000)}
+        for few, many in pairwise(seconds):
+            yield Figure(f"{few} to {many} subjects, {tuning}: time", seconds[many] / seconds[few],
+                         12, f"{1000 * seconds[few]:.1f} ms, {1000 * seconds[many]:.1f} ms")
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ install(DIRECTORY adapters examples DESTINATION ${CMAKE_INSTALL_DATADIR}/geesim
   REGEX "/(__pycache__|build|results)$" EXCLUDE)
 install(DIRECTORY scenarios/paper scenarios/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/geesim/studies)
 install(DIRECTORY docs TYPE DOC)
-install(FILES CITATION.cff README.md TYPE DOC OPTIONAL)
+install(FILES CITATION.cff README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 
 if(PROJECT_IS_TOP_LEVEL)
