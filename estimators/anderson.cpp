@@ -38,8 +38,9 @@ void Anderson::advance(Vector& beta, const Vector& step) {
     target_changes_.col(slot) = step_changes_.col(slot) + move_;
     extrapolate(step, size);
   } else {
-    const bool swinging = inner(step.data(), last_step_.data()) < 0 && size > last_size_ / 2;
-    if (swinging) damping_ /= 2;
+    const double agreement = inner(step.data(), last_step_.data());
+    if (agreement < 0 && size > last_size_ / 2) damping_ /= 2;
+    if (agreement > 0) damping_ = std::min(2 * damping_, 1.0);
     stored_ = 0;
     move_ = damping_ * step;
   }

@@ -6,7 +6,8 @@ namespace geesim {
 
 /// Anderson acceleration of the iteration β ← β + step(β) (Walker and Ni 2011). The last few steps
 /// show how the step changes with β, and so where it would vanish. Medians make that map rough, so
-/// a step that grew clears the history, and one that also turned back is damped.
+/// a step that grew clears the history, and steps are damped for as long as they swing back and
+/// forth.
 class Anderson {
  public:
   void begin(Index size);
