@@ -17,11 +17,15 @@ constexpr double negligible = 1e-10;  // Of the mass at the mean.
 ///
 ///     f(y + 1) / f(y) = t(y) / (φ (y + 1))        ∂/∂μ log (f(y + 1) / f(y)) = 1 / t(y)
 ///
-/// The masses are left unnormalised, and the likelihood scores uncentred.
+/// Points are a sixteenth of the law's width apart, and closer near 0, where a wide law has a
+/// spike. Each stands for the counts halfway to its neighbours. The masses are left unnormalised,
+/// and the likelihood scores uncentred.
 std::size_t CountLaw::tabulate(double mean, double dispersion) {
   points_.resize(most_points, columns);
   const double phi = std::max(dispersion, 1.0);
-  const double stride = std::max(1.0, std::floor(std::sqrt(std::min(phi, mean) * mean) / 16));
+  const auto stride_at = [width = std::max(std::sqrt(phi * mean), phi)](double y) {
+    return y < 32 || width < 32 ? 1 : std::floor(std::min(y, width) / 16);
+  };
   std::size_t count = 0;
   const auto add = [&](double y, double f, double g) {
     points_[deviation][count] = y - mean;
@@ -29,17 +33,20 @@ std::size_t CountLaw::tabulate(double mean, double dispersion) {
     points_[likelihood_score][count++] = g;
   };
 
-  add(std::floor(mean), 1, 0);
-  for (const double step : {-stride, stride}) {
+  const double centre = std::floor(mean);
+  add(centre, stride_at(centre), 0);
+  for (const double direction : {-1, 1}) {
     double f = 1;
     double g = 0;
-    for (double y = std::floor(mean); y + step >= 0 && f > negligible && count < most_points;) {
+    for (double y = centre; y + direction >= 0 && f > negligible && count < most_points;) {
+      const double step = direction * stride_at(y);
       const double middle = y + (step - 1) / 2;
       const double t = mean + (phi - 1) * middle;
       const double ratio = t / (phi * (middle + 1));
       f *= step == 1 ? ratio : step == -1 ? 1 / ratio : std::pow(ratio, step);
       g += step / t;
-      add(y += step, f, g);
+      y += step;
+      add(y, f * (direction * step + stride_at(y)) / 2, g);
     }
   }
   return count;
@@ -61,17 +68,18 @@ CountMoments CountLaw::expect(double mean, double dispersion, const Scoring& sco
   for (std::size_t i = 0; i < count; ++i) {
     const double f = points_[mass][i];
     const double g = points_[likelihood_score][i];
-    const double e = points_[deviation][i] * (1 / sd);
+    const double d = points_[deviation][i];
     total += f;
     mean_g += f * g;
     sums.psi += f * points_[psi][i];
     sums.slope += f * points_[psi][i] * g;
     sums.weight += f * points_[weight][i];
-    sums.weighted_square += f * points_[weight][i] * bounded_square(e);
+    sums.weighted_count += f * points_[weight][i] * (d + mean);
+    sums.weighted_square += f * points_[weight][i] * bounded_square(d, mean, dispersion);
   }
   const double mean_psi = sums.psi / total;
   return {mean_psi, sd * (sums.slope - mean_psi * mean_g) / total, sums.weight / total,
-          sums.weighted_square / total};
+          sums.weighted_count / total, sums.weighted_square / total};
 }
 
 }  // namespace geesim

@@ -14,19 +14,23 @@ inline double dispersion_weight(double count, double root_mean, double dispersio
   return rest * rest;
 }
 
-/// The e² that the robust dispersion averages. The bound is for a count where hardly any was due.
-inline double bounded_square(double e) { return smaller(e * e, 50); }
+/// (y − μ)², bounded at three times the law's width. For a small mean that is φ, the scale of its
+/// tail.
+inline double bounded_square(double deviation, double mean, double dispersion) {
+  return smaller(deviation * deviation, 9 * dispersion * larger(mean, dispersion));
+}
 
-/// Expectations of functions of e = (y − μ) / √(φ μ).
+/// Expectations under the law of a count, where e = (y − μ) / √(φ μ).
 struct CountMoments {
-  double psi = 0;
+  double psi = 0;              ///< Of ψ(e).
   double slope = 0;            ///< √(φ μ) · ∂E ψ / ∂μ, where only the law of y moves.
   double weight = 0;           ///< Of the dispersion_weight.
-  double weighted_square = 0;  ///< Of that weight times bounded_square(e).
+  double weighted_count = 0;   ///< Of that weight times y.
+  double weighted_square = 0;  ///< Of that weight times the bounded_square.
 };
 
 /// Sums over the law of a count with mean μ and variance φ μ: Poisson for φ ≤ 1, and negative
-/// binomial above. Where the standard deviation exceeds 32, it sums over 16 points to each.
+/// binomial above. A law that is over 32 counts wide is sampled at fewer points.
 class CountLaw {
  public:
   CountMoments expect(double mean, double dispersion, const Scoring& scoring);

@@ -7,11 +7,26 @@
 namespace geesim {
 namespace {
 
+/// Sums over the rows whose ratio, Σ w (y − μ)² / Σ w y, grows with φ. Dividing by the counts, and
+/// not by their means, keeps an error in small means from passing for dispersion.
+struct DispersionSums {
+  double weight = 0;
+  double count = 0;
+  double square = 0;
+
+  /// Each row weighs about the same, but a count where hardly any was due cannot dominate.
+  void add(double mean, const CountMoments& row) {
+    weight += row.weight;
+    count += row.weighted_count / std::max(mean, 1.0);
+    square += row.weighted_square / std::max(mean, 1.0);
+  }
+};
+
 /// Counts with the log link and variance φ μ.
 ///
 /// The MAD of Pearson residuals does not estimate √φ for small counts, whose law is skewed and
-/// discrete. So robust scores take the φ ≥ 1 at which a weighted mean of e² equals its expectation
-/// under the fitted law. The weights vanish for outliers.
+/// discrete. So robust scores take the φ ≥ 1 at which a weighted ratio of variance to mean is what
+/// the fitted law expects. The weights vanish for outliers.
 class PoissonResiduals final : public ResidualModel {
  public:
   void restart() override { log_dispersion_ = 0; }
@@ -37,12 +52,17 @@ class PoissonResiduals final : public ResidualModel {
   }
 
  private:
-  /// The secant method in log φ, from the last root.
+  /// The secant method in log φ, from the last root. A large φ that takes in the outliers can be a
+  /// root too, so a step up is kept short, or to the fixed-point step, which never passes a root.
+  /// No counts have a ratio of variance to mean above their maximum.
   void find_dispersion(const Data& data, const Scoring& scoring, Residuals& out) {
+    const double highest = std::log(std::max(*std::max_element(data.y.begin(), data.y.end()), 1.0));
     double slope = 0.7;  // About what large counts give.
     double excess = score_at(data, std::exp(log_dispersion_), scoring, out);
     for (int iteration = 0; iteration < 50; ++iteration) {
-      const double step = std::max(std::clamp(excess / slope, -2.0, 2.0), -log_dispersion_);
+      const double wanted = std::clamp(excess / slope, -2.0, std::clamp(excess, 0.25, 2.0));
+      const double step =
+          std::clamp(wanted, -log_dispersion_, std::max(highest - log_dispersion_, 0.0));
       if (!(std::abs(step) > 1e-6)) break;
       log_dispersion_ += step;
       const double next = score_at(data, std::exp(log_dispersion_), scoring, out);
@@ -51,13 +71,13 @@ class PoissonResiduals final : public ResidualModel {
     }
   }
 
-  /// Fills `out`, and returns the log of the weighted mean of e² over its expectation.
+  /// Fills `out`, and returns the log of the weighted ratio over its expectation.
   double score_at(const Data& data, double dispersion, const Scoring& scoring, Residuals& out) {
     out.scale = std::sqrt(dispersion);
     scoring.score->apply(out.pearson.data(), out.pearson.size(), out.scale, scoring.constant,
                          out.psi.data(), out.slope.data());
-    CountMoments seen;
-    CountMoments expected;
+    DispersionSums seen;
+    DispersionSums expected;
     auto skipped = scoring.set_aside.begin();
     for (std::size_t i = 0; i < out.pearson.size(); ++i) {
       if (skipped != scoring.set_aside.end() && *skipped == i) {
@@ -69,17 +89,16 @@ class PoissonResiduals final : public ResidualModel {
       out.psi[i] -= moments.psi;
       out.slope[i] = moments.slope;
 
-      const double e = out.pearson[i] / out.scale;
-      const double weight = dispersion_weight(data.y[i], out.root_variance[i], dispersion);
-      seen.weight += weight;
-      seen.weighted_square += weight * bounded_square(e);
-      expected.weight += moments.weight;
-      expected.weighted_square += moments.weighted_square;
+      const double y = data.y[i];
+      const double weight = dispersion_weight(y, out.root_variance[i], dispersion);
+      seen.add(mean, {.weight = weight,
+                      .weighted_count = weight * y,
+                      .weighted_square = weight * bounded_square(y - mean, mean, dispersion)});
+      expected.add(mean, moments);
     }
     // Outliers are a minority, so if most rows have no weight then φ is far too small.
-    if (seen.weight < expected.weight / 3) return 1;
-    return std::log(seen.weighted_square / seen.weight * expected.weight /
-                    expected.weighted_square);
+    if (seen.weight < expected.weight / 3 || seen.count == 0) return 1;
+    return std::log(seen.square / seen.count * expected.count / expected.square);
   }
 
   CountLaw law_;

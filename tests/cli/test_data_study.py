@@ -80,6 +80,7 @@ def test_table_7_has_the_published_selections_and_coefficients():
     printed = geesim("run", "paper/table7", "--set", f"data.file={yeast_file()}",
                      "--set", "data.cv=5").stdout
     assert all(text in printed for text in ["MSE_CV", "1.780", "Time (s)", "73.160"])
+    assert "did not converge" not in printed
     ours = columns(csv_rows(Path("results/table7.csv").read_text()), "estimate")
     paper = {}
     for row in csv_rows((ROOT / "scenarios/paper/published/table_7.csv").read_text()):

@@ -58,6 +58,20 @@ def test_automatic_tuning_finds_the_true_terms_off_the_papers_designs(change):
     assert cf >= 0.9
 
 
+def test_robust_fits_of_sparse_overdispersed_counts_converge_near_the_truth():
+    Path("study.yaml").write_text("""
+replicates: 20
+design: {family: poisson, dispersion: 5, subjects: 200, visits: 5, covariates: {count: 1},
+         intercept: -1.5, coefficients: [0.4], errors: {correlation: {exchangeable: 0.5}}}
+estimators: [{method: [rsgee, rtgee], lambda: 0}]
+""")
+    rows = run("study.yaml")
+    assert values(rows, "failed") == [0, 0]
+    biases = [row for row in rows if row["metric"] == "bias"]
+    assert len(biases) == 4
+    assert all(abs(float(row["value"])) < 4 * float(row["mcse"]) for row in biases)
+
+
 def test_corrected_intervals_cover_under_every_working_correlation():
     rows = run("paper/table1", "--tuning", "auto", "--replicates", 500)
     for correlation in ("exchangeable", "ar1", "unstructured"):
