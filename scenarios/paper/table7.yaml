@@ -10,10 +10,11 @@ data:
   file: data/yeastG1.csv
   variable: GEESIM_YEAST
   source: |
-    The yeast data come with the R package PGEE. To export them:
-      mkdir -p data
-      Rscript -e 'install.packages("PGEE", repos = "https://cloud.r-project.org")'
-      Rscript -e 'data(yeastG1, package = "PGEE"); write.csv(yeastG1, "data/yeastG1.csv", row.names = FALSE)'
+    The yeast data come with the R package PGEE. To export them, in R:
+      install.packages("PGEE")
+      data(yeastG1, package = "PGEE")
+      dir.create("data")
+      write.csv(yeastG1, "data/yeastG1.csv", row.names = FALSE)
   response: y
   subject: id
   time: time
