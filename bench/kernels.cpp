@@ -5,11 +5,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <chrono>
 #include <random>
 
 #include "estimators/median.hpp"
 #include "estimators/scores/score.hpp"
+#include "support/duration.hpp"
 
 namespace geesim {
 namespace {
@@ -22,11 +22,9 @@ template <typename Work>
 double microseconds(int repeats, Work work) {
   double best = 1e9;
   for (int batch = 0; batch < 15; ++batch) {
-    const auto begin = std::chrono::steady_clock::now();
+    const Stopwatch watch;
     for (int repeat = 0; repeat < repeats; ++repeat) work();
-    const std::chrono::duration<double, std::micro> spent =
-        std::chrono::steady_clock::now() - begin;
-    best = std::min(best, spent.count() / repeats);
+    best = std::min(best, 1e6 * watch.seconds() / repeats);
   }
   return best;
 }

@@ -36,9 +36,12 @@ FitStatus Solver::iterate(Model& model) {
     if (!equation_.evaluate(model)) return FitStatus::degenerate;
     if (converged) return separated(model) ? FitStatus::not_converged : FitStatus::converged;
     if (number > most_iterations) return FitStatus::not_converged;
-    const auto slope = number > rebuild_every ? Equation::Slope::by_row : Equation::Slope::expected;
-    if (stale && !factorise(model, slope) && !factorise(model, Equation::Slope::expected))
-      return FitStatus::singular;
+    if (stale) {
+      const bool slow = number > rebuild_every;
+      const bool factorised = (slow && factorise(model, Equation::Slope::by_row)) ||
+                              factorise(model, Equation::Slope::expected);
+      if (!factorised) return FitStatus::singular;
+    }
 
     equation_.score(model.terms, excess_);
     if (model.penalty.size() > 0) excess_ -= model.penalty.cwiseProduct(model.beta);

@@ -13,9 +13,9 @@ namespace geesim {
 namespace {
 
 template <typename Value>
-void note(const Problem& problem, std::string_view text, Value value) {
+void note(const Problem& problem, fmt::format_string<Value&> text, Value value) {
   if (problem.details == nullptr) return;
-  problem.details->notes.push_back(fmt::format(fmt::runtime(text), value));
+  problem.details->notes.push_back(fmt::format(text, value));
 }
 
 class SmoothThresholdGee final : public Estimator {
