@@ -78,7 +78,8 @@ class FitCommand final : public Command {
 
     if (!fitted_path_.empty()) write_file(fitted_path_, fitted_rows_as_csv(data, result));
     std::fputs(write_(data, result).c_str(), stdout);
-    if (!plots_folder_.empty()) save_figures(fit_charts(data, result), plot_format_, plots_folder_);
+    if (!plots_folder_.empty())
+      save_figures(fit_charts(data, result), plot_format_, plots_folder_, warn);
     if (result.converged()) return ExitStatus::done;
     warn("these are not estimates: " + failure_of(result.fit));
     return ExitStatus::failed;

@@ -51,7 +51,7 @@ class PlotCommand final : public Command {
           "one of the paper's studies");
     }
     check_writable(path_in(folder_, charts.front().name + ".csv"));
-    for (const std::string& path : save_figures(charts, format_, folder_))
+    for (const std::string& path : save_figures(charts, format_, folder_, warn))
       std::cout << path << '\n';
     return ExitStatus::done;
   }

@@ -61,7 +61,15 @@ std::vector<std::string> draw(std::span<const Chart> charts, ImageFormat format)
 }
 
 std::vector<std::string> save_figures(std::span<const Chart> charts, ImageFormat format,
-                                      const std::string& folder) {
+                                      const std::string& folder, void (*warn)(const std::string&)) {
+  for (const Chart& chart : charts) {
+    const std::optional<std::string> text = text_without_font(chart, format);
+    if (!text) continue;
+    warn(
+        "no installed font has all the characters of '" + excerpt(*text, 200) +
+        "', so boxes stand for them. Install one, such as fonts-noto-cjk for Chinese, or draw SVG");
+    break;
+  }
   const std::vector<std::string> images = draw(charts, format);
   std::vector<std::string> paths;
   for (std::size_t i = 0; i < charts.size(); ++i) {

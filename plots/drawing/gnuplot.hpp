@@ -16,6 +16,6 @@ std::vector<std::string> draw(std::span<const Chart> charts, ImageFormat format)
 
 /// Writes each chart's image, script and data into the folder, and returns the images' paths.
 std::vector<std::string> save_figures(std::span<const Chart> charts, ImageFormat format,
-                                      const std::string& folder);
+                                      const std::string& folder, void (*warn)(const std::string&));
 
 }  // namespace geesim

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "outputs/markup.hpp"
+#include "plots/drawing/fonts.hpp"
 #include "plots/drawing/layout.hpp"
 #include "support/csv_writer.hpp"
 #include "support/text.hpp"
@@ -183,8 +184,27 @@ std::string facet_script(const Facet& facet, const PlacedFacet& placed, const Pa
   return script + "plot " + join(clauses.back, ", \\\n     ") + "\nunset label; unset arrow\n";
 }
 
+/// Boxes the characters that no font has, and returns the first text that had one. An SVG is left
+/// alone, since its viewer brings the fonts.
+std::optional<std::string> keep_to_fonts(PageLayout& layout, ImageFormat format) {
+  std::optional<std::string> first;
+  if (format == ImageFormat::svg) return first;
+  const auto keep = [&first](std::string& text) {
+    std::string drawn = within_installed_fonts(text);
+    if (drawn != text && !first) first = text;
+    text = std::move(drawn);
+  };
+  for (PlacedText& text : layout.texts) keep(text.text);
+  for (PlacedFacet& facet : layout.facets) {
+    for (Tick& tick : facet.x_ticks) keep(tick.label);
+    for (Tick& tick : facet.y_ticks) keep(tick.label);
+  }
+  return first;
+}
+
 std::string drawing(const Chart& chart, ImageFormat format, const std::string& files) {
-  const PageLayout layout = lay_out(chart);
+  PageLayout layout = lay_out(chart);
+  keep_to_fonts(layout, format);
   std::string script = "set encoding utf8\n" + terminal(format, layout) + files +
                        "set datafile separator comma\n"
                        "X = 3; Y = 4; X_LOW = 5; X_HIGH = 6; Y_LOW = 7; Y_HIGH = 8  # The columns\n"
@@ -240,6 +260,11 @@ ImageFormat parse_image_format(const std::string& name) {
 }
 
 const std::string& extension_of(ImageFormat format) { return extensions[static_cast<int>(format)]; }
+
+std::optional<std::string> text_without_font(const Chart& chart, ImageFormat format) {
+  PageLayout layout = lay_out(chart);
+  return keep_to_fonts(layout, format);
+}
 
 std::string chart_csv(const Chart& chart) { return data_rows(chart, true); }
 

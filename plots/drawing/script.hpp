@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "plots/drawing/chart.hpp"
@@ -22,5 +23,8 @@ std::string saved_script(const Chart& chart, ImageFormat format);
 
 /// The same drawing, from data within the script to standard output.
 std::string piped_script(const Chart& chart, ImageFormat format);
+
+/// A text of the chart that the format would draw with boxes, for want of a font.
+std::optional<std::string> text_without_font(const Chart& chart, ImageFormat format);
 
 }  // namespace geesim

@@ -85,6 +85,23 @@ def test_no_label_of_the_papers_figures_or_a_fits_overlaps_or_is_clipped():
         assert_legible(figure)
 
 
+@needs("pdftotext", "fc-match")
+def test_characters_that_no_font_has_become_boxes_with_a_warning():
+    Path("fonts").mkdir()
+    font = subprocess.check_output(["fc-match", "--format", "%{file}", "DejaVu Sans"], text=True)
+    Path("fonts/only.ttf").symlink_to(font)
+    Path("fonts.conf").write_text(
+        f"<fontconfig><dir>{Path.cwd()}/fonts</dir><cachedir>{Path.cwd()}</cachedir></fontconfig>")
+    command = ["plot", result("long-labels"), "--figures", "lollipop", "--metrics", "cf"]
+    one_font = {**os.environ, "FONTCONFIG_FILE": str(Path("fonts.conf").resolve())}
+    done = geesim(*command, "--format", "pdf", env=one_font)
+    assert done.stderr.count("no installed font has all the characters of '稳健") == 1
+    text = subprocess.check_output(["pdftotext", done.stdout.strip(), "-"], text=True)
+    assert "□" * 15 in text and "Сравнение" in text
+    done = geesim(*command, env=one_font)
+    assert done.stderr == "" and "稳健" in Path(done.stdout.strip()).read_text()
+
+
 def test_the_numbers_in_every_figure_are_those_that_table_prints():
     def key(row):
         return row["subjects"], row["data"], row["estimator"], row["metric"], row["term"]
