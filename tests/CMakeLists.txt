@@ -25,7 +25,7 @@ file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${script})
   add_test(NAME ${name}
-    COMMAND ${GEESIM_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script}
+    COMMAND ${GEESIM_PYTHON} -B -m pytest -q -p no:cacheprovider ${script}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT GEESIM=$<TARGET_FILE:geesim> TIMEOUT 900)
 endforeach()

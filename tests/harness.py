@@ -31,7 +31,7 @@ def rscript(*arguments):
 
 def yeast_file():
     """The yeast data, which cannot be shipped. Skips the test where they are absent."""
-    path = Path(os.environ.get("GEESIM_YEAST", ROOT.parent / "shared" / "data" / "yeastG1.csv"))
+    path = Path(os.environ.get("GEESIM_YEAST", ROOT / "data" / "yeastG1.csv"))
     if not path.is_file():
-        pytest.skip("the yeast data are absent: set GEESIM_YEAST to yeastG1.csv")
+        pytest.skip("the yeast data are absent: put them in data/yeastG1.csv or set GEESIM_YEAST")
     return path.resolve()
