@@ -4,6 +4,7 @@
 
 #include "cli/data_study.hpp"
 #include "cli/study_arguments.hpp"
+#include "engine/feasibility.hpp"
 #include "engine/runner.hpp"
 #include "outputs/study_overview.hpp"
 #include "scenarios/document.hpp"
@@ -60,10 +61,13 @@ class CheckCommand final : public Command {
 
  private:
   void describe(const Study& study) const {
+    const std::size_t threads = threads_ > 0 ? threads_ : available_threads();
+    for (const std::string& warning : study.warnings) warn(warning);
+    vet_sizes(study);
+    vet_memory(study, threads);
     const Pilot pilot = run_pilot(study);
     warn_of_missing_programs(study);
-    fmt::print("{}\n{}", overview_of(study),
-               cost_of(study, pilot, threads_ > 0 ? threads_ : available_threads()));
+    fmt::print("{}\n{}", overview_of(study), cost_of(study, pilot, threads));
   }
 
   std::vector<std::string> paths_;

@@ -27,6 +27,7 @@ void check_output(const std::string& path) {
 }  // namespace
 
 void check_data_study(const DataStudy& study) {
+  for (const std::string& warning : study.warnings) warn(warning);
   std::string text = fmt::format("{}: {} on real data\n", study.name,
                                  counted(study.estimators.size(), "estimator"));
   for (const StudyEstimator& estimator : study.estimators) {
@@ -45,6 +46,7 @@ void check_data_study(const DataStudy& study) {
 }
 
 void run_data_study(const DataStudy& study, std::string path, int threads) {
+  for (const std::string& warning : study.warnings) warn(warning);
   const Dataset data = read_study_data(study);
   if (path.ends_with(".h5")) path.replace(path.size() - 2, 2, "csv");
   check_output(path);

@@ -61,11 +61,15 @@ class FitCommand final : public Command {
       throw InputError("--method: the oracle needs the true coefficients of a simulation");
     }
     make_estimator(estimator_);  // Refuses bad options before a large file is read.
+    for (const std::string& option : given_) {
+      if (const auto reason = why_ignored(estimator_, option)) warn(*reason);
+    }
     if (!fitted_path_.empty()) check_fitted_path();
     if (!plots_folder_.empty()) check_plots_folder();
     data_.intercept = !no_intercept_;
     data_.keep = estimator_.keep;
     const Dataset data = read_dataset(path_, data_);
+    refuse_size(data, estimator_);
     refuse_aliases(data);
 
     DataFit result = fit_dataset(data, estimator_);
@@ -104,6 +108,8 @@ class FitCommand final : public Command {
     for (const OptionSpec& option : estimator_options()) {
       const Arguments::Setter set = [this, option](const std::string& text) {
         option.set(estimator_, text);
+        // --keep also makes a column a covariate, whatever the method.
+        if (option.name != "keep") given_.push_back(option.name);
       };
       const std::string name = "--" + option.name;
       if (option.kind == OptionSpec::Kind::names) {
@@ -149,6 +155,7 @@ class FitCommand final : public Command {
   DataOptions data_;
   bool no_intercept_ = false;
   EstimatorOptions estimator_;
+  std::vector<std::string> given_;  ///< The names of its options that were set.
   std::optional<Folds> folds_;
   int threads_ = 0;
   Writer write_ = fit_as_text;

@@ -7,6 +7,7 @@
 
 #include "cli/data_study.hpp"
 #include "cli/run_arguments.hpp"
+#include "engine/feasibility.hpp"
 #include "engine/runner.hpp"
 #include "geesim/error.hpp"
 #include "outputs/status.hpp"
@@ -86,6 +87,7 @@ class RunCommand final : public Command {
 
   void add_task(std::list<Task>& tasks, const std::string& name) const {
     Study study = common_.study(name);
+    vet_memory(study, threads_);
     const std::string path = common_.result_path(study.name, studies_.size() > 1);
     for (const Task& other : tasks) {
       if (other.path != path) continue;

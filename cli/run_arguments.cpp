@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "cli/study_arguments.hpp"
+#include "engine/feasibility.hpp"
 #include "engine/precision.hpp"
-#include "engine/worker.hpp"
 #include "geesim/error.hpp"
 #include "scenarios/limits.hpp"
 
@@ -70,6 +70,8 @@ Study RunArguments::study(const std::string& path) const {
     throw InputError(
         "--min-replicates and --max-replicates need --until, or the study key 'until'");
   }
+  for (const std::string& warning : study.warnings) warn(warning);
+  vet_sizes(study);
   vet_external(study, allow_external);
   return study;
 }

@@ -55,6 +55,17 @@ void refuse_aliases(const Dataset& data) {
   throw InputError(message);
 }
 
+void refuse_size(const Dataset& data, const EstimatorOptions& options) {
+  const Panel& panel = data.panel;
+  DataSize size{static_cast<double>(panel.rows()), panel.terms.size()};
+  for (std::size_t i = 0; i < panel.subjects(); ++i) {
+    size.visits = std::max(size.visits, panel.first_row[i + 1] - panel.first_row[i]);
+  }
+  if (const auto obstacle = obstacle_to(options, size)) {
+    throw InputError(data.origin + " cannot be fitted: " + *obstacle);
+  }
+}
+
 DataFit fit_dataset(const Dataset& data, EstimatorOptions options) {
   const Panel& panel = data.panel;
   options.keep = terms_named(data, options.keep);

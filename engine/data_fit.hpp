@@ -38,6 +38,9 @@ struct DataFit {
 /// Throws an InputError that names the columns if some are combinations of others.
 void refuse_aliases(const Dataset& data);
 
+/// Throws an InputError if the estimator cannot fit any data of this size.
+void refuse_size(const Dataset& data, const EstimatorOptions& options);
+
 /// `options.keep` may name columns or terms. Throws an InputError for options that cannot be
 /// honoured; a fit that fails is returned with its status.
 DataFit fit_dataset(const Dataset& data, EstimatorOptions options);

@@ -11,6 +11,7 @@ Dataset read_study_data(const DataStudy& study) {
   refuse_aliases(data);
   for (const StudyEstimator& estimator : study.estimators) {
     terms_named(data, estimator.options.keep);
+    refuse_size(data, estimator.options);
   }
   if (study.folds) count_folds(*study.folds, data.panel.subjects());
   return data;

@@ -8,11 +8,12 @@
 namespace geesim {
 namespace {
 
-/// A few copies of the design matrix and of its Gram matrix, and some vectors over the rows.
+/// A few copies of the design matrix and of the Gram matrix of the terms that the rows can
+/// determine, and some vectors over the rows. Studies are refused by it, so it errs high by little.
 double bytes_for(const Cell& cell) {
   const auto terms = static_cast<double>(cell.outline.terms.size());
-  return sizeof(double) *
-         (cell.mean_rows * (6 * terms + 100) + 8 * terms * std::min(terms, cell.mean_rows));
+  const double rank = std::min(terms, cell.mean_rows);
+  return sizeof(double) * (cell.mean_rows * (3.5 * terms + 60) + 3 * rank * rank);
 }
 
 double time_replicate(Worker& worker, const Job& design, std::uint64_t seed,
@@ -41,11 +42,16 @@ double time_design(Worker& worker, const Job& design, std::uint64_t seed, double
 
 }  // namespace
 
+MemoryNeed memory_need(const Study& study) {
+  MemoryNeed need;
+  for (const Cell& cell : study.cells) need.per_thread = std::max(need.per_thread, bytes_for(cell));
+  return need;
+}
+
 Pilot run_pilot(const Study& study, const PilotOptions& options) {
-  Pilot pilot{.base_bytes = 100e6};
+  Pilot pilot{.memory = memory_need(study)};
   std::vector<Job> designs = designs_of(study);
   for (Job& design : designs) {
-    pilot.bytes_per_thread = std::max(pilot.bytes_per_thread, bytes_for(*design.cell));
     if (options.allow_external) continue;
     const auto is_external = [](const Series& series) { return series.estimator->external; };
     if (std::erase_if(design.series, is_external) > 0) pilot.omits_external = true;

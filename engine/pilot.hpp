@@ -7,15 +7,25 @@
 
 namespace geesim {
 
+/// About the bytes that a run needs, from the sizes of its largest design.
+struct MemoryNeed {
+  double base = 100e6;
+  double per_thread = 0;
+
+  [[nodiscard]] double on(std::size_t threads) const {
+    return base + static_cast<double>(threads) * per_thread;
+  }
+};
+
+MemoryNeed memory_need(const Study& study);
+
 /// What a study will cost on this machine, from a short trial.
 struct Pilot {
   /// On one thread, for one replicate of every cell.
   double seconds_per_replicate = 0;
   /// The trial's seconds for each unit of Job::cost.
   double seconds_per_cost = 1;
-  /// The memory that a run needs is about `base_bytes` + threads × `bytes_per_thread`.
-  double base_bytes = 0;
-  double bytes_per_thread = 0;
+  MemoryNeed memory;
   /// The study has external estimators that were not started, and so are not counted.
   bool omits_external = false;
 };

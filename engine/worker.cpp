@@ -31,20 +31,6 @@ const char* defect_of(const Fit& fit, std::size_t terms) {
 
 }  // namespace
 
-void vet_external(const StudyEstimator& estimator, bool allowed) {
-  if (!estimator.external) return;
-  if (allowed) return check_external(*estimator.external);
-  throw InputError(
-      fmt::format("the estimator '{}' starts a program: {}\nPass --allow-external if you trust it.",
-                  estimator.outline.label, shell_command(estimator.external->arguments)));
-}
-
-void vet_external(const Study& study, bool allowed) {
-  for (const Cell& cell : study.cells) {
-    for (const StudyEstimator& estimator : cell.estimators) vet_external(estimator, allowed);
-  }
-}
-
 Estimator& Worker::instance_of(const StudyEstimator& estimator) {
   std::unique_ptr<Estimator>& instance = instances_[estimator.outline.identity];
   if (!instance) {

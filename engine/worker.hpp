@@ -14,10 +14,6 @@
 
 namespace geesim {
 
-/// Throws an InputError if an estimator would start a program that is not allowed, or not found.
-void vet_external(const StudyEstimator& estimator, bool allowed);
-void vet_external(const Study& study, bool allowed);
-
 /// All that one thread needs to turn replicates into records. It shares nothing with other threads.
 class Worker {
  public:

@@ -100,6 +100,16 @@ OptionSpec keep_option() {
           }};
 }
 
+/// Takes the values of the options that the method ignores from `for_ignored`.
+std::string spell(const EstimatorOptions& options, const EstimatorOptions& for_ignored) {
+  Names settings;
+  for (const OptionSpec& option : estimator_options()) {
+    const std::string value = option.get(why_ignored(options, option.name) ? for_ignored : options);
+    if (!value.empty()) settings.push_back(option.name + "=" + value);
+  }
+  return join(settings, " ");
+}
+
 }  // namespace
 
 std::vector<OptionSpec> estimator_options() {
@@ -126,13 +136,11 @@ std::vector<OptionSpec> estimator_options() {
   };
 }
 
-std::string identity_of(const EstimatorOptions& options) {
-  Names settings;
-  for (const OptionSpec& option : estimator_options()) {
-    const std::string value = option.get(options);
-    if (!value.empty()) settings.push_back(option.name + "=" + value);
-  }
-  return join(settings, " ");
+std::string spelling_of(const EstimatorOptions& options) { return spell(options, options); }
+
+std::string identity_of(EstimatorOptions options) {
+  options.covariance = covariance_of(options);  // Then `tuning` counts only where it tunes.
+  return spell(options, {});
 }
 
 Covariance covariance_of(const EstimatorOptions& options) {

@@ -28,8 +28,11 @@ struct OptionSpec {
 /// Every option, `method` first, with the methods registered so far as its choices.
 std::vector<OptionSpec> estimator_options();
 
-/// All that decides an estimator's numbers, as canonical text: "method=rtgee correlation=ar1 ...".
-std::string identity_of(const EstimatorOptions& options);
+/// The options as canonical text: "method=rtgee correlation=ar1 ...".
+std::string spelling_of(const EstimatorOptions& options);
+
+/// All that decides an estimator's numbers: its spelling, with defaults for the ignored options.
+std::string identity_of(EstimatorOptions options);
 
 Covariance covariance_of(const EstimatorOptions& options);
 

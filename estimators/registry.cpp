@@ -1,5 +1,8 @@
 #include "estimators/registry.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
 #include <stdexcept>
 
 #include "estimators/methods/methods.hpp"
@@ -15,16 +18,53 @@ auto with_score(const Score& score) {
   };
 }
 
+using OptionNames = std::vector<std::string_view>;
+
+/// The options that every built-in method uses.
+constexpr std::string_view common_options[] = {"method", "correlation", "lag", "scale",
+                                               "covariance"};
+
+struct BuiltIn {
+  Method method;
+  OptionNames uses;  ///< Besides the common options.
+};
+
+const std::vector<BuiltIn>& built_ins() {
+  static const OptionNames robust{"tuning", "lambda", "keep", "start", "constant", "leverage"};
+  static const std::vector<BuiltIn> all{
+      {{"sgee", "SGEE", "Smooth-threshold GEE; not robust", with_score(identity_score)},
+       {"tuning", "lambda", "keep", "start"}},
+      {{"rsgee", "RSGEE", "Smooth-threshold GEE with Huber's score", with_score(huber_score)},
+       robust},
+      {{"ersgee", "ERSGEE", "Smooth-threshold GEE with the exponential squared loss",
+        with_score(exponential_score)},
+       robust},
+      {{"rtgee", "RTGEE", "Smooth-threshold GEE with Tukey's biweight", with_score(tukey_score)},
+       robust},
+      {{"oracle", "Oracle", "Ordinary GEE of the true terms alone", make_oracle}, {"keep"}},
+      {{"gee", "GEE", "Ordinary GEE of all terms, with no selection", make_gee}, {}},
+      {{"pgee", "PGEE", "SCAD-penalised GEE of Wang, Zhou and Qu (2012)", make_pgee},
+       {"lambda", "keep"}}};
+  return all;
+}
+
+const BuiltIn* find_built_in(const std::string& name) {
+  for (const BuiltIn& built_in : built_ins()) {
+    if (built_in.method.name == name) return &built_in;
+  }
+  return nullptr;
+}
+
+bool is_among(std::span<const std::string_view> names, std::string_view name) {
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
 std::vector<Method>& registry() {
-  static std::vector<Method> all{
-      {"sgee", "SGEE", "Smooth-threshold GEE; not robust", with_score(identity_score)},
-      {"rsgee", "RSGEE", "Smooth-threshold GEE with Huber's score", with_score(huber_score)},
-      {"ersgee", "ERSGEE", "Smooth-threshold GEE with the exponential squared loss",
-       with_score(exponential_score)},
-      {"rtgee", "RTGEE", "Smooth-threshold GEE with Tukey's biweight", with_score(tukey_score)},
-      {"oracle", "Oracle", "Ordinary GEE of the true terms alone", make_oracle},
-      {"gee", "GEE", "Ordinary GEE of all terms, with no selection", make_gee},
-      {"pgee", "PGEE", "SCAD-penalised GEE of Wang, Zhou and Qu (2012)", make_pgee}};
+  static std::vector<Method> all = [] {
+    std::vector<Method> known;
+    for (const BuiltIn& built_in : built_ins()) known.push_back(built_in.method);
+    return known;
+  }();
   return all;
 }
 
@@ -49,6 +89,37 @@ const Method& find_method(std::string_view name) {
 
 std::unique_ptr<Estimator> make_estimator(const EstimatorOptions& options) {
   return find_method(options.method).make(options);
+}
+
+std::optional<std::string> why_ignored(const EstimatorOptions& options, std::string_view option) {
+  const BuiltIn* built_in = find_built_in(options.method);
+  if (built_in == nullptr) return std::nullopt;
+  const std::string ignores = fmt::format("{} ignores '{}'", built_in->method.label, option);
+  if (option == "lag" && options.correlation != Correlation::ar1) {
+    return ignores + " unless the correlation is ar1";
+  }
+  if (is_among(common_options, option) || is_among(built_in->uses, option)) return std::nullopt;
+  if (option != "tuning") return ignores;
+  // The default covariance follows the tuning.
+  if (options.covariance) return ignores + " once the covariance is given";
+  return std::nullopt;
+}
+
+std::optional<std::string> obstacle_to(const EstimatorOptions& options, const DataSize& size) {
+  if (find_built_in(options.method) == nullptr) return std::nullopt;
+  const bool has_lambda_0 = options.lambda == 0.0 && !why_ignored(options, "lambda");
+  if ((has_lambda_0 || options.method == "gee") && static_cast<double>(size.terms) > size.rows) {
+    return fmt::format(
+        "{} keeps all {} terms, which {:.0f} rows cannot determine; {}",
+        has_lambda_0 ? "lambda 0" : "gee", size.terms, size.rows,
+        has_lambda_0 ? "leave lambda out, to have it tuned" : "choose a method that selects terms");
+  }
+  constexpr std::size_t most_unstructured_visits = 200;
+  if (options.correlation == Correlation::unstructured && size.visits > most_unstructured_visits) {
+    return fmt::format("an unstructured correlation takes at most {} visits, not {}",
+                       most_unstructured_visits, size.visits);
+  }
+  return std::nullopt;
 }
 
 }  // namespace geesim

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "geesim/estimator.hpp"
@@ -16,5 +19,18 @@ const Method& find_method(std::string_view name);
 
 /// Throws an InputError for options that the method cannot honour.
 std::unique_ptr<Estimator> make_estimator(const EstimatorOptions& options);
+
+/// "GEE ignores 'lambda'", if that option can have no effect beside the others. A method that is
+/// not built in is taken to use them all.
+std::optional<std::string> why_ignored(const EstimatorOptions& options, std::string_view option);
+
+struct DataSize {
+  double rows = 0;  ///< Their mean, where they vary.
+  std::size_t terms = 0;
+  std::size_t visits = 0;  ///< Of the longest subject.
+};
+
+/// Why a built-in method cannot fit any data of that size, if it cannot.
+std::optional<std::string> obstacle_to(const EstimatorOptions& options, const DataSize& size);
 
 }  // namespace geesim

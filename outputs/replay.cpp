@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/feasibility.hpp"
 #include "engine/performance.hpp"
 #include "engine/worker.hpp"
 #include "estimators/options.hpp"
@@ -17,11 +18,11 @@
 namespace geesim {
 namespace {
 
-const StudyEstimator& find_estimator(const Cell& cell, const std::string& name) {
+const EstimatorOutline& find_estimator(const ManifestCell& cell, const std::string& name) {
   if (name.empty() && cell.estimators.size() == 1) return cell.estimators.front();
   std::string list;
   for (std::size_t e = 0; e < cell.estimators.size(); ++e) {
-    const std::string& label = cell.estimators[e].outline.label;
+    const std::string& label = cell.estimators[e].label;
     if (lower_case(label) == lower_case(name) || parse_count(name) == e + 1)
       return cell.estimators[e];
     list += fmt::format("\n  {:2}  {}", e + 1, label);
@@ -30,24 +31,38 @@ const StudyEstimator& find_estimator(const Cell& cell, const std::string& name) 
                                name.empty() ? "" : "'" + name + "' ", list));
 }
 
+/// Files of release 1.0.0 hold the ignored options in an estimator's identity, and in its label.
+const StudyEstimator& estimator_behind(const EstimatorOutline& listed, const Cell& cell) {
+  for (const StudyEstimator& estimator : cell.estimators) {
+    if (estimator.outline.label == listed.label) return estimator;
+    for (const EstimatorOptions& options : estimator.as_written) {
+      if (spelling_of(options) == listed.identity) return estimator;
+    }
+  }
+  throw InputError("the stored study has no estimator '" + listed.label + "'");
+}
+
 bool is_study(const std::string& source) {
   const std::string name = lower_case(source);
   if (name.ends_with(".yaml") || name.ends_with(".yml")) return true;
   return !name.ends_with(".h5") && !path_exists(source) && !path_exists(source + ".parts");
 }
 
-Replay replay_in(const Study& study, const ReplayRequest& request, const RecordIndex* records) {
+Replay replay_in(const Study& study, const Manifest& manifest, const ReplayRequest& request,
+                 const RecordIndex* records) {
   if (request.cell > study.cells.size()) {
     throw InputError(
         fmt::format("--cell: {} must be from 1 to {}", request.cell, study.cells.size()));
   }
   const Cell& cell = study.cells[request.cell - 1];
-  const StudyEstimator& estimator = find_estimator(cell, request.estimator);
+  const EstimatorOutline& listed =
+      find_estimator(manifest.cells.at(request.cell - 1), request.estimator);
+  const StudyEstimator& estimator = estimator_behind(listed, cell);
   vet_external(estimator, request.allow_external);
 
   Replay replay{.heading = fmt::format("{}, cell {} ({}), replicate {}, {}", study.name,
                                        request.cell, cell_name(study.factors, cell.outline),
-                                       request.replicate, estimator.outline.label),
+                                       request.replicate, listed.label),
                 .cell = cell.outline};
   FitDetails details{.trace = [&](const Iteration& step) { replay.iterations.push_back(step); }};
   Worker worker;
@@ -59,7 +74,7 @@ Replay replay_in(const Study& study, const ReplayRequest& request, const RecordI
   const auto keep = [&](const Record& record) {
     if (record.replicate == request.replicate) replay.stored = record;
   };
-  records->visit(series_key(cell.outline, estimator.outline), keep, request.replicate);
+  records->visit(series_key(cell.outline, listed), keep, request.replicate);
   if (!replay.stored) replay.notes.emplace_back("This fit is not among the stored ones.");
   return replay;
 }
@@ -105,13 +120,16 @@ Grid coefficients_grid(const Replay& replay, bool with_stored) {
 }  // namespace
 
 Replay replay_fit(const ReplayRequest& request) {
-  if (is_study(request.source)) return replay_in(read_study(request.source), request, nullptr);
+  if (is_study(request.source)) {
+    const Study study = read_study(request.source);
+    return replay_in(study, manifest_of(study), request, nullptr);
+  }
   Store store(request.source);
   Replay replay;
   store.read([&] {
     const Manifest& manifest = store.required_manifest();
     const Study study = parse_study(manifest.study_text, request.source);
-    replay = replay_in(study, request, store.records().get());
+    replay = replay_in(study, manifest, request, store.records().get());
     if (manifest.provenance.numerics_revision != numerics_revision) {
       replay.notes.push_back(fmt::format("The results are from geesim {}, whose numbers differ.",
                                          manifest.provenance.program_version));

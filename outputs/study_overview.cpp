@@ -106,11 +106,10 @@ std::string cost_of(const Study& study, const Pilot& pilot, std::size_t threads)
     text += fmt::format("A cell stops when the Monte Carlo error of {} is {:g} or less.\n",
                         study.until->metric, study.until->mcse);
   }
-  const double bytes = pilot.base_bytes + static_cast<double>(threads) * pilot.bytes_per_thread;
   return text +
          fmt::format("Estimated run time: {}{} on {}, with about {:.0f} MB of memory.\n",
                      range ? time(least) + " to " : "", time(most), counted(threads, "thread"),
-                     std::ceil(bytes / 1e6)) +
+                     std::ceil(pilot.memory.on(threads) / 1e6)) +
          (pilot.omits_external ? "That leaves out the external estimators, which were not started. "
                                  "'geesim run' needs --allow-external.\n"
                                : "");

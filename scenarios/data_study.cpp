@@ -91,8 +91,8 @@ DataStudy read_data_study(const std::string& path, const StudyOverrides& overrid
 
   DataStudy study{.name = study_name(setting, path),
                   .title = setting["title"].text,
-                  .data = read_data_options(data),
-                  .estimators = read_estimators(*root.find("estimators"), {})};
+                  .data = read_data_options(data)};
+  study.estimators = read_estimators(*root.find("estimators"), {}, study.warnings);
   locate_file(data, study);
   if (data["cv"].given)
     study.folds = data["cv"].with_place([&] { return parse_folds(data["cv"].text); });
@@ -105,9 +105,12 @@ DataStudy read_data_study(const std::string& path, const StudyOverrides& overrid
     if (estimator.external) {
       root.find("estimators")->place.refuse("estimators", "only a simulation can run a command");
     }
-    const std::vector<std::string>& keep = estimator.options.keep;
-    study.data.keep.insert(study.data.keep.end(), keep.begin(), keep.end());
+    for (const EstimatorOptions& options : estimator.as_written) {
+      study.data.keep.insert(study.data.keep.end(), options.keep.begin(), options.keep.end());
+    }
   }
+  // Here `keep` also makes a column a covariate, whatever the method.
+  std::erase_if(study.warnings, [](const std::string& text) { return text.ends_with("'keep'"); });
   return study;
 }
 

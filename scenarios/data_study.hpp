@@ -22,6 +22,7 @@ struct DataStudy {
   DataOptions data;
   std::optional<Folds> folds;
   std::vector<StudyEstimator> estimators;
+  std::vector<std::string> warnings;
 };
 
 yaml::Shape data_study_shape();

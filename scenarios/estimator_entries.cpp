@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
@@ -75,15 +76,17 @@ void name_estimator(const Setting& entry, const std::vector<OptionSpec>& specs,
   std::vector<std::string> details;
   std::string suffix;
   for (const OptionSpec& option : specs) {
+    const bool ignored = !estimator.external && why_ignored(options, option.name);
     const bool crossed =
-        option.kind != OptionSpec::Kind::names && entry[option.name].items().size() > 1;
+        !ignored && option.kind != OptionSpec::Kind::names && entry[option.name].items().size() > 1;
     const bool automatic = !label.given && !contains(context.varied_options, option.name);
     const std::string value = option.get(options);
     if (option.name == "method") {
       if (crossed && label.given) details.push_back(method);
     } else if (option.name == "correlation" || option.name == "tuning") {
+      // Even an ignored tuning shows, since it pairs the estimator with an SGEE.
       if (crossed || automatic) suffix += "/" + value;
-    } else if (automatic ? value != option.get(defaults) : crossed) {
+    } else if (automatic ? !ignored && value != option.get(defaults) : crossed) {
       details.push_back(option.name + " " + value);
     }
   }
@@ -96,11 +99,34 @@ void name_estimator(const Setting& entry, const std::vector<OptionSpec>& specs,
   outline.tuning = name_of(options.tuning);
 }
 
-void add_unless_repeated(const Setting& entry, StudyEstimator estimator,
+/// Warns of each option that is given, and that none of the entry's estimators of one method uses.
+void warn_of_ignored(const Setting& entry, const std::vector<OptionSpec>& specs,
+                     std::span<const EstimatorOptions> all, std::vector<std::string>& warnings) {
+  for (const OptionSpec& option : specs) {
+    if (!entry[option.name].given) continue;
+    std::set<std::string> users;
+    for (const EstimatorOptions& options : all) {
+      if (!why_ignored(options, option.name)) users.insert(options.method);
+    }
+    for (const EstimatorOptions& options : all) {
+      if (users.contains(options.method)) continue;
+      std::string warning = entry.path + ": " + why_ignored(options, option.name).value_or("");
+      if (!contains(warnings, warning)) warnings.push_back(std::move(warning));
+    }
+  }
+}
+
+/// The same fits are a repeat if they have the same label, or come from the same entry, whose
+/// estimators start at `first`.
+void add_unless_repeated(const Setting& entry, std::size_t first, StudyEstimator estimator,
                          std::vector<StudyEstimator>& estimators) {
-  for (const StudyEstimator& known : estimators) {
-    if (known.outline.label != estimator.outline.label) continue;
-    if (known.outline.identity == estimator.outline.identity) return;
+  for (std::size_t k = 0; k < estimators.size(); ++k) {
+    StudyEstimator& known = estimators[k];
+    const bool same_label = known.outline.label == estimator.outline.label;
+    if (known.outline.identity == estimator.outline.identity && (same_label || k >= first)) {
+      return known.as_written.push_back(estimator.options);
+    }
+    if (!same_label) continue;
     entry.refuse("two different estimators are called '" + known.outline.label +
                  "'; give each a label of its own");
   }
@@ -157,7 +183,8 @@ Key estimators_key() {
   return key;
 }
 
-std::vector<StudyEstimator> read_estimators(const Node& node, const EstimatorContext& context) {
+std::vector<StudyEstimator> read_estimators(const Node& node, const EstimatorContext& context,
+                                            std::vector<std::string>& warnings) {
   const std::vector<OptionSpec> specs = estimator_options();
   std::vector<StudyEstimator> estimators;
   for (const Setting& entry : resolve_entries(node, context.variables)) {
@@ -166,7 +193,10 @@ std::vector<StudyEstimator> read_estimators(const Node& node, const EstimatorCon
       entry.refuse("the key 'method' is missing: one of " + join(specs[0].choices, ", ") +
                    ", or else a 'command'");
     }
-    for (EstimatorOptions& options : cross(entry, specs, context.terms)) {
+    const std::size_t first = estimators.size();
+    std::vector<EstimatorOptions> crossed = cross(entry, specs, context.terms);
+    if (!external) warn_of_ignored(entry, specs, crossed, warnings);
+    for (EstimatorOptions& options : crossed) {
       StudyEstimator estimator{.options = std::move(options)};
       if (external) {
         estimator.options.method = external->name;
@@ -174,10 +204,11 @@ std::vector<StudyEstimator> read_estimators(const Node& node, const EstimatorCon
       } else {
         entry.with_place([&] { make_estimator(estimator.options); });
       }
-      estimator.outline.identity =
-          identity_of(estimator.options) + (external ? external->identity : "");
+      estimator.as_written = {estimator.options};
+      estimator.outline.identity = external ? spelling_of(estimator.options) + external->identity
+                                            : identity_of(estimator.options);
       name_estimator(entry, specs, context, estimator);
-      add_unless_repeated(entry, std::move(estimator), estimators);
+      add_unless_repeated(entry, first, std::move(estimator), estimators);
     }
   }
   return estimators;

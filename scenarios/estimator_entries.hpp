@@ -24,9 +24,10 @@ struct EstimatorContext {
   std::span<const std::string> varied_options;
 };
 
-/// Crosses the lists within each entry. Throws an InputError.
-std::vector<StudyEstimator> read_estimators(const yaml::Node& node,
-                                            const EstimatorContext& context);
+/// Crosses the lists within each entry. An option that a method ignores adds to `warnings`, and
+/// makes no second estimator. Throws an InputError.
+std::vector<StudyEstimator> read_estimators(const yaml::Node& node, const EstimatorContext& context,
+                                            std::vector<std::string>& warnings);
 
 /// Overlays the value at a path below `estimators`: "2.constant" changes the second entry, and
 /// "constant" every entry.

@@ -103,8 +103,12 @@ void apply_overrides(Node& root, const Shape& shape, const StudyOverrides& overr
 /// Makes cells, and stops a study whose cells together would take too long to read or to hold.
 class CellReader {
  public:
-  CellReader(Document& document, const std::vector<Factor>& factors)
-      : document_(document), factors_(factors), varied_options_(varied_options(factors)) {}
+  CellReader(Document& document, const std::vector<Factor>& factors,
+             std::vector<std::string>& warnings)
+      : document_(document),
+        factors_(factors),
+        warnings_(warnings),
+        varied_options_(varied_options(factors)) {}
 
   /// An error names the cell, unless the study has it without any level too.
   Cell read(const std::vector<std::size_t>& levels) {
@@ -138,7 +142,7 @@ class CellReader {
     key += fmt::format(" {} {}", cell.outline.terms.size(), cell.outline.terms[0]);
     std::vector<StudyEstimator>& estimators = known_estimators_[key];
     if (estimators.empty()) {
-      estimators = read_estimators(node, {cell.outline.terms, sizes, varied_options_});
+      estimators = read_estimators(node, {cell.outline.terms, sizes, varied_options_}, warnings_);
     }
     return estimators;
   }
@@ -156,6 +160,7 @@ class CellReader {
     cell.design =
         std::make_shared<const Design>(Design::read(*own.find("design"), document_.files, account));
     cell.mean_rows = cell.design->schedule.mean_rows();
+    cell.visits_reached = cell.design->schedule.visits_reached();
     cell.outline.identity = std::move(account.identity);
     cell.outline.description = std::move(account.description);
     cell.outline.coefficients = cell.design->mean.coefficients;
@@ -174,12 +179,19 @@ class CellReader {
 
   Document& document_;
   const std::vector<Factor>& factors_;
+  std::vector<std::string>& warnings_;
   std::vector<std::string> varied_options_;
   std::map<std::string, std::vector<StudyEstimator>> known_estimators_;
   std::size_t values_ = 0;
 };
 
 }  // namespace
+
+std::string cell_name(const std::vector<std::string>& factors, const CellOutline& cell) {
+  std::vector<std::string> pairs(factors.size());
+  for (std::size_t f = 0; f < factors.size(); ++f) pairs[f] = factors[f] + " = " + cell.levels[f];
+  return pairs.empty() ? "the design" : join(pairs, ", ");
+}
 
 Shape study_shape() {
   const Study defaults;
@@ -231,7 +243,7 @@ Study parse_study(const std::string& text, const std::string& origin,
 
   const std::vector<Factor> factors = read_factors(root);
   for (const Factor& factor : factors) study.factors.push_back(factor.name);
-  CellReader reader(document, factors);
+  CellReader reader(document, factors, study.warnings);
   for (const std::vector<std::size_t>& levels : cross_factors(factors, root)) {
     study.cells.push_back(reader.read(levels));
   }

@@ -22,6 +22,9 @@ struct CellOutline {
   std::vector<double> coefficients;      ///< The true value of each term.
 };
 
+/// "case = Case 1, n = 100", or "the design" if the study has no factors.
+std::string cell_name(const std::vector<std::string>& factors, const CellOutline& cell);
+
 /// What a result file keeps of an estimator.
 struct EstimatorOutline {
   std::string label;     ///< Unique within a cell, and free of the labels of other estimators.
@@ -43,6 +46,8 @@ struct StudyEstimator {
   EstimatorOutline outline;
   EstimatorOptions options;
   std::optional<ExternalCommand> external;
+  /// Its options each time that the study lists it. They differ only in what the method ignores.
+  std::vector<EstimatorOptions> as_written;
 };
 
 /// One combination of levels. Cells that differ only in estimator options share their identity,
@@ -51,7 +56,8 @@ struct Cell {
   CellOutline outline;
   std::shared_ptr<const Design> design;
   std::vector<StudyEstimator> estimators;
-  double mean_rows = 0;  ///< For estimates of cost.
+  double mean_rows = 0;            ///< For estimates of cost.
+  std::size_t visits_reached = 0;  ///< By the longest subject of a typical data set.
 };
 
 /// Run each cell until a metric's Monte Carlo error is small enough.
@@ -77,6 +83,7 @@ struct Study {
   std::optional<PublishedValues> published;
   std::vector<std::string> factors;
   std::vector<Cell> cells;
+  std::vector<std::string> warnings;
 };
 
 /// What the command line changes in a study.

@@ -37,7 +37,7 @@ Resources task_resources(const Pilot& pilot, double cost, std::size_t threads,
   const double seconds = cost * pilot.seconds_per_cost / cores;
   return {seconds,
           minutes_for(seconds, std::min(longest_seconds, limit_seconds.value_or(longest_seconds))),
-          megabytes_for(pilot.base_bytes + cores * pilot.bytes_per_thread)};
+          megabytes_for(pilot.memory.on(threads))};
 }
 
 // The allowances are for a slow shared file system. Memory holds the parts' index, and a few

@@ -212,12 +212,6 @@ Manifest manifest_of(const Study& study) {
   return manifest;
 }
 
-std::string cell_name(const std::vector<std::string>& factors, const CellOutline& cell) {
-  Texts pairs(factors.size());
-  for (std::size_t f = 0; f < factors.size(); ++f) pairs[f] = factors[f] + " = " + cell.levels[f];
-  return pairs.empty() ? "the design" : join(pairs, ", ");
-}
-
 EstimatorRows write_manifest(hdf5::File& file, const Manifest& manifest) {
   write_attributes(file, manifest);
   file.write_text("study", manifest.study_text);

@@ -49,9 +49,6 @@ struct Manifest {
 
 Manifest manifest_of(const Study& study);
 
-/// "case = Case 1, n = 100", or "the design" if the study has no factors.
-std::string cell_name(const std::vector<std::string>& factors, const CellOutline& cell);
-
 /// For each cell, the rows of its estimators in the file's one list of them, from 1.
 using EstimatorRows = std::vector<std::vector<std::uint32_t>>;
 

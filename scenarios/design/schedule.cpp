@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "panel/family.hpp"
 #include "scenarios/laws/law.hpp"
@@ -94,16 +96,28 @@ Schedule Schedule::read(const Setting& design, Account& account) {
   return schedule;
 }
 
-double Schedule::mean_rows() const {
+std::vector<double> Schedule::attendance() const {
   const auto choices = static_cast<double>(most_visits - least_visits + 1);
-  double visits = 1;
+  std::vector<double> chances{1};
   double present = 1;
   for (std::size_t visit = 2; visit <= most_visits; ++visit) {
     const double planned = std::min(1.0, static_cast<double>(most_visits - visit + 1) / choices);
     present *= 1 - dropout;
-    visits += planned * present * (1 - missed);
+    chances.push_back(planned * present * (1 - missed));
   }
-  return static_cast<double>(subjects) * visits;
+  return chances;
+}
+
+double Schedule::mean_rows() const {
+  const std::vector<double> chances = attendance();
+  return static_cast<double>(subjects) * std::accumulate(chances.begin(), chances.end(), 0.0);
+}
+
+std::size_t Schedule::visits_reached() const {
+  const std::vector<double> chances = attendance();
+  return std::count_if(chances.begin(), chances.end(), [this](double chance) {
+    return chance * static_cast<double>(subjects) >= 1;
+  });
 }
 
 void Schedule::plan(const Streams& streams, std::vector<std::size_t>& first_row) const {

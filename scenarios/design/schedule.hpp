@@ -25,10 +25,16 @@ struct Schedule {
   static Schedule read(const yaml::Setting& design, Account& account);
 
   [[nodiscard]] double mean_rows() const;
+  /// The last visit at which one subject or more is expected.
+  [[nodiscard]] std::size_t visits_reached() const;
 
   /// Draws the number of planned visits of each subject.
   void plan(const Streams& streams, std::vector<std::size_t>& first_row) const;
   void remove_absences(const Streams& streams, Sample& sample) const;
+
+ private:
+  /// The chance that a subject is seen at each visit.
+  [[nodiscard]] std::vector<double> attendance() const;
 };
 
 }  // namespace geesim

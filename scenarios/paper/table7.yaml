@@ -21,17 +21,18 @@ data:
   cv: loo
 
 definitions:
-  - &common {tuning: paper, start: least_squares, leverage: "off", lag: visit, keep: time}
+  - &common {tuning: paper, start: least_squares, keep: time}
+  - &robust {<<: *common, leverage: "off", lambda: 0.003}
   - &sgee {<<: *common, method: sgee, label: SGEE}
-  - &rsgee {<<: *common, method: rsgee, label: RSGEE, lambda: 0.003}
-  - &ersgee {<<: *common, method: ersgee, label: ERSGEE, lambda: 0.003}
-  - &rtgee {<<: *common, method: rtgee, label: RTGEE, lambda: 0.003}
+  - &rsgee {<<: *robust, method: rsgee, label: RSGEE}
+  - &ersgee {<<: *robust, method: ersgee, label: ERSGEE}
+  - &rtgee {<<: *robust, method: rtgee, label: RTGEE}
 
 estimators:
   - {<<: *sgee, correlation: exchangeable, lambda: 0.00205}
-  - {<<: *sgee, correlation: [ar1, unstructured], lambda: 0.0025}
-  - {<<: *rsgee, correlation: [exchangeable, ar1, unstructured], constant: 1.345}
-  - {<<: *ersgee, correlation: [exchangeable, ar1], constant: 4}
+  - {<<: *sgee, correlation: [ar1, unstructured], lag: visit, lambda: 0.0025}
+  - {<<: *rsgee, correlation: [exchangeable, ar1, unstructured], lag: visit, constant: 1.345}
+  - {<<: *ersgee, correlation: [exchangeable, ar1], lag: visit, constant: 4}
   - {<<: *ersgee, correlation: unstructured, constant: 22.4744}
-  - {<<: *rtgee, correlation: [exchangeable, ar1], constant: 4.6851}
+  - {<<: *rtgee, correlation: [exchangeable, ar1], lag: visit, constant: 4.6851}
   - {<<: *rtgee, correlation: unstructured, constant: 7.0414}

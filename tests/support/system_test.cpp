@@ -1,9 +1,14 @@
 // Files, processes and durations.
 #include <doctest/doctest.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <filesystem>
 
 #include "geesim/error.hpp"
 #include "support/duration.hpp"
 #include "support/files.hpp"
+#include "support/memory.hpp"
 #include "support/process.hpp"
 
 namespace geesim {
@@ -19,6 +24,21 @@ TEST_CASE("a time means the same however it is written") {
   }
   CHECK(format_duration(59.7) == "1 min 0 s");
   CHECK(format_duration(7500) == "2 h 5 min");
+}
+
+TEST_CASE("a control group is held to the least memory limit on its way up") {
+  const std::string mount =
+      std::filesystem::temp_directory_path() / ("geesim-cgroup-" + std::to_string(getpid()));
+  write_file(mount + "/job/memory.max", "3000\n");
+  write_file(mount + "/job/step/memory.max", "max\n");
+  write_file(mount + "/memory/memory.limit_in_bytes", "9223372036854771712\n");
+  write_file(mount + "/memory/old/memory.limit_in_bytes", "2000\n");
+  CHECK(cgroup_memory_limit("0::/job/step\n", mount) == 3000);
+  CHECK(cgroup_memory_limit("5:cpu:/job\n4:memory:/old\n", mount) == 2000);
+  CHECK(std::isinf(cgroup_memory_limit("5:cpu:/job\n0::/\n", mount)));
+  write_file(mount + "/memory.max", "1000\n");  // As a container sees its own group.
+  CHECK(cgroup_memory_limit("0::/\n", mount) == 1000);
+  std::filesystem::remove_all(mount);
 }
 
 TEST_CASE("a shell reads a quoted word back unchanged") {
