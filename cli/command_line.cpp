@@ -90,24 +90,24 @@ ExitStatus dispatch(int argc, const char* const* argv) {
   return ExitStatus::bad_input;
 }
 
-ExitStatus report_error(const char* message, ExitStatus status) {
+ExitStatus print_error(const char* message, ExitStatus status) {
   std::cerr << "geesim: error: " << message << '\n';
   return status;
 }
 
-ExitStatus dispatch_and_report(int argc, const char* const* argv) {
+ExitStatus dispatch_or_explain(int argc, const char* const* argv) {
   try {
     const ExitStatus status = dispatch(argc, argv);
     if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
-      return report_error("cannot write to standard output", ExitStatus::failed);
+      return print_error("cannot write to standard output", ExitStatus::failed);
     }
     return status;
   } catch (const InputError& error) {
-    return report_error(error.what(), ExitStatus::bad_input);
+    return print_error(error.what(), ExitStatus::bad_input);
   } catch (const std::bad_alloc&) {
-    return report_error("out of memory", ExitStatus::failed);
+    return print_error("out of memory", ExitStatus::failed);
   } catch (const std::exception& error) {
-    return report_error(error.what(), ExitStatus::failed);
+    return print_error(error.what(), ExitStatus::failed);
   }
 }
 
@@ -162,7 +162,7 @@ void print_notes(const std::vector<std::string>& notes) {
 }
 
 int run_command_line(int argc, const char* const* argv) {
-  return static_cast<int>(dispatch_and_report(argc, argv));
+  return static_cast<int>(dispatch_or_explain(argc, argv));
 }
 
 }  // namespace geesim

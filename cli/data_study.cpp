@@ -5,10 +5,9 @@
 #include <cstdio>
 #include <fstream>
 
+#include "analysis/study/data_study_table.hpp"
 #include "cli/command.hpp"
-#include "engine/data_study_fits.hpp"
 #include "geesim/error.hpp"
-#include "outputs/data_study_table.hpp"
 #include "support/files.hpp"
 #include "support/text.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "scenarios/data_study.hpp"
+#include "analysis/study/data_study.hpp"
 
 // What `check` and `run` do with a study of real data.
 

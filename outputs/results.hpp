@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "engine/metrics.hpp"
-#include "engine/precision.hpp"
-#include "engine/replicate_set.hpp"
-#include "scenarios/study.hpp"
+#include "engine/plan/precision.hpp"
+#include "engine/plan/replicate_set.hpp"
+#include "metrics/metrics.hpp"
+#include "scenarios/study/study.hpp"
 
 namespace geesim {
 

@@ -16,13 +16,13 @@
 namespace geesim {
 namespace {
 
-using Rows = std::vector<std::size_t>;
+using RowNumbers = std::vector<std::size_t>;
 
 std::size_t label_of(const Column& column, std::size_t row) {
   return static_cast<std::size_t>(column.values[row]);
 }
 
-std::vector<double> gather(const Column& column, const Rows& rows) {
+std::vector<double> gather(const Column& column, const RowNumbers& rows) {
   std::vector<double> values;
   values.reserve(rows.size());
   for (const std::size_t row : rows) values.push_back(column.values[row]);
@@ -40,7 +40,7 @@ NamedColumn number_the_visits(const Column& subject) {
 }
 
 /// The rows with no missing value. Notes what the others lack, and whom they take with them.
-Rows complete_rows(CsvFile& file, const ModelColumns& model) {
+RowNumbers complete_rows(CsvFile& file, const ModelColumns& model) {
   std::vector<const NamedColumn*> columns{&model.response, &model.subject, &*model.time};
   if (model.offset) columns.push_back(&*model.offset);
   for (const NamedColumn& column : model.covariates) {
@@ -57,7 +57,7 @@ Rows complete_rows(CsvFile& file, const ModelColumns& model) {
     }
     if (count > 0) gaps.push_back(fmt::format("{} in {}", count, column->name));
   }
-  Rows rows;
+  RowNumbers rows;
   std::vector<std::string> lines;
   for (std::size_t row = 0; row < file.rows(); ++row) {
     if (is_dropped[row]) {
@@ -78,7 +78,7 @@ Rows complete_rows(CsvFile& file, const ModelColumns& model) {
   return rows;
 }
 
-void sort_by_subject_and_time(const CsvFile& file, const ModelColumns& model, Rows& rows) {
+void sort_by_subject_and_time(const CsvFile& file, const ModelColumns& model, RowNumbers& rows) {
   const auto key = [&](std::size_t row) {
     return std::pair(model.subject.values[row], model.time->values[row]);
   };
@@ -94,7 +94,7 @@ void sort_by_subject_and_time(const CsvFile& file, const ModelColumns& model, Ro
       file.options().option_prefix));
 }
 
-void group_by_subject(const Column& subject, const Rows& rows, Dataset& data) {
+void group_by_subject(const Column& subject, const RowNumbers& rows, Dataset& data) {
   std::vector<std::string> lost;
   std::size_t end = 0;
   for (std::size_t label = 0; label < subject.labels.size(); ++label) {
@@ -145,7 +145,7 @@ void note_lone_levels(const NamedColumn& factor,
 
 /// A factor's first level is the reference. With no intercept, one factor keeps it: the first by
 /// name, so that the order of the columns does not matter.
-std::vector<TermSource> plan_terms(std::vector<NamedColumn>& covariates, const Rows& rows,
+std::vector<TermSource> plan_terms(std::vector<NamedColumn>& covariates, const RowNumbers& rows,
                                    bool intercept, Dataset& data) {
   const NamedColumn* first_factor = nullptr;
   for (const NamedColumn& covariate : covariates) {
@@ -186,7 +186,7 @@ void check_terms(const Dataset& data) {
 }
 
 /// Frees each covariate as it goes, so that the numbers are never held twice.
-void fill_design(std::vector<NamedColumn>& covariates, const Rows& rows, bool intercept,
+void fill_design(std::vector<NamedColumn>& covariates, const RowNumbers& rows, bool intercept,
                  Dataset& data) {
   const std::vector<TermSource> sources = plan_terms(covariates, rows, intercept, data);
   Panel& panel = data.panel;
@@ -211,10 +211,11 @@ void fill_design(std::vector<NamedColumn>& covariates, const Rows& rows, bool in
 }
 
 /// All that needs the file, which goes out of scope here.
-std::pair<ModelColumns, Rows> read_rows(CsvFile file, const DataOptions& options, Dataset& data) {
+std::pair<ModelColumns, RowNumbers> read_rows(CsvFile file, const DataOptions& options,
+                                              Dataset& data) {
   ModelColumns model = read_model_columns(file, options);
   if (!model.time) model.time = number_the_visits(model.subject);
-  Rows rows = complete_rows(file, model);
+  RowNumbers rows = complete_rows(file, model);
   sort_by_subject_and_time(file, model, rows);
   data.origin = file.origin();
   data.dropped_rows = file.rows() - rows.size();

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/metrics.hpp"
+#include "metrics/metrics.hpp"
 
 namespace geesim::slurm {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "engine/pilot.hpp"
+#include "engine/plan/pilot.hpp"
 
 namespace geesim::slurm {
 

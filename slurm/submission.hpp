@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "outputs/stored_run.hpp"
+#include "runs/stored_run.hpp"
 #include "slurm/scripts.hpp"
 
 namespace geesim::slurm {

@@ -7,11 +7,11 @@ target_compile_definitions(geesim_test_main PUBLIC
   DOCTEST_CONFIG_SUPER_FAST_ASSERTS GEESIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(geesim_test_main PUBLIC $<$<CONFIG:Release>:-O0>)
 
-# tests/LAYER/*.cpp: one doctest program for each layer.
+# tests/LAYER/**/*.cpp: one doctest program for each layer.
 get_property(layers GLOBAL PROPERTY GEESIM_LAYERS)
 foreach(layer IN LISTS layers)
   string(REPLACE geesim_ "" folder ${layer})
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(sources)
     add_executable(test_${folder} ${sources})
     geesim_unite(test_${folder} ${sources})
@@ -20,8 +20,8 @@ foreach(layer IN LISTS layers)
   endif()
 endforeach()
 
-# tests/*/test_*.py: the built program, used as people use it.
-file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+# tests/**/test_*.py: the built program, used as people use it.
+file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${script})
   add_test(NAME ${name}

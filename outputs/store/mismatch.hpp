@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "outputs/store/manifest.hpp"
+#include "outputs/file/manifest.hpp"
 
 namespace geesim {
 

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "engine/plan.hpp"
-#include "engine/record_buffer.hpp"
-#include "outputs/store/file_writer.hpp"
+#include "engine/plan/plan.hpp"
+#include "engine/run/record_buffer.hpp"
+#include "outputs/file/file_writer.hpp"
 #include "outputs/store/store.hpp"
 #include "support/duration.hpp"
 

@@ -6,8 +6,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "engine/replicate_set.hpp"
-#include "outputs/store/store_file.hpp"
+#include "engine/plan/replicate_set.hpp"
+#include "outputs/file/store_file.hpp"
 
 namespace geesim {
 

@@ -17,7 +17,7 @@ struct UnusedPart {
 };
 
 /// A result file and the parts beside it, as they were at the last `refresh`. Other processes may
-/// add, join and fold parts meanwhile: a fit only ever moves to a file that exists already.
+/// add, join and merge parts meanwhile: a fit only ever moves to a file that exists already.
 class Store {
  public:
   using NameFilter = std::function<bool(const std::string&)>;

@@ -3,7 +3,7 @@
 #include <sstream>
 #include <vector>
 
-#include "outputs/markup.hpp"
+#include "outputs/format/markup.hpp"
 #include "support/process.hpp"
 
 namespace geesim {

@@ -50,10 +50,10 @@ std::vector<std::string> draw(std::span<const Chart> charts, ImageFormat format)
       }
     }
   };
-  std::vector<std::jthread> workers(
+  std::vector<std::jthread> threads(
       std::clamp(std::thread::hardware_concurrency(), 1U, most_processes));
-  for (std::jthread& worker : workers) worker = std::jthread(work);
-  workers.clear();
+  for (std::jthread& thread : threads) thread = std::jthread(work);
+  threads.clear();
   for (const std::exception_ptr& error : errors) {
     if (error) std::rethrow_exception(error);
   }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "outputs/markup.hpp"
+#include "outputs/format/markup.hpp"
 #include "support/text.hpp"
 
 namespace geesim {

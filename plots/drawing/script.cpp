@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "outputs/markup.hpp"
+#include "outputs/format/markup.hpp"
 #include "plots/drawing/fonts.hpp"
 #include "plots/drawing/layout.hpp"
 #include "support/csv_writer.hpp"
@@ -224,7 +224,7 @@ std::string drawing(const Chart& chart, ImageFormat format, const std::string& f
 }
 
 /// A bar that would leave the panel, as one below 0 on a logarithmic axis does, ends at its edge.
-std::string data_rows(const Chart& chart, bool with_meaning) {
+std::string data_lines(const Chart& chart, bool with_meaning) {
   std::vector<std::string> line = split("panel,series,x,y,x_low,x_high,y_low,y_high", ',');
   for (const std::string& name : with_meaning ? chart.columns : std::vector<std::string>{}) {
     const bool taken = std::count(line.begin(), line.end(), name) > 0;
@@ -266,7 +266,7 @@ std::optional<std::string> text_without_font(const Chart& chart, ImageFormat for
   return keep_to_fonts(layout, format);
 }
 
-std::string chart_csv(const Chart& chart) { return data_rows(chart, true); }
+std::string chart_csv(const Chart& chart) { return data_lines(chart, true); }
 
 std::string saved_script(const Chart& chart, ImageFormat format) {
   std::string script;
@@ -280,7 +280,7 @@ std::string saved_script(const Chart& chart, ImageFormat format) {
 // gnuplot would write its own standard output line by line, which takes longer than the drawing.
 std::string piped_script(const Chart& chart, ImageFormat format) {
   return drawing(chart, format,
-                 "set output '/dev/stdout'\n$rows << END\n" + data_rows(chart, false) +
+                 "set output '/dev/stdout'\n$rows << END\n" + data_lines(chart, false) +
                      "END\ndata = '$rows'\n");
 }
 

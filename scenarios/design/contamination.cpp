@@ -79,7 +79,7 @@ Choice read_choice(const Setting& setting, const Choice* previous, std::size_t p
   return *previous;
 }
 
-void account_for(const Contamination& entry, Account& account) {
+void account_for(const Contamination& entry, DesignDescription& description) {
   std::vector<std::string> targets;
   if (entry.response) targets.emplace_back("response");
   for (const ColumnRange& range : entry.columns) targets.push_back(range.name());
@@ -88,22 +88,22 @@ void account_for(const Contamination& entry, Account& account) {
   const bool shared = choice.stream != entry.position;
   const bool before = entry.stage == Stage::before_response;
   const char* unit = choice.whole_subjects ? "subjects" : "rows";
-  account.state(fmt::format("contamination.{}", entry.position),
-                fmt::format("{} in {} {}{}: {}{}{}", join(targets, ","),
-                            shared ? "the same" : canonical_number(choice.fraction) + " of", unit,
-                            before ? " before_response" : "", action_names()[action],
-                            entry.law.identity.empty() ? "" : " ", entry.law.identity));
+  description.identify(fmt::format("contamination.{}", entry.position),
+                       fmt::format("{} in {} {}{}: {}{}{}", join(targets, ","),
+                                   shared ? "the same" : canonical_number(choice.fraction) + " of",
+                                   unit, before ? " before_response" : "", action_names()[action],
+                                   entry.law.identity.empty() ? "" : " ", entry.law.identity));
 
   if (entry.response) targets[0] = "the response";
   const char* verbs[] = {"shifted by ", "replaced by ", "multiplied by ", "flipped"};
   const bool one = targets.size() == 1 && targets[0].find('-') == std::string::npos;
-  account.say(fmt::format("In {} {}, {} {} {}{}{}",
-                          shared ? "the same" : canonical_number(100 * choice.fraction) + "% of",
-                          unit, join(targets, " and "), one ? "is" : "are", verbs[action],
-                          entry.law.words,
-                          entry.columns.empty() ? ""
-                          : before              ? ", before the response is drawn"
-                                                : ", after the response is drawn"));
+  description.say(
+      fmt::format("In {} {}, {} {} {}{}{}",
+                  shared ? "the same" : canonical_number(100 * choice.fraction) + "% of", unit,
+                  join(targets, " and "), one ? "is" : "are", verbs[action], entry.law.words,
+                  entry.columns.empty() ? ""
+                  : before              ? ", before the response is drawn"
+                                        : ", after the response is drawn"));
 }
 
 /// Knuth's selection sampling of fraction · N units. A part of a unit counts by chance, so the
@@ -160,7 +160,7 @@ Key Contamination::key() {
 }
 
 std::vector<Contamination> Contamination::read(const Setting& setting, std::size_t p, Family family,
-                                               Account& account) {
+                                               DesignDescription& description) {
   std::vector<Contamination> entries;
   Choice previous;
   for (const Setting& item : setting.items()) {
@@ -175,7 +175,7 @@ std::vector<Contamination> Contamination::read(const Setting& setting, std::size
       item["stage"].refuse("the response cannot be changed before it is drawn");
     }
     if (entry.choice.fraction == 0) continue;
-    account_for(entry, account);
+    account_for(entry, description);
     entries.push_back(std::move(entry));
   }
   return entries;

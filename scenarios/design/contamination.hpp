@@ -3,10 +3,10 @@
 #include <cstddef>
 #include <vector>
 
-#include "scenarios/design/account.hpp"
 #include "scenarios/design/column_range.hpp"
+#include "scenarios/design/description.hpp"
 #include "scenarios/laws/law.hpp"
-#include "scenarios/study.hpp"
+#include "scenarios/study/study.hpp"
 
 namespace geesim {
 
@@ -34,7 +34,7 @@ struct Contamination {
   static yaml::Key key();
   /// Leaves out entries that strike no row.
   static std::vector<Contamination> read(const yaml::Setting& setting, std::size_t p, Family family,
-                                         Account& account);
+                                         DesignDescription& description);
 
   /// Makes the changes that belong to this stage.
   void apply(Stage now, const Streams& streams, Sample& sample) const;

@@ -17,7 +17,7 @@ using Group = Covariates::Group;
 /// The common group, with the columns that are left to it, and then one for each entry of
 /// `columns`. An entry takes the law and the behaviour over time that it does not state.
 std::vector<Group> read_groups(const Setting& setting, const Covariates& covariates,
-                               std::size_t most_visits, Account& account) {
+                               std::size_t most_visits, DesignDescription& description) {
   Group common{{}, read_law(setting), Dependence(setting["over_time"], most_visits, "visit")};
   std::map<std::size_t, const Setting*> entries;
   for (const Setting& entry : setting["columns"].children) {
@@ -38,38 +38,40 @@ std::vector<Group> read_groups(const Setting& setting, const Covariates& covaria
          states_law(*entry) ? read_law(*entry) : common.law,
          over_time.given ? Dependence(over_time, most_visits, "visit") : common.over_time});
     next = groups.back().columns[0].end;
-    account.stored_values += groups.back().over_time.stored_values();
-    if (account.stored_values > limits::values_in_all_cells) entry->refuse("is one entry too many");
+    description.stored_values += groups.back().over_time.stored_values();
+    if (description.stored_values > limits::values_in_all_cells)
+      entry->refuse("is one entry too many");
   }
   if (next < covariates.count) common.columns.push_back({next, covariates.count});
-  account.stored_values += common.over_time.stored_values();
+  description.stored_values += common.over_time.stored_values();
   groups[0] = std::move(common);
   if (groups[0].columns.empty()) groups.erase(groups.begin());
   return groups;
 }
 
-void account_for(const Covariates& covariates, Account& account) {
-  account.state("covariates", std::to_string(covariates.count));
+void account_for(const Covariates& covariates, DesignDescription& description) {
+  description.identify("covariates", std::to_string(covariates.count));
   std::vector<std::string> parts;
   if (covariates.resampled) {
-    account.state("covariates.resample", covariates.resampled->identity);
+    description.identify("covariates.resample", covariates.resampled->identity);
     parts.push_back(ColumnRange{0, covariates.resampled_count}.name() + " " +
                     covariates.resampled->words);
   }
   for (const Group& group : covariates.groups) {
     std::vector<std::string> names;
     for (const ColumnRange& range : group.columns) names.push_back(range.name());
-    account.state("covariates." + join(names, ",") + ".law", group.law.identity);
-    account.state("covariates." + join(names, ",") + ".over_time", group.over_time.identity());
+    description.identify("covariates." + join(names, ",") + ".law", group.law.identity);
+    description.identify("covariates." + join(names, ",") + ".over_time",
+                         group.over_time.identity());
     parts.push_back(fmt::format("{} {}, {} over time", join(names, ", "), group.law.words,
                                 group.over_time.words()));
   }
-  account.state("covariates.correlation", covariates.between.identity());
+  description.identify("covariates.correlation", covariates.between.identity());
   if (covariates.count > covariates.resampled_count + 1) {
     parts.push_back("among each other " + covariates.between.words());
   }
-  account.stored_values += covariates.between.stored_values();
-  account.say(counted(covariates.count, "covariate") + ": " + join(parts, "; "));
+  description.stored_values += covariates.between.stored_values();
+  description.say(counted(covariates.count, "covariate") + ": " + join(parts, "; "));
 }
 
 }  // namespace
@@ -89,7 +91,7 @@ Shape Covariates::shape() {
 }
 
 Covariates Covariates::read(const Setting& setting, std::size_t p, std::size_t most_visits,
-                            DataFiles& files, Account& account) {
+                            DataFiles& files, DesignDescription& description) {
   Covariates covariates{.count = p};
   if (setting["resample"].given) {
     covariates.resampled = ResampledData::read(setting["resample"], files);
@@ -99,8 +101,8 @@ Covariates Covariates::read(const Setting& setting, std::size_t p, std::size_t m
     covariates.between =
         Dependence(setting["correlation"], p - covariates.resampled_count, "covariate");
   }
-  covariates.groups = read_groups(setting, covariates, most_visits, account);
-  account_for(covariates, account);
+  covariates.groups = read_groups(setting, covariates, most_visits, description);
+  account_for(covariates, description);
   return covariates;
 }
 

@@ -4,12 +4,12 @@
 #include <memory>
 #include <vector>
 
-#include "scenarios/design/account.hpp"
 #include "scenarios/design/column_range.hpp"
 #include "scenarios/design/dependence.hpp"
+#include "scenarios/design/description.hpp"
 #include "scenarios/design/resample.hpp"
 #include "scenarios/laws/law.hpp"
-#include "scenarios/study.hpp"
+#include "scenarios/study/study.hpp"
 
 namespace geesim {
 
@@ -30,7 +30,7 @@ struct Covariates {
 
   static yaml::Shape shape();
   static Covariates read(const yaml::Setting& setting, std::size_t p, std::size_t most_visits,
-                         DataFiles& files, Account& account);
+                         DataFiles& files, DesignDescription& description);
 
   void draw(const Streams& streams, Sample& sample) const;
 };

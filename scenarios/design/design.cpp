@@ -121,20 +121,20 @@ const Shape& Design::shape() {
   return shape;
 }
 
-Design Design::read(const Node& node, DataFiles& files, Account& account) {
+Design Design::read(const Node& node, DataFiles& files, DesignDescription& description) {
   const Variables sizes = read_sizes(node, files);
   const auto p = static_cast<std::size_t>(sizes.p.value_or(0));
   const Setting setting = resolve(node, shape(), "design", sizes);
 
-  Design design{.schedule = Schedule::read(setting, account)};
+  Design design{.schedule = Schedule::read(setting, description)};
   check_memory(design.schedule, p, setting);
   const std::size_t visits = design.schedule.most_visits;
-  design.covariates = Covariates::read(setting["covariates"], p, visits, files, account);
-  design.mean = MeanModel::read(setting, p, account);
-  design.response = Response::read(setting, sizes, visits, account);
+  design.covariates = Covariates::read(setting["covariates"], p, visits, files, description);
+  design.mean = MeanModel::read(setting, p, description);
+  design.response = Response::read(setting, sizes, visits, description);
   design.contamination =
-      Contamination::read(setting["contamination"], p, design.response.family, account);
-  design.key = digest(account.identity);
+      Contamination::read(setting["contamination"], p, design.response.family, description);
+  design.key = digest(description.identity);
   if (design.response.variance || design.response.family == Family::poisson) try_out(design);
   return design;
 }

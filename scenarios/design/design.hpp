@@ -22,7 +22,7 @@ struct Design {
 
   static const yaml::Shape& shape();
   /// Throws an InputError.
-  static Design read(const yaml::Node& node, DataFiles& files, Account& account);
+  static Design read(const yaml::Node& node, DataFiles& files, DesignDescription& description);
 
   /// n and p.
   [[nodiscard]] Variables variables() const;

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "panel/csv_file.hpp"
 #include "panel/family.hpp"
 #include "scenarios/design/column_range.hpp"
@@ -80,7 +78,7 @@ std::vector<Key> MeanModel::keys() {
   };
 }
 
-MeanModel MeanModel::read(const Setting& design, std::size_t p, Account& account) {
+MeanModel MeanModel::read(const Setting& design, std::size_t p, DesignDescription& description) {
   MeanModel model{.coefficients = read_slopes(design["coefficients"], p)};
   std::vector<std::string> signals;
   for (std::size_t j = 0; j < p; ++j) {
@@ -88,7 +86,7 @@ MeanModel MeanModel::read(const Setting& design, std::size_t p, Account& account
     if (model.coefficients[j] == 0) continue;
     signals.push_back(model.terms[j].name + " = " + canonical_number(model.coefficients[j]));
   }
-  account.state("coefficients", join(signals, ", "));
+  description.identify("coefficients", join(signals, ", "));
   std::string words = signals.empty() ? "No covariate has an effect"
                                       : "True coefficients: " + first_few(signals, 8);
   if (!signals.empty() && signals.size() < p) words += "; the rest are 0";
@@ -96,16 +94,16 @@ MeanModel MeanModel::read(const Setting& design, std::size_t p, Account& account
   if (const Setting& intercept = design["intercept"]; intercept.given) {
     model.terms.insert(model.terms.begin(), {"intercept", true});
     model.coefficients.insert(model.coefficients.begin(), intercept.number);
-    account.state("intercept", intercept.text);
+    description.identify("intercept", intercept.text);
     words += "; the intercept is " + intercept.text;
   }
-  account.say(words);
+  description.say(words);
   if (design["offset"].given) {
     model.offset = read_law(design["offset"]);
-    account.state("offset", model.offset->value ? model.offset->identity : "normal");
-    account.say("The offset is " + model.offset->words);
+    description.identify("offset", model.offset->value ? model.offset->identity : "normal");
+    description.say("The offset is " + model.offset->words);
   }
-  account.stored_values += p;
+  description.stored_values += p;
   return model;
 }
 

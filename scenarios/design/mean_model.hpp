@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
-#include "scenarios/design/account.hpp"
+#include "scenarios/design/description.hpp"
 #include "scenarios/laws/law.hpp"
-#include "scenarios/study.hpp"
+#include "scenarios/study/study.hpp"
 
 namespace geesim {
 
@@ -17,7 +17,7 @@ struct MeanModel {
 
   /// The keys intercept, coefficients and offset.
   static std::vector<yaml::Key> keys();
-  static MeanModel read(const yaml::Setting& design, std::size_t p, Account& account);
+  static MeanModel read(const yaml::Setting& design, std::size_t p, DesignDescription& description);
 
   void draw_offset(const Streams& streams, Panel& panel) const;
 

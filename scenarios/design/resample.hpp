@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "scenarios/data_files.hpp"
-#include "scenarios/random.hpp"
+#include "scenarios/design/data_files.hpp"
+#include "scenarios/laws/random.hpp"
 
 namespace geesim {
 

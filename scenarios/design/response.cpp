@@ -11,14 +11,15 @@ namespace {
 
 using namespace yaml;
 
-void read_errors(const Setting& errors, Variables variables, Response& response, Account& account) {
+void read_errors(const Setting& errors, Variables variables, Response& response,
+                 DesignDescription& description) {
   response.law = read_law(errors);
-  account.state("errors.law", response.law.identity);
+  description.identify("errors.law", response.law.identity);
   std::string words =
       "Errors are " + response.law.words + ", " + response.dependence.words() + " within a subject";
   if (errors.given && response.law.mixing && errors["mixing"].text == "row") {
     response.mixing_per_subject = false;
-    account.state("errors.mixing", "row");
+    description.identify("errors.mixing", "row");
     words += ", mixed row by row";
   }
   if (errors.given && errors["variance"].given) {
@@ -29,30 +30,30 @@ void read_errors(const Setting& errors, Variables variables, Response& response,
     if (variance.canonical() != "1") {
       response.variance = variance;
       response.variance_place = formula.place;
-      account.state("errors.variance", variance.canonical());
+      description.identify("errors.variance", variance.canonical());
       words += ", with their variance multiplied by " + formula.text;
     }
   }
-  account.say(words);
+  description.say(words);
 }
 
-void read_discrete(const Setting& design, Response& response, Account& account) {
+void read_discrete(const Setting& design, Response& response, DesignDescription& description) {
   const Setting& errors = design["errors"];
   if (errors.given && (read_law(errors).value || errors["variance"].given)) {
     errors.refuse(fmt::format(
         "takes only 'correlation' when the family is {}, which sets the law and the variance",
         design["family"].text));
   }
-  account.state("family", design["family"].text);
+  description.identify("family", design["family"].text);
   std::string law =
       response.family == Family::binomial ? "binary with a logit link" : "Poisson with a log link";
   if (response.dispersion != 1) {
-    account.state("dispersion", design["dispersion"].text);
+    description.identify("dispersion", design["dispersion"].text);
     law = "negative binomial with a log link and a variance of " + design["dispersion"].text +
           " times the mean";
   }
-  account.say("The response is " + law + "; its latent normals are " + response.dependence.words() +
-              " within a subject");
+  description.say("The response is " + law + "; its latent normals are " +
+                  response.dependence.words() + " within a subject");
 }
 
 void scale_errors(const Expression& variance, const Place& place, Panel& panel) {
@@ -94,7 +95,7 @@ std::vector<Key> Response::keys() {
 }
 
 Response Response::read(const Setting& design, const Variables& variables, std::size_t most_visits,
-                        Account& account) {
+                        DesignDescription& description) {
   const Setting& errors = design["errors"];
   Response response{.family = static_cast<Family>(design["family"].count()),
                     .dispersion = design["dispersion"].number,
@@ -103,12 +104,12 @@ Response Response::read(const Setting& design, const Variables& variables, std::
     design["dispersion"].refuse("goes with family: poisson");
   }
   if (errors.given) response.dependence = Dependence(errors["correlation"], most_visits, "visit");
-  account.state("errors.correlation", response.dependence.identity());
-  account.stored_values += response.dependence.stored_values();
+  description.identify("errors.correlation", response.dependence.identity());
+  description.stored_values += response.dependence.stored_values();
   if (response.family == Family::gaussian) {
-    read_errors(errors, variables, response, account);
+    read_errors(errors, variables, response, description);
   } else {
-    read_discrete(design, response, account);
+    read_discrete(design, response, description);
   }
   return response;
 }

@@ -3,10 +3,10 @@
 #include <optional>
 #include <vector>
 
-#include "scenarios/design/account.hpp"
 #include "scenarios/design/dependence.hpp"
+#include "scenarios/design/description.hpp"
 #include "scenarios/laws/law.hpp"
-#include "scenarios/study.hpp"
+#include "scenarios/study/study.hpp"
 
 namespace geesim {
 
@@ -26,7 +26,7 @@ struct Response {
   /// The keys family, errors and dispersion.
   static std::vector<yaml::Key> keys();
   static Response read(const yaml::Setting& design, const Variables& variables,
-                       std::size_t most_visits, Account& account);
+                       std::size_t most_visits, DesignDescription& description);
 
   /// Throws an InputError where the variance is negative or the response overflows.
   void draw(const Streams& streams, Sample& sample) const;

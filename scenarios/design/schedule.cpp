@@ -16,7 +16,7 @@ namespace {
 
 using namespace yaml;
 
-void read_visits(const Setting& visits, Schedule& schedule, Account& account) {
+void read_visits(const Setting& visits, Schedule& schedule, DesignDescription& description) {
   schedule.least_visits = schedule.most_visits = visits.count();
   if (visits.is_map()) {
     const std::span<const Setting> ends = visits["uniform"].items();
@@ -29,31 +29,31 @@ void read_visits(const Setting& visits, Schedule& schedule, Account& account) {
   const std::string from = schedule.least_visits < schedule.most_visits
                                ? fmt::format("{} to ", schedule.least_visits)
                                : "";
-  account.state("visits", from + std::to_string(schedule.most_visits));
-  account.say(fmt::format("{} with {}{} each", counted(schedule.subjects, "subject"), from,
-                          counted(schedule.most_visits, "visit")));
+  description.identify("visits", from + std::to_string(schedule.most_visits));
+  description.say(fmt::format("{} with {}{} each", counted(schedule.subjects, "subject"), from,
+                              counted(schedule.most_visits, "visit")));
 }
 
-void read_absences(const Setting& design, Schedule& schedule, Account& account) {
+void read_absences(const Setting& design, Schedule& schedule, DesignDescription& description) {
   schedule.missed = design["missed_visits"].number;
   if (schedule.missed > 0) {
-    account.state("missed_visits", design["missed_visits"].text);
-    account.say("Each visit after the first is missed with probability " +
-                design["missed_visits"].text);
+    description.identify("missed_visits", design["missed_visits"].text);
+    description.say("Each visit after the first is missed with probability " +
+                    design["missed_visits"].text);
   }
   const Setting& dropout = design["dropout"];
   const Setting& rate = dropout.is_map() ? dropout["rate"] : dropout;
   schedule.dropout = rate.number;
   if (schedule.dropout == 0) return;
-  account.state("dropout", rate.text);
+  description.identify("dropout", rate.text);
   std::string words =
       "Before each visit after the first, a subject drops out with probability " + rate.text;
   if (dropout.is_map() && !dropout["slope"].is_default) {
     schedule.dropout_slope = dropout["slope"].number;
-    account.state("dropout.slope", dropout["slope"].text);
+    description.identify("dropout.slope", dropout["slope"].text);
     words += ", its logit raised by " + dropout["slope"].text + " times the last observed response";
   }
-  account.say(words);
+  description.say(words);
 }
 
 /// Closes the gaps in values that are stored column after column.
@@ -88,11 +88,11 @@ std::vector<Key> Schedule::keys() {
   };
 }
 
-Schedule Schedule::read(const Setting& design, Account& account) {
+Schedule Schedule::read(const Setting& design, DesignDescription& description) {
   Schedule schedule{.subjects = design["subjects"].count()};
-  account.state("subjects", design["subjects"].text);
-  read_visits(design["visits"], schedule, account);
-  read_absences(design, schedule, account);
+  description.identify("subjects", design["subjects"].text);
+  read_visits(design["visits"], schedule, description);
+  read_absences(design, schedule, description);
   return schedule;
 }
 

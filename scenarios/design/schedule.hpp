@@ -3,9 +3,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "scenarios/design/account.hpp"
-#include "scenarios/random.hpp"
-#include "scenarios/study.hpp"
+#include "scenarios/design/description.hpp"
+#include "scenarios/laws/random.hpp"
+#include "scenarios/study/study.hpp"
 #include "scenarios/yaml/setting.hpp"
 
 namespace geesim {
@@ -22,7 +22,7 @@ struct Schedule {
 
   /// The keys subjects, visits, missed_visits and dropout.
   static std::vector<yaml::Key> keys();
-  static Schedule read(const yaml::Setting& design, Account& account);
+  static Schedule read(const yaml::Setting& design, DesignDescription& description);
 
   [[nodiscard]] double mean_rows() const;
   /// The last visit at which one subject or more is expected.

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "scenarios/random.hpp"
+#include "scenarios/laws/random.hpp"
 #include "scenarios/yaml/setting.hpp"
 
 namespace geesim {

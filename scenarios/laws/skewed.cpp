@@ -10,11 +10,11 @@ namespace {
 using namespace yaml;
 
 /// The quantile function of a density, from a table of its integral. Inverting the exact
-/// distribution function would take microseconds a value; the table's moments are within 1e-4.
-class QuantileTable {
+/// distribution function would take microseconds a value; the moments are within 1e-4.
+class InverseCdf {
  public:
   /// The density need not be normalised, and is negligible outside [from, to].
-  QuantileTable(const std::function<double(double)>& density, double from, double to)
+  InverseCdf(const std::function<double(double)>& density, double from, double to)
       : from_(from), step_((to - from) / steps), integral_(steps + 1) {
     for (std::size_t k = 0; k < steps; ++k) {
       integral_[k + 1] = integral_[k] + density(from + (static_cast<double>(k) + 0.5) * step_);
@@ -51,10 +51,10 @@ Law standardised(const Setting& setting, Function raw, double raw_mean, double r
 Law make_skew_normal(const Setting& setting) {
   const double shape = setting["shape"].number;
   const double mean = shape / std::sqrt(1 + shape * shape) * std::sqrt(2 / std::numbers::pi);
-  const QuantileTable table([=](double x) { return std::exp(-x * x / 2) * normal_cdf(shape * x); },
-                            -8, 8);
+  const InverseCdf inverse_cdf(
+      [=](double x) { return std::exp(-x * x / 2) * normal_cdf(shape * x); }, -8, 8);
   return standardised(
-      setting, [=](double z) { return table.at_normal(z); }, mean, 1 - mean * mean,
+      setting, [=](double z) { return inverse_cdf.at_normal(z); }, mean, 1 - mean * mean,
       "skew normal" + parameter_words(setting, {"shape", "mean", "sd"}));
 }
 
@@ -70,10 +70,10 @@ Law make_lognormal(const Setting& setting) {
 Law make_chi_squared(const Setting& setting) {
   const double a = setting["df"].number / 2;
   const double reach = 8 / std::sqrt(a);
-  const QuantileTable table([=](double u) { return std::exp(a * (u - std::expm1(u))); },
-                            -reach - 12 / a, std::log1p(reach + 30 / a));
+  const InverseCdf inverse_cdf([=](double u) { return std::exp(a * (u - std::expm1(u))); },
+                               -reach - 12 / a, std::log1p(reach + 30 / a));
   return standardised(
-      setting, [=](double z) { return std::exp(table.at_normal(z)); }, 1, 1 / a,
+      setting, [=](double z) { return std::exp(inverse_cdf.at_normal(z)); }, 1, 1 / a,
       "shifted chi-squared" + parameter_words(setting, {"df", "mean", "sd"}));
 }
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "geesim/error.hpp"
-#include "scenarios/expression.hpp"
+#include "scenarios/yaml/expression.hpp"
 #include "scenarios/yaml/shape.hpp"
 
 namespace geesim::yaml {

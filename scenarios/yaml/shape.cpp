@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "scenarios/expression.hpp"
+#include "scenarios/yaml/expression.hpp"
 #include "support/text.hpp"
 
 namespace geesim::yaml {

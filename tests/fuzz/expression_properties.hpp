@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "geesim/error.hpp"
-#include "scenarios/expression.hpp"
+#include "scenarios/yaml/expression.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
 #include "tests/fuzz/require.hpp"

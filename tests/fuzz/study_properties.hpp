@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "geesim/error.hpp"
-#include "scenarios/study.hpp"
+#include "scenarios/study/study.hpp"
 #include "support/encoding.hpp"
 #include "tests/fuzz/require.hpp"
 

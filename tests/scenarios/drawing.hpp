@@ -6,7 +6,7 @@
 #include <functional>
 #include <string>
 
-#include "scenarios/study.hpp"
+#include "scenarios/study/study.hpp"
 
 namespace geesim {
 

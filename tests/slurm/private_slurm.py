@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from runs import wait_until
+from sample_runs import wait_until
 
 MAX_ARRAY_SIZE = 5
 

@@ -9,7 +9,7 @@ import pytest
 
 from harness import geesim
 from private_slurm import MAX_ARRAY_SIZE, ask, empty_queue, private_slurm, queue
-from runs import run, serial_table, status, table, wait_until, write_gated_study, write_study
+from sample_runs import run, serial_table, status, table, wait_until, write_gated_study, write_study
 
 
 @pytest.fixture(scope="module")

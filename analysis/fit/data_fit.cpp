@@ -1,0 +1,106 @@
+#include "analysis/fit/data_fit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "estimators/design_checks.hpp"
+#include "estimators/fitter.hpp"
+#include "estimators/registry.hpp"
+#include "geesim/error.hpp"
+#include "metrics/metrics.hpp"
+#include "support/duration.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+std::string describe(const Alias& alias, const Panel& panel) {
+  const std::string name = "'" + panel.terms[alias.term].name + "'";
+  if (alias.of.empty()) return name + " is always 0";
+  if (alias.of.size() == 1 && panel.terms[alias.of[0]].intercept) return name + " is constant";
+  std::vector<std::string> others;
+  for (const std::size_t term : alias.of) others.push_back("'" + panel.terms[term].name + "'");
+  return name + (others.size() == 1 ? " is a multiple of " : " is a combination of ") +
+         first_few(others, 8);
+}
+
+TermEstimate with_interval(const Coefficient& coefficient) {
+  const double margin = nominal_z * coefficient.se;
+  return {true, coefficient.estimate, coefficient.se, coefficient.estimate - margin,
+          coefficient.estimate + margin};
+}
+
+}  // namespace
+
+double DataFit::weight(std::size_t row) const {
+  const auto at = [row](const std::vector<double>& weights) {
+    return weights.empty() ? 1.0 : weights[row];
+  };
+  return at(details.residual_weight) * at(details.leverage_weight);
+}
+
+void refuse_aliases(const Dataset& data) {
+  const std::vector<Alias> aliases = find_aliases(data.panel);
+  if (aliases.empty()) return;
+  constexpr std::size_t most_shown = 20;
+  std::string message = data.origin + ": these terms are aliased, so leave their columns out:";
+  for (std::size_t i = 0; i < std::min(aliases.size(), most_shown); ++i) {
+    message += "\n  " + describe(aliases[i], data.panel);
+  }
+  if (aliases.size() > most_shown) {
+    message += fmt::format("\n  and {} more", aliases.size() - most_shown);
+  }
+  throw InputError(message);
+}
+
+void refuse_size(const Dataset& data, const EstimatorOptions& options) {
+  const Panel& panel = data.panel;
+  DataSize size{static_cast<double>(panel.rows()), panel.terms.size()};
+  for (std::size_t i = 0; i < panel.subjects(); ++i) {
+    size.visits = std::max(size.visits, panel.first_row[i + 1] - panel.first_row[i]);
+  }
+  if (const auto obstacle = obstacle_to(options, size)) {
+    throw InputError(data.origin + " cannot be fitted: " + *obstacle);
+  }
+}
+
+DataFit fit_dataset(const Dataset& data, EstimatorOptions options) {
+  const Panel& panel = data.panel;
+  options.keep = terms_named(data, options.keep);
+  DataFit result{.options = std::move(options)};
+  const std::unique_ptr<Estimator> estimator = make_estimator(result.options);
+
+  const Stopwatch stopwatch;
+  Fitter fitter;
+  fitter.load(panel);
+  result.fit = fitter.fit(*estimator, &result.details);
+  result.seconds = stopwatch.seconds();
+
+  result.terms.resize(panel.terms.size());
+  for (const Coefficient& c : result.fit.coefficients) result.terms[c.term] = with_interval(c);
+  result.fitted.resize(panel.rows());
+  predict(panel, result.fit.coefficients, result.fitted);
+  return result;
+}
+
+std::vector<std::size_t> most_downweighted(const DataFit& result, std::size_t count) {
+  // A redescending score gives many rows the weight 0; the largest residuals then come first.
+  std::vector<std::tuple<double, double, std::size_t>> ranked;
+  for (std::size_t row = 0; row < result.details.residual.size(); ++row) {
+    const double weight = result.weight(row);
+    if (weight < 1) ranked.emplace_back(weight, -std::abs(result.details.residual[row]), row);
+  }
+  std::vector<std::size_t> rows(std::min(count, ranked.size()));
+  std::partial_sort(ranked.begin(), ranked.begin() + std::ssize(rows), ranked.end());
+  for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = std::get<2>(ranked[i]);
+  return rows;
+}
+
+std::size_t subject_of(const Panel& panel, std::size_t row) {
+  const auto next = std::upper_bound(panel.first_row.begin(), panel.first_row.end(), row);
+  return next - panel.first_row.begin() - 1;
+}
+
+}  // namespace geesim

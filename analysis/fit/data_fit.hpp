@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "analysis/fit/cross_validation.hpp"
+#include "estimators/details.hpp"
+#include "panel/dataset.hpp"
+
+namespace geesim {
+
+/// A term's line in the table of a fit.
+struct TermEstimate {
+  bool selected = false;
+  double estimate = 0;
+  double se = not_available;
+  double lower = not_available;  ///< The 95% normal interval.
+  double upper = not_available;
+};
+
+/// One estimator's fit of a user's data: all that `geesim fit` prints and draws.
+struct DataFit {
+  EstimatorOptions options;  ///< `keep` holds names of terms.
+  Fit fit;
+  FitDetails details;
+  std::vector<TermEstimate> terms;  ///< One for each of the panel's terms.
+  std::vector<double> fitted;       ///< The mean of each row, offset included.
+  double seconds = 0;               ///< For the fit, with its start.
+  std::optional<CrossValidation> cv;
+
+  [[nodiscard]] bool converged() const { return fit.status == FitStatus::converged; }
+
+  /// A row's residual weight times its leverage weight: 1 if the row counts in full.
+  [[nodiscard]] double weight(std::size_t row) const;
+};
+
+/// Throws an InputError that names the columns if some are combinations of others.
+void refuse_aliases(const Dataset& data);
+
+/// Throws an InputError if the estimator cannot fit any data of this size.
+void refuse_size(const Dataset& data, const EstimatorOptions& options);
+
+/// `options.keep` may name columns or terms. Throws an InputError for options that cannot be
+/// honoured; a fit that fails is returned with its status.
+DataFit fit_dataset(const Dataset& data, EstimatorOptions options);
+
+/// The rows with the smallest weights, at most `count` of them, and none that counts in full.
+std::vector<std::size_t> most_downweighted(const DataFit& result, std::size_t count);
+
+/// The subject that a row of the panel belongs to.
+std::size_t subject_of(const Panel& panel, std::size_t row);
+
+}  // namespace geesim

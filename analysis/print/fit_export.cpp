@@ -1,0 +1,148 @@
+// A fit for other programs to read.
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <numeric>
+
+#include "analysis/print/fit_output.hpp"
+#include "estimators/options.hpp"
+#include "panel/family.hpp"
+#include "support/csv_writer.hpp"
+
+namespace geesim {
+namespace {
+
+using Json = nlohmann::ordered_json;  // It writes a number that is not available as null.
+using Cells = std::vector<std::string>;
+
+double value_at(const std::vector<double>& values, std::size_t row) {
+  return values.empty() ? not_available : values[row];
+}
+
+Json coefficients_json(const Dataset& data, const DataFit& result) {
+  Json list = Json::array();
+  for (std::size_t j = 0; j < result.terms.size(); ++j) {
+    const TermEstimate& term = result.terms[j];
+    Json& entry = list.emplace_back();
+    entry["term"] = data.panel.terms[j].name;
+    entry["estimate"] = term.estimate;
+    entry["se"] = term.se;
+    entry["lower"] = term.lower;
+    entry["upper"] = term.upper;
+    entry["selected"] = term.selected;
+    if (!result.details.start.empty()) entry["start"] = result.details.start[j];
+  }
+  return list;
+}
+
+Json correlation_json(const DataFit& result) {
+  Json correlation;
+  correlation["structure"] = name_of(result.options.correlation);
+  correlation["alpha"] = result.details.alpha;
+  if (result.options.correlation == Correlation::ar1) correlation["lag"] = result.details.lag_unit;
+  if (result.options.correlation == Correlation::unstructured) {
+    correlation["times"] = result.details.visit_times;
+    correlation["matrix"] = result.details.correlation;
+  }
+  return correlation;
+}
+
+Json downweighted_json(const Dataset& data, const DataFit& result) {
+  Json list = Json::array();
+  for (const std::size_t row : most_downweighted(result, downweighted_rows_shown)) {
+    Json& entry = list.emplace_back();
+    entry["line"] = data.lines[row];
+    entry["subject"] = data.subject_labels[subject_of(data.panel, row)];
+    entry["time"] = data.panel.time[row];
+    entry["standardised_residual"] = result.details.residual[row];
+    entry["weight"] = result.weight(row);
+  }
+  return list;
+}
+
+Json cv_json(const Dataset& data, const CrossValidation& cv) {
+  Json json;
+  json["folds"] = cv.folds;
+  json["median"] = cv.median();
+  json["largest"] = cv.largest();
+  json["largest_subject"] = data.subject_labels[cv.worst_subject()];
+  json["unconverged_folds"] = cv.unconverged_folds;
+  json["failed_folds"] = cv.failed_folds;
+  return json;
+}
+
+}  // namespace
+
+std::string fit_as_json(const Dataset& data, const DataFit& result) {
+  Json json;
+  json["method"] = result.options.method;
+  json["family"] = family_names()[static_cast<std::size_t>(data.panel.family)];
+  json["response"] = data.response_name;
+  json["subjects"] = data.panel.subjects();
+  json["observations"] = data.panel.rows();
+  json["dropped_rows"] = data.dropped_rows;
+  json["converged"] = result.converged();
+  json["iterations"] = result.fit.iterations;
+  json["tuning"] = result.options.lambda ? "fixed" : name_of(result.options.tuning);
+  json["lambda"] = result.fit.lambda;
+  json["threshold"] = result.details.threshold;
+  json["constant"] = result.fit.constant;
+  json["scale"] = result.details.scale;
+  json["covariance"] =
+      covariance_of(result.options) == Covariance::corrected ? "corrected" : "sandwich";
+  json["correlation"] = correlation_json(result);
+  json["coefficients"] = coefficients_json(data, result);
+  json["downweighted"] = downweighted_json(data, result);
+  if (result.cv) {
+    json["mse_cv"] = result.cv->mean();
+    json["cv"] = cv_json(data, *result.cv);
+  }
+  json["notes"] = fit_notes(data, result);
+  // A note may hold the file's name, which can be any bytes.
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+std::string fit_as_csv(const Dataset& data, const DataFit& result) {
+  const auto truth = [](bool value) { return value ? "true" : "false"; };
+  std::string text = "term,estimate,se,lower,upper,selected,converged";
+  text += result.cv ? ",mse_cv\n" : "\n";
+  const double mse_cv = result.cv ? result.cv->mean() : not_available;
+  for (std::size_t j = 0; j < result.terms.size(); ++j) {
+    const TermEstimate& term = result.terms[j];
+    Cells cells{csv_text(data.panel.terms[j].name)};
+    for (const double value : {term.estimate, term.se, term.lower, term.upper}) {
+      cells.push_back(csv_number(value));
+    }
+    cells.insert(cells.end(), {truth(term.selected), truth(result.converged())});
+    if (result.cv) cells.push_back(csv_number(mse_cv));
+    text += csv_line(cells);
+  }
+  return text;
+}
+
+std::string fitted_rows_as_csv(const Dataset& data, const DataFit& result) {
+  const Panel& panel = data.panel;
+  const FitDetails& details = result.details;
+  std::vector<std::size_t> rows(panel.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  std::sort(rows.begin(), rows.end(),
+            [&](auto a, auto b) { return data.lines[a] < data.lines[b]; });
+
+  std::string text =
+      "line,subject,time,response,fitted,residual,standardised_residual,weight,residual_weight,"
+      "leverage_weight,distance\n";
+  for (const std::size_t row : rows) {
+    Cells cells{std::to_string(data.lines[row]),
+                csv_text(data.subject_labels[subject_of(panel, row)])};
+    for (const double value :
+         {panel.time[row], panel.response[row], result.fitted[row],
+          panel.response[row] - result.fitted[row], value_at(details.residual, row),
+          result.weight(row), value_at(details.residual_weight, row),
+          value_at(details.leverage_weight, row), value_at(details.distance, row)}) {
+      cells.push_back(csv_number(value));
+    }
+    text += csv_line(cells);
+  }
+  return text;
+}
+
+}  // namespace geesim

@@ -1,0 +1,179 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/print/fit_output.hpp"
+#include "estimators/options.hpp"
+#include "estimators/registry.hpp"
+#include "outputs/format/grid.hpp"
+#include "panel/family.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+std::string number(double value) { return significant(value, 4); }
+
+std::string describe_data(const Dataset& data) {
+  const Panel& panel = data.panel;
+  std::size_t fewest = panel.rows();
+  std::size_t most = 0;
+  for (std::size_t i = 0; i < panel.subjects(); ++i) {
+    fewest = std::min(fewest, panel.first_row[i + 1] - panel.first_row[i]);
+    most = std::max(most, panel.first_row[i + 1] - panel.first_row[i]);
+  }
+  return fmt::format("{} of {}, {}{} each{}", counted(panel.rows(), "row"),
+                     counted(panel.subjects(), "subject"),
+                     fewest < most ? fmt::format("{} to ", fewest) : "", counted(most, "visit"),
+                     data.dropped_rows > 0 ? fmt::format("; {} dropped", data.dropped_rows) : "");
+}
+
+std::string describe_correlation(const DataFit& result) {
+  std::string text = name_of(result.options.correlation);
+  if (std::isnan(result.details.alpha)) return text;
+  text += ", " + fixed(result.details.alpha, 3);
+  if (result.options.correlation != Correlation::ar1) return text;
+  if (result.options.lag == Lag::visit) return text + " from one visit to the next";
+  return text + fmt::format(" at a lag of {:g}", result.details.lag_unit);
+}
+
+std::string describe_tuning(const DataFit& result) {
+  const EstimatorOptions& options = result.options;
+  std::vector<std::string> parts;
+  const auto add = [&](const char* name, double value, bool is_given) {
+    if (std::isnan(value)) return;
+    parts.push_back(fmt::format("{} {:.5g}{}", name, value, is_given ? " (given)" : ""));
+  };
+  add("lambda", result.fit.lambda, options.lambda.has_value());
+  add("chi-squared threshold", result.details.threshold, false);
+  add("constant", result.fit.constant, options.constant.has_value());
+  if (parts.empty()) return "none";
+  return (options.lambda ? "" : name_of(options.tuning) + ", ") + join(parts, ", ");
+}
+
+std::string describe_cv(const Dataset& data, const CrossValidation& cv) {
+  const bool leaves_one_out = cv.folds == data.panel.subjects();
+  return fmt::format("{} ({}); median {}, largest {} for subject {}", number(cv.mean()),
+                     leaves_one_out ? "leaving one subject out" : counted(cv.folds, "fold"),
+                     number(cv.median()), number(cv.largest()),
+                     data.subject_labels[cv.worst_subject()]);
+}
+
+std::string summary(const Dataset& data, const DataFit& result) {
+  std::string text = fmt::format(
+      "{} fit of {} ({}) in {}\n\n", find_method(result.options.method).label, data.response_name,
+      family_names()[static_cast<std::size_t>(data.panel.family)], data.origin);
+  const auto add = [&](const char* label, const std::string& value) {
+    text += fmt::format("{:<13}{}\n", label, value);
+  };
+  add("Data", describe_data(data));
+  add("Correlation", describe_correlation(result));
+  add("Dispersion", number(result.details.scale) + (result.options.scale ? " (given)" : ""));
+  add("Tuning", describe_tuning(result));
+  add("Status", result.converged() ? "converged in " + counted(result.fit.iterations, "iteration")
+                                   : "NOT CONVERGED: these are the last iterates, not estimates");
+  if (result.cv) add("MSE_CV", describe_cv(data, *result.cv));
+  return text;
+}
+
+Grid coefficient_grid(const Dataset& data, const DataFit& result) {
+  Grid grid{.title = fmt::format("Coefficients: {} of {} selected", result.fit.coefficients.size(),
+                                 counted(result.terms.size(), "term")),
+            .header = {{{"Term", "Estimate", "SE", "Lower 95%", "Upper 95%"}}}};
+  std::vector<std::string> dropped;
+  for (std::size_t j = 0; j < result.terms.size(); ++j) {
+    const TermEstimate& term = result.terms[j];
+    const std::string& name = data.panel.terms[j].name;
+    if (term.selected) {
+      grid.rows.push_back(
+          {{name, number(term.estimate), number(term.se), number(term.lower), number(term.upper)}});
+    } else {
+      dropped.push_back(name);
+    }
+  }
+  if (!dropped.empty()) grid.notes.push_back("Not selected: " + first_few(dropped, 12) + ".");
+  grid.notes.push_back(
+      fmt::format("Standard errors: {} sandwich{}.",
+                  covariance_of(result.options) == Covariance::corrected ? "corrected" : "plain",
+                  dropped.empty() ? "" : ", taking the selection as given"));
+  return grid;
+}
+
+Grid correlation_grid(const FitDetails& details) {
+  constexpr std::size_t most_visits = 12;
+  const std::size_t visits = std::min(details.correlation.size(), most_visits);
+  Grid grid{.title = "Working correlation", .header = {{{"Time"}}}};
+  for (std::size_t j = 0; j < visits; ++j) {
+    const std::string time = fmt::format("{:g}", details.visit_times[j]);
+    grid.header[0].cells.emplace_back(time);
+    grid.rows.push_back({{time}});
+    for (std::size_t k = 0; k <= j; ++k) {
+      grid.rows.back().cells.emplace_back(fixed(details.correlation[j][k], 3));
+    }
+  }
+  if (visits < details.correlation.size()) {
+    grid.notes.push_back(
+        fmt::format("--format json has all {} visits.", details.correlation.size()));
+  }
+  return grid;
+}
+
+Grid downweighted_grid(const Dataset& data, const DataFit& result,
+                       const std::vector<std::size_t>& rows) {
+  const Panel& panel = data.panel;
+  const FitDetails& details = result.details;
+  std::size_t below_half = 0;
+  for (std::size_t row = 0; row < panel.rows(); ++row) below_half += result.weight(row) < 0.5;
+  Grid grid{.title = fmt::format("Most downweighted rows: {} of {} have a weight below 0.5",
+                                 below_half, panel.rows()),
+            .header = {{{"Line", "Subject", "Time", "Response", "Fitted", "Std. residual",
+                         "Residual weight", "Leverage weight"}}},
+            .label_columns = 2};
+  for (const std::size_t row : rows) {
+    grid.rows.push_back(
+        {{std::to_string(data.lines[row]), data.subject_labels[subject_of(panel, row)],
+          fmt::format("{:g}", panel.time[row]), fmt::format("{:g}", panel.response[row]),
+          number(result.fitted[row]), fixed(details.residual[row], 2),
+          fixed(details.residual_weight.empty() ? 1 : details.residual_weight[row], 3),
+          fixed(details.leverage_weight.empty() ? 1 : details.leverage_weight[row], 3)}});
+  }
+  return grid;
+}
+
+}  // namespace
+
+std::string fold_failures(const CrossValidation& cv) {
+  std::vector<std::string> parts;
+  if (cv.failed_folds > 0) {
+    parts.push_back(fmt::format("leaves out {} with no fit", counted(cv.failed_folds, "fold")));
+  }
+  if (cv.unconverged_folds > 0) {
+    parts.push_back(
+        fmt::format("includes {} that did not converge", counted(cv.unconverged_folds, "fold")));
+  }
+  if (parts.empty()) return "";
+  return fmt::format("MSE_CV {}, of {}: {}", join(parts, " and "), cv.folds, cv.first_failure);
+}
+
+std::vector<std::string> fit_notes(const Dataset& data, const DataFit& result) {
+  std::vector<std::string> notes = data.notes;
+  const Correlation correlation = result.options.correlation;
+  if (data.time_name.empty() &&
+      (correlation == Correlation::ar1 || correlation == Correlation::unstructured)) {
+    notes.emplace_back("with no time column, a subject's rows count as visits 1, 2, ... in turn");
+  }
+  notes.insert(notes.end(), result.details.notes.begin(), result.details.notes.end());
+  if (result.cv && !fold_failures(*result.cv).empty()) notes.push_back(fold_failures(*result.cv));
+  return notes;
+}
+
+std::string fit_as_text(const Dataset& data, const DataFit& result) {
+  std::vector<Grid> grids{coefficient_grid(data, result)};
+  if (!result.details.correlation.empty()) grids.push_back(correlation_grid(result.details));
+  const std::vector<std::size_t> rows = most_downweighted(result, downweighted_rows_shown);
+  if (!rows.empty()) grids.push_back(downweighted_grid(data, result, rows));
+  return summary(data, result) + "\n" + render(grids, TableFormat::text);
+}
+
+}  // namespace geesim

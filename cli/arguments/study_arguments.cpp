@@ -1,0 +1,28 @@
+#include "cli/arguments/study_arguments.hpp"
+
+#include "estimators/options.hpp"
+#include "scenarios/limits.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+
+void declare_study_arguments(Arguments& arguments, StudyOverrides& overrides) {
+  arguments.option("--replicates", "N", "The number of data sets in each cell",
+                   [&](const std::string& text) {
+                     overrides.replicates = count_argument(text, 1, limits::replicates);
+                   });
+  arguments.option(
+      "--seed", "S", "The seed, in place of the study's",
+      [&](const std::string& text) { overrides.seed = count_argument(text, 0, UINT64_MAX); });
+  arguments.option(
+      "--tuning", "paper|auto", "The tuning rule of every estimator", [&](const std::string& text) {
+        const std::string names[] = {name_of(Tuning::automatic), name_of(Tuning::paper)};
+        overrides.tuning = static_cast<Tuning>(choose(text, names));
+      });
+  arguments.option(
+      "--set", "KEY=VALUE", "Change a key of the study, such as errors.df=5; may be repeated",
+      [&](const std::string& text) { overrides.settings.push_back(text); },
+      Arguments::Use::repeatable);
+}
+
+}  // namespace geesim

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstddef>
+
+#include "scenarios/study/study.hpp"
+
+// What a study must pass before any work on it starts. Each check throws an InputError.
+
+namespace geesim {
+
+/// Refuses an estimator that would start a program that is not allowed, or not found.
+void vet_external(const StudyEstimator& estimator, bool allowed);
+void vet_external(const Study& study, bool allowed);
+
+/// Refuses an estimator that cannot fit data of its cell's size.
+void vet_sizes(const Study& study);
+
+/// Refuses a study that needs more memory on so many threads than this process can have.
+void vet_memory(const Study& study, std::size_t threads);
+
+}  // namespace geesim

@@ -1,0 +1,82 @@
+#include "engine/plan/pilot.hpp"
+
+#include <algorithm>
+
+#include "engine/plan/plan.hpp"
+#include "engine/run/simulator.hpp"
+#include "support/duration.hpp"
+
+namespace geesim {
+namespace {
+
+/// A few copies of the design matrix and of the Gram matrix of the terms that the rows can
+/// determine, and some vectors over the rows. Studies are refused by it, so it errs high by little.
+double bytes_for(const Cell& cell) {
+  const auto terms = static_cast<double>(cell.outline.terms.size());
+  const double rank = std::min(terms, cell.mean_rows);
+  return sizeof(double) * (cell.mean_rows * (3.5 * terms + 60) + 3 * rank * rank);
+}
+
+double time_replicate(Simulator& simulator, const Job& design, std::uint64_t seed,
+                      std::size_t replicate) {
+  const Stopwatch watch;
+  simulator.draw(*design.cell, seed, replicate);
+  for (const Series& series : design.series)
+    simulator.fit(simulator.instance_of(*series.estimator));
+  return watch.seconds();
+}
+
+/// The first replicate also pays for buffers and for starting external workers, so it counts only
+/// if there is no time for another.
+double time_design(Simulator& simulator, const Job& design, std::uint64_t seed, double allowance) {
+  constexpr std::size_t most_replicates = 10;
+  const double first = time_replicate(simulator, design, seed, 1);
+  const bool starts_programs = std::any_of(design.series.begin(), design.series.end(),
+                                           [](const Series& s) { return s.estimator->external; });
+  if (first > allowance && !starts_programs) return first;
+  double total = 0;
+  std::size_t count = 0;
+  do {
+    total += time_replicate(simulator, design, seed, 2 + count);
+  } while (++count < most_replicates && first + total < allowance);
+  return total / static_cast<double>(count);
+}
+
+}  // namespace
+
+MemoryNeed memory_need(const Study& study) {
+  MemoryNeed need;
+  for (const Cell& cell : study.cells) need.per_thread = std::max(need.per_thread, bytes_for(cell));
+  return need;
+}
+
+Pilot run_pilot(const Study& study, const PilotOptions& options) {
+  Pilot pilot{.memory = memory_need(study)};
+  std::vector<Job> designs = designs_of(study);
+  for (Job& design : designs) {
+    if (options.allow_external) continue;
+    const auto is_external = [](const Series& series) { return series.estimator->external; };
+    if (std::erase_if(design.series, is_external) > 0) pilot.omits_external = true;
+  }
+  std::stable_sort(designs.begin(), designs.end(),
+                   [](const Job& a, const Job& b) { return a.cost() < b.cost(); });
+
+  Simulator simulator;
+  const Stopwatch watch;
+  double timed_seconds = 0;
+  double timed_cost = 0;
+  for (const Job& design : designs) {
+    double seconds = design.cost() * pilot.seconds_per_cost;
+    if (watch.seconds() + seconds < 2 * options.seconds) {
+      const double allowance = options.seconds / static_cast<double>(designs.size());
+      seconds = time_design(simulator, design, study.seed, allowance);
+      timed_seconds += seconds;
+      timed_cost += design.cost();
+      pilot.seconds_per_cost = timed_seconds / timed_cost;
+    }
+    pilot.seconds_per_replicate += seconds;
+  }
+  return pilot;
+}
+
+}  // namespace geesim

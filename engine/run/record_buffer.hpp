@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "engine/plan/series.hpp"
+#include "metrics/record.hpp"
+
+namespace geesim {
+
+/// Records of any series, in flat arrays. Once it has grown it allocates nothing, and no memory
+/// passes from one thread's allocator to another's.
+class RecordBuffer {
+ public:
+  void add(SeriesKey key, const Record& record);
+  void add(const RecordBuffer& other);
+  void clear();
+  /// Room for that many bytes, which costs no memory until it is used. Growing would copy it all.
+  void reserve(std::size_t bytes);
+
+  [[nodiscard]] std::size_t size() const { return entries_.size(); }
+  [[nodiscard]] std::size_t bytes() const;
+
+  /// Orders the records by series and replicate, as `visit` needs them.
+  void sort();
+  void visit(SeriesKey key, const RecordVisitor& visitor) const;
+
+ private:
+  struct Entry {
+    SeriesKey key;
+    std::size_t replicate;
+    FitStatus status;
+    int iterations;
+    double lambda, constant, mspe;
+    std::size_t first_coefficient, coefficients;
+    std::size_t first_letter, letters;
+  };
+
+  std::vector<Entry> entries_;
+  std::vector<Coefficient> coefficients_;
+  std::string messages_;
+};
+
+}  // namespace geesim

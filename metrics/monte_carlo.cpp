@@ -1,0 +1,59 @@
+#include "metrics/monte_carlo.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace geesim {
+
+double Moments::variance() const {
+  if (count_ < 2) return not_available;
+  const auto n = static_cast<double>(count_);
+  return std::max(sum_[1] - sum_[0] * sum_[0] / n, 0.0) / (n - 1);
+}
+
+Estimate Moments::mean() const {
+  if (count_ == 0) return {};
+  const auto n = static_cast<double>(count_);
+  return {origin_ + sum_[0] / n, std::sqrt(variance() / n), count_};
+}
+
+// Var(s²) = (μ₄ − σ⁴ (n − 3) / (n − 1)) / n, and se(s) = se(s²) / 2s by the delta method.
+Estimate Moments::sd() const {
+  const double s2 = variance();
+  if (!(s2 > 0)) return {s2, s2, count_};
+  const auto n = static_cast<double>(count_);
+  const double m = sum_[0] / n;
+  const double fourth = (sum_[3] - 4 * m * sum_[2] + 6 * m * m * sum_[1]) / n - 3 * m * m * m * m;
+  const double variance_of_s2 = std::max(fourth - s2 * s2 * (n - 3) / (n - 1), 0.0) / n;
+  return {std::sqrt(s2), std::sqrt(variance_of_s2 / (4 * s2)), count_};
+}
+
+Estimate share(std::size_t hits, std::size_t replicates) {
+  if (replicates == 0) return {};
+  const auto n = static_cast<double>(replicates);
+  const double p = static_cast<double>(hits) / n;
+  const bool varied = hits > 0 && hits < replicates;
+  return {p, varied ? std::sqrt(p * (1 - p) / n) : least_mcse(replicates), replicates};
+}
+
+double quantile(std::vector<double>& values, double probability) {
+  const double position = probability * static_cast<double>(values.size() - 1);
+  const auto below = values.begin() + static_cast<std::ptrdiff_t>(position);
+  std::nth_element(values.begin(), below, values.end());
+  const double part = position - std::floor(position);
+  if (part == 0) return *below;
+  return (1 - part) * *below + part * *std::min_element(below + 1, values.end());
+}
+
+// The share of values below the true median has the error 1 / 2√n whatever their law. The slope of
+// the quantile function, taken over two such errors on each side, turns that into the median's.
+Estimate median(std::vector<double> values) {
+  if (values.empty()) return {};
+  if (values.size() == 1) return {values.front(), not_available, 1};
+  const double error_of_share = 0.5 / std::sqrt(static_cast<double>(values.size()));
+  const double reach = std::min(2 * error_of_share, 0.5);
+  const double rise = quantile(values, 0.5 + reach) - quantile(values, 0.5 - reach);
+  return {quantile(values, 0.5), error_of_share * rise / (2 * reach), values.size()};
+}
+
+}  // namespace geesim

@@ -1,0 +1,60 @@
+#include "metrics/spread.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "metrics/metrics.hpp"
+
+namespace geesim {
+
+/// The slope of `ci` in `sd` is measured over this many errors of `sd` on each side.
+constexpr double slope_reach = 1.5;
+
+void Spread::end_first_pass() {
+  bias_ = errors_.mean().value;
+  sd_ = errors_.sd();
+}
+
+void Spread::second_pass(const Coefficient& fitted) {
+  const double least_sd = std::abs(fitted.estimate - truth_) / nominal_z;
+  const double influence = sd_influence(fitted);
+  sd_influence_.add(influence);
+  if (std::abs(least_sd - sd_.value) < slope_reach * sd_.mcse) ++near_limit_;
+  if (least_sd <= sd_.value) {
+    ++within_;
+    sd_influence_within_ += influence;
+  }
+}
+
+double Spread::slope_of_ci() const {
+  if (near_limit_ == 0) return 0;
+  return share(near_limit_, errors_.count()).value / (2 * slope_reach * sd_.mcse);
+}
+
+// The limit 1.96 sd comes from the same replicates, and a wild estimate widens it, so the error is
+// not binomial. With the indicator I of being within it and sd's influence s, ci's is I + slope·s.
+Estimate Spread::ci() const {
+  const std::size_t count = errors_.count();
+  if (std::isnan(sd_.value)) return {.replicates = count};
+  const auto n = static_cast<double>(count);
+  const double p = static_cast<double>(within_) / n;
+  const double covariance = sd_influence_within_ / n - p * sd_influence_.mean().value;
+  const double spread = slope_of_ci() * sd_influence_.sd().value;
+  const double variance = p * (1 - p) + 2 * slope_of_ci() * covariance + spread * spread;
+  // The slope is unbounded where dropped terms pile up at the limit, but no share varies by over ½.
+  return {p, std::clamp(std::sqrt(std::max(variance, 0.0) / n), least_mcse(count), 0.5), count};
+}
+
+double Spread::sd_influence(const Coefficient& fitted) const {
+  const double s = sd_.value;
+  const double deviation = fitted.estimate - truth_ - bias_;
+  return s > 0 ? (deviation * deviation - s * s) / (2 * s) : 0;
+}
+
+double Spread::ci_influence(const Coefficient& fitted) const {
+  const bool within = std::abs(fitted.estimate - truth_) / nominal_z <= sd_.value;
+  const double p = static_cast<double>(within_) / static_cast<double>(errors_.count());
+  return (within ? 1 : 0) - p + slope_of_ci() * sd_influence(fitted);
+}
+
+}  // namespace geesim

@@ -1,0 +1,189 @@
+#include "outputs/file/file_writer.hpp"
+
+#include <cerrno>
+#include <unordered_map>
+
+#include "outputs/file/file_format.hpp"
+#include "outputs/file/seal.hpp"
+
+namespace geesim {
+namespace {
+
+/// Each distinct message once, cut to a length that keeps their dataset small.
+class Messages {
+ public:
+  std::uint32_t row_of(const std::string& message) {
+    constexpr std::size_t longest = 1000;
+    if (message.empty()) return 0;
+    std::size_t size = std::min(message.size(), longest);
+    while (size > 0 && (message[size] & 0xc0) == 0x80) --size;  // Not within a UTF-8 character.
+    const auto [entry, is_new] = rows_.try_emplace(message.substr(0, size), texts_.size() + 1);
+    if (is_new) texts_.push_back(entry->first);
+    return entry->second;
+  }
+  [[nodiscard]] const std::vector<std::string>& texts() const { return texts_; }
+
+ private:
+  std::unordered_map<std::string, std::uint32_t> rows_;
+  std::vector<std::string> texts_;
+};
+
+/// What must be known of the records before there is room for them.
+struct RecordCounts {
+  std::uint64_t fits = 0;
+  std::uint64_t coefficients = 0;
+  std::vector<BlockRow> blocks;
+  Messages messages;
+};
+
+RecordCounts count_records(const Manifest& manifest, const SeriesSource& records) {
+  RecordCounts counts;
+  for (const ManifestCell& cell : manifest.cells) {
+    for (const EstimatorOutline& estimator : cell.estimators) {
+      const SeriesKey key = series_key(cell.outline, estimator);
+      std::size_t successor = 0;
+      records(key, [&](const Record& record) {
+        ++counts.fits;
+        if (record.replicate != successor) {
+          counts.blocks.push_back(
+              {key, static_cast<std::uint32_t>(record.replicate), 0, counts.fits});
+        }
+        ++counts.blocks.back().replicates;
+        successor = record.replicate + 1;
+        counts.coefficients += record.fit.coefficients.size();
+        counts.messages.row_of(record.fit.message);
+      });
+    }
+  }
+  return counts;
+}
+
+void write_summaries(hdf5::File& file, const Results& results, const EstimatorNumbers& rows) {
+  std::vector<std::uint32_t> wanted, cells, estimators, replicates;
+  std::vector<std::string> metrics, terms;
+  std::vector<double> values, errors;
+  std::uint64_t missing = 0;
+  for (std::size_t c = 0; c < results.cells.size(); ++c) {
+    wanted.push_back(results.cells[c].stage.replicates);
+    missing += results.cells[c].planned_fits - results.cells[c].stored_fits;
+    for (const Summary& summary : results.cells[c].summaries) {
+      cells.push_back(c + 1);
+      estimators.push_back(rows[c][summary.estimator]);
+      metrics.push_back(summary.metric);
+      terms.push_back(summary.term);
+      values.push_back(summary.value);
+      errors.push_back(summary.mcse);
+      replicates.push_back(summary.replicates);
+    }
+  }
+  file.set_attribute("missing_fits", missing);
+  file.write("cells/replicates", wanted);
+  file.write("summary/cell", cells);
+  file.write("summary/estimator", estimators);
+  file.write("summary/metric", metrics);
+  file.write("summary/term", terms);
+  file.write("summary/value", values);
+  file.write("summary/mcse", errors);
+  file.write("summary/replicates", replicates);
+}
+
+/// Fills the room of one dataset.
+template <class Row>
+class RowWriter {
+ public:
+  RowWriter(PendingFile& file, hdf5::RowRange extent) : file_(file), extent_(extent) {}
+
+  [[nodiscard]] std::uint64_t next_row() const { return written_ + rows_.size() + 1; }
+
+  void add(const Row& row) {
+    rows_.push_back(row);
+    if (rows_.size() * sizeof(Row) >= (1 << 18)) flush();
+  }
+
+  void finish() {
+    flush();
+    if (written_ != extent_.rows) throw std::logic_error("records changed while they were saved");
+  }
+
+ private:
+  void flush() {
+    file_.write_at(extent_.offset + written_ * sizeof(Row),
+                   {reinterpret_cast<const char*>(rows_.data()), rows_.size() * sizeof(Row)});
+    written_ += rows_.size();
+    rows_.clear();
+  }
+
+  PendingFile& file_;
+  hdf5::RowRange extent_;
+  std::uint64_t written_ = 0;
+  std::vector<Row> rows_;
+};
+
+struct Extents {
+  hdf5::RowRange fits, coefficients, blocks;
+};
+
+/// Asking the closed file also proves that HDF5 wrote what it claimed to.
+Extents read_extents(const PendingFile& pending) {
+  try {
+    const hdf5::File file(pending.path(), hdf5::File::Mode::read);
+    read_manifest(file);
+    return {file.rows_of(FitRow::dataset), file.rows_of(CoefficientRow::dataset),
+            file.rows_of(BlockRow::dataset)};
+  } catch (const std::exception&) {
+    throw WriteError(pending.path(), EIO);
+  }
+}
+
+void write_contents(PendingFile& pending, const Manifest& manifest, const SeriesSource& records,
+                    const Results* results) {
+  RecordCounts counts = count_records(manifest, records);
+  hdf5::File file(pending.path(), hdf5::File::Mode::create);
+  file.write_text("seal", blank_seal());
+  const EstimatorNumbers estimator_numbers = write_manifest(file, manifest);
+  if (results != nullptr) write_summaries(file, *results, estimator_numbers);
+  file.write("messages", counts.messages.texts());
+  file.reserve_rows(BlockRow::dataset, BlockRow::fields, counts.blocks.size());
+  file.reserve_rows(FitRow::dataset, FitRow::fields, counts.fits);
+  file.reserve_rows(CoefficientRow::dataset, CoefficientRow::fields, counts.coefficients);
+  file.close();
+
+  const Extents extents = read_extents(pending);
+  RowWriter<BlockRow> blocks(pending, extents.blocks);
+  RowWriter<FitRow> fits(pending, extents.fits);
+  RowWriter<CoefficientRow> coefficients(pending, extents.coefficients);
+  for (const BlockRow& block : counts.blocks) blocks.add(block);
+  for (std::uint32_t c = 0; c < manifest.cells.size(); ++c) {
+    const ManifestCell& cell = manifest.cells[c];
+    for (std::size_t e = 0; e < cell.estimators.size(); ++e) {
+      records(series_key(cell.outline, cell.estimators[e]), [&](const Record& record) {
+        const Fit& fit = record.fit;
+        fits.add({c + 1, estimator_numbers[c][e], static_cast<std::uint32_t>(record.replicate),
+                  static_cast<std::uint8_t>(fit.status), fit.iterations, fit.lambda, fit.constant,
+                  record.mspe, coefficients.next_row(),
+                  static_cast<std::uint32_t>(fit.coefficients.size()),
+                  counts.messages.row_of(fit.message)});
+        for (const Coefficient& value : fit.coefficients) {
+          coefficients.add({static_cast<std::uint32_t>(value.term + 1), value.estimate, value.se});
+        }
+      });
+    }
+  }
+  blocks.finish();
+  fits.finish();
+  coefficients.finish();
+  seal(pending);
+}
+
+}  // namespace
+
+void write_store_file(PendingFile& file, const Manifest& manifest, const SeriesSource& records,
+                      const Results* results) {
+  try {
+    write_contents(file, manifest, records, results);
+  } catch (const WriteError& error) {
+    throw WriteError(file.destination(), file.is_revoked() ? ENOENT : error.code().value());
+  }
+}
+
+}  // namespace geesim

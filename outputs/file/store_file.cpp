@@ -1,0 +1,117 @@
+#include "outputs/file/store_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <cerrno>
+
+#include "geesim/error.hpp"
+#include "outputs/file/seal.hpp"
+
+namespace geesim {
+namespace {
+
+Descriptor open_for_reading(const std::string& path) {
+  Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+  if (file.is_open()) return file;
+  if (errno == ENOENT || errno == ESTALE) throw StoreChanged(path);
+  throw InputError(fmt::format("cannot read {}: {}", path, std::generic_category().message(errno)));
+}
+
+/// A run can have more parts than a process may have open files. Those past the limit are opened
+/// anew for each read.
+bool may_stay_open(const Descriptor& file) {
+  static constexpr rlim_t wanted = 65536;
+  static const rlim_t most = [] {
+    rlimit limit{};
+    ::getrlimit(RLIMIT_NOFILE, &limit);
+    const rlimit raised{std::clamp(wanted, limit.rlim_cur, limit.rlim_max), limit.rlim_max};
+    return ::setrlimit(RLIMIT_NOFILE, &raised) == 0 ? raised.rlim_cur : limit.rlim_cur;
+  }();
+  return static_cast<rlim_t>(file.get()) < most / 2;
+}
+
+}  // namespace
+
+StoreFile::StoreFile(std::string path, ManifestCache& manifests)
+    : path_(std::move(path)), file_(open_for_reading(path_)), id_(identify(file_)) {
+  try {
+    if (const auto defect = seal_defect(file_, path_)) throw DamagedFile(*defect);
+    read_contents(manifests);
+  } catch (const std::exception&) {
+    if (is_current()) throw;
+  }
+  // HDF5 opened the file by its name, so it may have read a successor.
+  if (!is_current()) throw StoreChanged(path_);
+  if (!may_stay_open(file_)) file_.close();
+}
+
+void StoreFile::read_contents(ManifestCache& manifests) {
+  const hdf5::File file(path_, hdf5::File::Mode::read);
+  if (const std::uint64_t version = file.count_attribute("format_version");
+      version > format_version) {
+    throw InputError(
+        fmt::format("{} has format version {}, from geesim {}; this geesim reads versions up to {}",
+                    path_, version, file.text_attribute("program_version"), format_version));
+  }
+  std::shared_ptr<const Manifest>& cached = manifests[fmt::format(
+      "{} {}", file.text_attribute("fingerprint"), file.count_attribute("generation"))];
+  if (!cached) cached = std::make_shared<const Manifest>(read_manifest(file));
+  manifest_ = cached;
+  messages_ = file.texts("messages");
+  fits_ = file.rows_of(FitRow::dataset);
+  coefficients_ = file.rows_of(CoefficientRow::dataset);
+  const hdf5::RowRange blocks = file.rows_of(BlockRow::dataset);
+  blocks_.resize(blocks.rows);
+  read_rows(blocks, 1, blocks_);
+}
+
+template <class Row>
+void StoreFile::read_rows(hdf5::RowRange extent, std::uint64_t first,
+                          std::vector<Row>& rows) const {
+  const Descriptor reopened = file_.is_open() ? Descriptor() : open_for_reading(path_);
+  if (reopened.is_open() && identify(reopened) != id_) throw StoreChanged(path_);
+  const std::span bytes(reinterpret_cast<char*>(rows.data()), rows.size() * sizeof(Row));
+  const std::uint64_t offset = extent.offset + (first - 1) * sizeof(Row);
+  try {
+    if (read_at(file_.is_open() ? file_ : reopened, offset, bytes, path_) == bytes.size()) return;
+  } catch (const std::system_error& error) {
+    if (error.code().value() != ESTALE) throw;  // NFS forgets a file that another host removed.
+  }
+  throw StoreChanged(path_);
+}
+
+void StoreFile::visit(std::uint64_t first, std::size_t count, const RecordVisitor& visitor) const {
+  constexpr std::size_t rows_at_once = 512;
+  std::vector<FitRow> fits;
+  std::vector<CoefficientRow> coefficients;
+  Record record;
+  for (std::size_t done = 0; done < count; done += fits.size()) {
+    fits.resize(std::min(rows_at_once, count - done));
+    read_rows(fits_, first + done, fits);
+    const std::uint64_t base = fits.front().first_coefficient;
+    coefficients.resize(fits.back().first_coefficient + fits.back().coefficients - base);
+    read_rows(coefficients_, base, coefficients);
+
+    for (const FitRow& row : fits) {
+      record.replicate = row.replicate;
+      record.mspe = row.mspe;
+      record.fit.status = static_cast<FitStatus>(row.status);
+      record.fit.iterations = row.iterations;
+      record.fit.lambda = row.lambda;
+      record.fit.constant = row.constant;
+      record.fit.message.clear();
+      if (row.message > 0) record.fit.message = messages_.at(row.message - 1);
+      record.fit.coefficients.resize(row.coefficients);
+      for (std::size_t k = 0; k < row.coefficients; ++k) {
+        const CoefficientRow& stored = coefficients.at(row.first_coefficient - base + k);
+        record.fit.coefficients[k] = {stored.term - 1, stored.estimate, stored.se};
+      }
+      visitor(record);
+    }
+  }
+}
+
+}  // namespace geesim

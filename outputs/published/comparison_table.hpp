@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "outputs/format/grid.hpp"
+#include "outputs/published/comparison.hpp"
+
+namespace geesim {
+
+/// One for each study that is not finished.
+std::vector<std::string> partial_notices(std::span<const ComparedRow> rows);
+
+/// "187 of 216 (86.6%)".
+std::string share_of_rows(std::size_t count, std::size_t rows);
+
+/// For each of the paper's tables, two grids with every run beside the published values: one of
+/// MMSPE and the selection, and one of CI.
+std::vector<Grid> comparison_grids(std::span<const ComparedRow> rows);
+
+/// How far each run reproduced the paper, over all the tables and for each method.
+Grid agreement_grid(std::span<const ComparedRow> rows);
+
+/// The CSV headings of a compared value, and its cells under them.
+std::vector<std::string> comparison_columns();
+std::vector<std::string> comparison_cells(const ComparedRow& row, const ComparedValue& value);
+
+/// What `geesim compare` prints.
+std::string format_comparison(std::span<const ComparedRow> rows, TableFormat format);
+
+}  // namespace geesim

@@ -1,0 +1,206 @@
+#include "plots/report/findings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "estimators/options.hpp"
+#include "metrics/ranking.hpp"
+#include "outputs/published/comparison_table.hpp"
+#include "outputs/tables/labels.hpp"
+#include "outputs/tables/table.hpp"
+#include "runs/status.hpp"
+#include "support/encoding.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+/// One estimator's record over the cells.
+struct Contender {
+  std::string method;
+  std::string setting;  ///< "EXC".
+  std::vector<std::size_t> leads = std::vector<std::size_t>(metrics().size());
+  std::vector<std::size_t> trails = leads;
+  std::size_t cells = 0;
+};
+
+struct Contest {
+  std::vector<std::string> studies;
+  std::vector<std::string> labels;
+  std::vector<Contender> contenders;  ///< One for each label.
+  std::vector<std::size_t> ranked_cells = std::vector<std::size_t>(metrics().size());
+};
+
+void add_cell(const CellResults& cell, const Settings& settings, Contest& contest) {
+  const std::vector<Ranking> rankings =
+      rank_estimators(cell.outline, cell.estimators, cell.records);
+  for (std::size_t m = 0; m < rankings.size(); ++m)
+    contest.ranked_cells[m] += rankings[m].best ? 1 : 0;
+  for (std::size_t e = 0; e < cell.estimators.size(); ++e) {
+    const EstimatorOutline& own = cell.estimators[e];
+    const std::size_t position = position_in(contest.labels, own.label);
+    if (position == contest.contenders.size()) {
+      const std::string& method = method_label(cell, e);
+      contest.contenders.push_back({method, method == own.display ? settings.of(own, " ") : ""});
+    }
+    Contender& contender = contest.contenders[position];
+    ++contender.cells;
+    for (std::size_t m = 0; m < rankings.size(); ++m) {
+      const Standing& standing = rankings[m].standings[e];
+      if (std::isnan(standing.behind)) continue;
+      ++(standing.ties_with_best() ? contender.leads : contender.trails)[m];
+    }
+  }
+}
+
+/// "ERSGEE; RTGEE (EXC, AR(1))": a method stands alone if all of its settings are meant.
+template <typename Meant>
+std::string names_of(std::span<const Contender> contenders, Meant meant) {
+  std::vector<std::string> methods;
+  for (const Contender& contender : contenders) {
+    if (meant(contender)) position_in(methods, contender.method);
+  }
+  for (std::string& method : methods) {
+    std::vector<std::string> settings;
+    bool all = true;
+    for (const Contender& contender : contenders) {
+      if (contender.method != method) continue;
+      if (meant(contender)) settings.push_back(contender.setting);
+      all = all && meant(contender);
+    }
+    if (!all) method += " (" + join(settings, ", ") + ")";
+  }
+  return join(methods, "; ");
+}
+
+GridRow summary_row(const Contest& contest, std::size_t metric) {
+  const std::vector<Contender>& all = contest.contenders;
+  std::size_t most = 0;
+  for (const Contender& contender : all) most = std::max(most, contender.leads[metric]);
+  const auto leads = [&](const Contender& own) { return own.leads[metric] == most; };
+  const auto trails = [&](const Contender& own) {
+    return !leads(own) && 2 * own.trails[metric] > own.cells;
+  };
+  const bool level = all.size() > 1 && std::all_of(all.begin(), all.end(), leads);
+  return {{metrics()[metric].label, level ? "None stands out" : names_of(all, leads),
+           fmt::format("{} of {}", most, contest.ranked_cells[metric]), names_of(all, trails)}};
+}
+
+Leaders leaders_of(const Contest& contest) {
+  Leaders leaders;
+  leaders.summary = {.title = join(contest.studies, ", "),
+                     .header = {{{"Metric", "Leads most often", "Cells", "Behind in most cells"}}},
+                     .label_columns = 2,
+                     .text_columns = {3}};
+  leaders.counts = {.header = {{{"Estimator", "", "Cells"}}}, .label_columns = 2};
+  for (const Contender& contender : contest.contenders) {
+    leaders.counts.rows.push_back(
+        {{contender.method, contender.setting, std::to_string(contender.cells)}});
+  }
+  const std::string first = "cf,c,ic,mmspe,amspe,amse,relative_efficiency,bias,sd,coverage,";
+  for (const Metric* metric : parse_metrics(first + join(metric_names(), ","))) {
+    const std::size_t m = metric - metrics().data();
+    if (contest.ranked_cells[m] == 0) continue;
+    leaders.counts.header[0].cells.emplace_back(metric->label);
+    for (std::size_t i = 0; i < contest.contenders.size(); ++i) {
+      leaders.counts.rows[i].cells.emplace_back(std::to_string(contest.contenders[i].leads[m]));
+    }
+    leaders.summary.rows.push_back(summary_row(contest, m));
+  }
+  if (leaders.summary.rows.empty())
+    leaders.summary.notes = {"Too few replicates to rank the estimators."};
+  return leaders;
+}
+
+bool says(const CellResults& cell, const std::string& sentence) {
+  const std::vector<std::string>& all = cell.outline.description;
+  return std::find(all.begin(), all.end(), sentence) != all.end();
+}
+
+}  // namespace
+
+std::vector<Leaders> find_leaders(std::span<const Results> studies,
+                                  std::span<const std::string> names) {
+  std::vector<std::string> fields;
+  std::vector<Contest> contests;
+  for (std::size_t i = 0; i < studies.size(); ++i) {
+    const std::size_t position =
+        position_in(fields, join(distinct(studies[i], &EstimatorOutline::identity), "\n"));
+    contests.resize(fields.size());
+    contests[position].studies.push_back(names[i]);
+    const Settings settings(studies[i]);
+    for (const CellResults& cell : studies[i].cells) add_cell(cell, settings, contests[position]);
+  }
+  std::vector<Leaders> all;
+  all.reserve(contests.size());
+  for (const Contest& contest : contests) all.push_back(leaders_of(contest));
+  return all;
+}
+
+std::string describe(const Agreement& agreement) {
+  return fmt::format(
+      "Tuning \"{}\": of the published rows, {} have a CF within three combined standard errors of "
+      "ours; ours is better in {} and worse in {}. Our MMSPE is at most 1.5 times the published in "
+      "{}, and {} times it in geometric mean.",
+      agreement.run, share_of_rows(agreement.cf_agrees, agreement.rows), agreement.cf_better,
+      agreement.cf_worse, share_of_rows(agreement.mmspe_near, agreement.rows),
+      fixed(agreement.mmspe_ratio, 2));
+}
+
+// A sentence is told once for a level if every cell of that level has it, and else for each cell.
+DesignInWords describe_design(const Results& results) {
+  DesignInWords design{.differences = {.header = {{{"Where", "Design"}}}, .label_columns = 2}};
+  std::vector<std::string> places;
+  std::vector<std::vector<std::string>> sentences;
+  for (const CellResults& cell : results.cells) {
+    for (const std::string& sentence : cell.outline.description) {
+      const auto holds_for = [&](const auto& belongs) {
+        return std::all_of(
+            results.cells.begin(), results.cells.end(),
+            [&](const CellResults& other) { return !belongs(other) || says(other, sentence); });
+      };
+      if (holds_for([](const CellResults&) { return true; })) {
+        position_in(design.common, sentence);
+        continue;
+      }
+      std::string place = cell_label(results, cell);
+      for (std::size_t f = results.factors.size(); f-- > 0;) {
+        const std::string& level = cell.outline.levels[f];
+        if (holds_for([&](const CellResults& other) { return other.outline.levels[f] == level; })) {
+          place = level_label(results.factors[f], level);
+        }
+      }
+      const std::size_t position = position_in(places, place);
+      sentences.resize(places.size());
+      position_in(sentences[position], sentence);
+    }
+  }
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    design.differences.rows.push_back({{places[i], join(sentences[i], " ")}});
+  }
+  return design;
+}
+
+Grid failure_grid(const Results& results) {
+  std::map<std::pair<std::string, FitStatus>, Failures> causes;
+  for (const Failures& failures : failures_of(results)) {
+    const std::string& label = results.cells[failures.cell].estimators[failures.estimator].label;
+    const auto [known, is_new] = causes.try_emplace({label, failures.cause}, failures);
+    if (!is_new) known->second.count += failures.count;
+  }
+  Grid grid{.header = {{{"Estimator", "Cause", "Fits", "The first"}}},
+            .label_columns = 2,
+            .text_columns = {3}};
+  for (const auto& [key, failures] : causes) {
+    grid.rows.push_back(
+        {{key.first, name_of(key.second), std::to_string(failures.count),
+          fmt::format("Cell {}, replicate {}: {}", failures.cell + 1, failures.first_replicate,
+                      excerpt(failures.first_message, 300))}});
+  }
+  return grid;
+}
+
+}  // namespace geesim

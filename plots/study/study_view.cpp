@@ -1,0 +1,181 @@
+#include "plots/study/study_view.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "geesim/error.hpp"
+#include "outputs/tables/labels.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+/// Whether the metric is positive, and differences in it are best seen as ratios.
+bool multiplies(const Metric& metric) {
+  return metric.kind == Metric::Kind::error || metric.kind == Metric::Kind::ratio;
+}
+
+std::string chosen_term(const Results& results, const std::string& wanted) {
+  const std::vector<std::string> terms = true_terms(results);
+  if (wanted.empty()) {
+    if (terms.empty()) return "";
+    return terms.size() > 1 && terms.front() == "intercept" ? terms[1] : terms.front();
+  }
+  if (std::count(terms.begin(), terms.end(), wanted) > 0) return wanted;
+  throw InputError(fmt::format("--term: '{}' is not among the non-zero coefficients of {}: {}",
+                               wanted, results.name, terms.empty() ? "none" : join(terms, ", ")));
+}
+
+}  // namespace
+
+std::vector<std::size_t> spread(std::size_t count, std::size_t most) {
+  std::vector<std::size_t> positions(std::min(count, most));
+  for (std::size_t i = 1; i < positions.size(); ++i) {
+    positions[i] = i * (count - 1) / (positions.size() - 1);
+  }
+  return positions;
+}
+
+std::size_t stride_through(std::size_t count, std::size_t most) {
+  std::size_t stride = std::max<std::size_t>(count / most, 1);
+  while (count > 0 && std::gcd(stride, count) > 1) ++stride;
+  return stride;
+}
+
+std::vector<std::size_t> sample_of_grid(std::size_t count, std::size_t most) {
+  std::vector<std::size_t> positions(std::min(count, most));
+  for (std::size_t i = 0; i < positions.size(); ++i) {
+    positions[i] = count - 1 - i * stride_through(count, most) % count;
+  }
+  std::sort(positions.begin(), positions.end());
+  return positions;
+}
+
+Datum estimate_at(double x, const Metric& metric, double value, double mcse) {
+  const double reach = nominal_z * mcse;
+  Datum datum{.x = x, .y = value, .y_low = value - reach, .y_high = value + reach};
+  if (multiplies(metric) && value > 0) datum.y_low = value / (1 + reach / value);
+  if (metric.best != Metric::Best::zero && datum.y_low < 0) datum.y_low = 0;
+  if (metric.kind == Metric::Kind::share && datum.y_high > 1) datum.y_high = 1;
+  return datum;
+}
+
+Datum transposed(Datum datum) {
+  std::swap(datum.x, datum.y);
+  std::swap(datum.x_low, datum.y_low);
+  std::swap(datum.x_high, datum.y_high);
+  return datum;
+}
+
+std::optional<double> reference_value(const Metric& metric) {
+  if (metric.best == Metric::Best::nominal) return nominal_level;
+  if (metric.best == Metric::Best::zero) return 0;
+  if (metric.kind == Metric::Kind::ratio) return 1;
+  return std::nullopt;
+}
+
+Axis metric_axis(std::string label, const Metric& metric, std::span<const Facet> facets) {
+  Extent intervals;
+  for (const Facet& facet : facets) {
+    for (const DataSeries& series : facet.series) {
+      for (const Datum& datum : series.data) {
+        for (const double y : {datum.y, datum.y_low, datum.y_high}) intervals.add(y);
+      }
+    }
+  }
+  const std::optional<double> reference = reference_value(metric);
+  if (reference) intervals.add(*reference);
+  if (multiplies(metric) && intervals.low > 0 && intervals.high > 10 * intervals.low) {
+    return logarithmic_axis(std::move(label), intervals);
+  }
+  if (metric.kind == Metric::Kind::share && !reference) intervals = {0, 1};
+  if (!reference) intervals.add(0);
+  return linear_axis(std::move(label), intervals);
+}
+
+StudyView::StudyView(const Results& results, std::string name, const Palette& palette,
+                     const FigureOptions& options)
+    : results_(results),
+      name_(std::move(name)),
+      palette_(palette),
+      options_(options),
+      term_(chosen_term(results, options.term)),
+      settings_(results) {
+  for (const CellRange& range : options.cells) {
+    if (range.first <= results.cells.size()) continue;
+    throw InputError(fmt::format("--cells: {} has no cell {}, only {}", results.name, range.first,
+                                 counted(results.cells.size(), "cell")));
+  }
+}
+
+MetricList StudyView::metrics() const {
+  MetricList list = options_.metrics;
+  if (list.empty()) {
+    list =
+        parse_metrics(failed_fits(results_) > 0 ? "cf,mmspe,coverage,failed" : "cf,mmspe,coverage");
+  }
+  if (term_.empty()) std::erase_if(list, [](const Metric* metric) { return metric->per_term(); });
+  return list;
+}
+
+std::vector<std::size_t> StudyView::cells(std::size_t most) const {
+  if (options_.cells.empty()) return sample_of_grid(results_.cells.size(), most);
+  std::vector<std::size_t> chosen;
+  for (std::size_t i = 0; i < results_.cells.size(); ++i) {
+    const auto holds = [i](const CellRange& range) {
+      return range.first <= i + 1 && i < range.last;
+    };
+    if (std::any_of(options_.cells.begin(), options_.cells.end(), holds)) chosen.push_back(i);
+  }
+  return chosen;
+}
+
+Chart StudyView::chart(const std::string& name, const std::string& subject,
+                       std::size_t cells_shown) const {
+  const std::string& title = title_of(results_);
+  const bool is_sentence = title.ends_with('?') || title.ends_with('.');
+  Chart chart{.name = name_.substr(0, 60) + "-" + name,
+              .title = title + (is_sentence ? " " : ": ") + subject,
+              .footnote = partial_notice(results_),
+              .columns = summary_columns(results_)};
+  if (name_ != results_.name) chart.title += " (" + name_ + ")";
+  if (cells_shown < results_.cells.size()) {
+    chart.footnote += fmt::format("{}{} of the {} cells.", chart.footnote.empty() ? "" : " ",
+                                  cells_shown, results_.cells.size());
+  }
+  return chart;
+}
+
+std::string StudyView::label_of(const Metric& metric) const {
+  if (metric.kind == Metric::Kind::ratio) return "Relative efficiency";
+  return metric.per_term() ? metric.label + " of " + coefficient_label(term_).text : metric.label;
+}
+
+std::string StudyView::caption_of(const Metric& metric) const {
+  return label_of(metric) + " (" + metric.meaning + ")";
+}
+
+std::string StudyView::name_of(const CellResults& cell, std::size_t estimator) const {
+  const EstimatorOutline& own = cell.estimators[estimator];
+  const std::string& method = method_label(cell, estimator);
+  const std::string setting = setting_of(own);
+  return method != own.display || setting.empty() ? method : method + ", " + setting;
+}
+
+Summary StudyView::summary(const CellResults& cell, std::size_t estimator,
+                           const Metric& metric) const {
+  return find_summary(cell, estimator, metric.name, metric.per_term() ? term_ : "");
+}
+
+Datum StudyView::datum_at(double x, const CellResults& cell, std::size_t estimator,
+                          const Metric& metric) const {
+  const Summary found = summary(cell, estimator, metric);
+  Datum datum = estimate_at(x, metric, found.value, found.mcse);
+  datum.cells = summary_cells(cell, found);
+  return datum;
+}
+
+}  // namespace geesim

@@ -1,0 +1,123 @@
+#include "scenarios/study/external_entry.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "estimators/registry.hpp"
+#include "scenarios/laws/random.hpp"
+#include "scenarios/limits.hpp"
+#include "support/duration.hpp"
+#include "support/files.hpp"
+#include "support/process.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+using namespace yaml;
+
+/// Splits at spaces outside quotes. Nothing else of a shell's syntax has a meaning.
+std::vector<std::string> words_of(const Setting& command) {
+  std::vector<std::string> words;
+  char quote = 0;
+  bool in_word = false;
+  for (const char c : command.text) {
+    if (quote == 0 && (c == ' ' || c == '\t' || c == '\n')) {
+      in_word = false;
+      continue;
+    }
+    if (!std::exchange(in_word, true)) words.emplace_back();
+    if (quote == 0 ? c == '"' || c == '\'' : c == quote) {
+      quote = quote == 0 ? c : '\0';
+    } else {
+      words.back() += c;
+    }
+  }
+  if (quote != 0) command.refuse("a quote in the command is not closed");
+  return words;
+}
+
+/// The first argument that is a file. An interpreter given by its full path does not count.
+std::optional<std::string> script_of(const ExternalCommand& command) {
+  for (const std::string& argument : command.arguments) {
+    const bool is_interpreter = &argument == command.arguments.data() && argument.starts_with('/');
+    const std::string path = path_in(command.folder, argument);
+    if (!is_interpreter && is_regular_file(path)) return path;
+  }
+  return std::nullopt;
+}
+
+void pin_folder(Node& entry) {
+  if (!has_command(entry)) return;
+  const Node* given = entry.find("folder");
+  if (given != nullptr && !given->is_scalar()) return;
+  const Place place = (given != nullptr ? given : entry.find("command"))->place;
+  const std::string folder =
+      given != nullptr ? path_in(place.folder(), given->text) : place.folder();
+  entry.put("folder", scalar(absolute_path(folder), place));
+}
+
+}  // namespace
+
+std::vector<Key> external_keys() {
+  return {
+      optional_key("command", one_or_list(text_shape()),
+                   "A program of your own and its arguments: [Rscript, mine.R]"),
+      optional_key("timeout", text_shape(), "The time that a command has for one fit: 30s, 5m",
+                   "60s"),
+      optional_key("folder", text_shape(), "Where a command starts; by default beside the study"),
+  };
+}
+
+std::optional<ExternalEntry> read_external(const Setting& entry) {
+  const Setting& command = entry["command"];
+  if (!command.given) {
+    for (const char* key : {"timeout", "folder"}) {
+      if (entry[key].given) entry[key].refuse("goes with 'command'");
+    }
+    return std::nullopt;
+  }
+  ExternalEntry external;
+  std::vector<std::string>& arguments = external.command.arguments;
+  arguments = command.kind == Shape::Kind::list ? command.texts() : words_of(command);
+  if (arguments.empty() || arguments[0].empty()) command.refuse("must name a program");
+  external.command.folder = absolute_path(path_in(command.place.folder(), entry["folder"].text));
+  external.command.timeout_seconds =
+      entry["timeout"].with_place([&] { return parse_duration(entry["timeout"].text); });
+
+  // The script's content is part of the identity, so that fits by an older version are not mixed
+  // in.
+  const std::optional<std::string> script = script_of(external.command);
+  external.identity = " command=" + shell_command(arguments);
+  if (script) {
+    const std::string content =
+        command.with_place([&] { return read_file(*script, limits::script_bytes); });
+    external.identity += fmt::format(" script={:016x}", digest(content));
+  }
+  const std::string file = file_name_of(script.value_or(arguments[0]));
+  const Setting& name = entry["method"];
+  external.name = name.given ? name.text : file.substr(0, file.rfind('.'));
+  if (trim(external.name).empty()) name.refuse("must not be empty");
+  for (const Method& method : methods()) {
+    if (!same_name(method.name, external.name)) continue;
+    name.refuse("'" + external.name + "' is a built-in method; give the command another name");
+  }
+  return external;
+}
+
+bool has_command(const Node& entry) {
+  const Node* command = entry.find("command");
+  return command != nullptr && !command->is_none();
+}
+
+void pin_command_folders(Node& node) {
+  if (lower_case(node.key) == "estimators") {
+    pin_folder(node);
+    for (Node& entry : node.children) pin_folder(entry);
+  } else {
+    for (Node& child : node.children) pin_command_folders(child);
+  }
+}
+
+}  // namespace geesim

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "scenarios/study/study.hpp"
+#include "scenarios/yaml/setting.hpp"
+
+namespace geesim {
+
+/// The part of an estimator entry that names another program. Reading it starts nothing.
+struct ExternalEntry {
+  std::string name;
+  ExternalCommand command;
+  std::string identity;  ///< The command and a digest of its script, to follow the options.
+};
+
+/// The keys command, timeout and folder.
+std::vector<yaml::Key> external_keys();
+
+/// Nothing if the entry has no command. Throws an InputError.
+std::optional<ExternalEntry> read_external(const yaml::Setting& entry);
+
+bool has_command(const yaml::Node& entry);
+
+/// Gives every command in a study the absolute folder that it starts in, so that a copy of the
+/// study runs from anywhere.
+void pin_command_folders(yaml::Node& node);
+
+}  // namespace geesim

@@ -1,0 +1,208 @@
+#include "metrics/metrics.hpp"
+
+#include <doctest/doctest.h>
+
+#include <cmath>
+#include <map>
+#include <random>
+
+#include "metrics/ranking.hpp"
+
+namespace geesim {
+namespace {
+
+using doctest::Approx;
+
+struct Trial {
+  CellOutline cell{.terms = {"x1", "x2", "x3"}, .coefficients = {1, -0.5, 0}};
+  std::vector<EstimatorOutline> estimators{{.method = "rtgee"}, {.method = "sgee"}};
+  std::vector<std::vector<Record>> records{2};
+
+  void add(std::size_t estimator, std::vector<Coefficient> coefficients, double mspe = 1,
+           FitStatus status = FitStatus::converged) {
+    const std::size_t replicate = records[estimator].size() + 1;
+    records[estimator].push_back(
+        {replicate, {.status = status, .coefficients = std::move(coefficients)}, mspe});
+  }
+  void fail(std::size_t estimator) { add(estimator, {{0, 99, 1}}, 99, FitStatus::not_converged); }
+
+  [[nodiscard]] RecordSource source() const {
+    return [this](std::size_t estimator, const RecordVisitor& visit) {
+      for (const Record& record : records[estimator]) visit(record);
+    };
+  }
+
+  /// The first estimator's summaries, by "metric" or "metric term".
+  [[nodiscard]] std::map<std::string, Summary> summaries() const {
+    std::map<std::string, Summary> found;
+    for (const Summary& summary : summarise(cell, estimators, source())) {
+      if (summary.estimator != 0) continue;
+      found[summary.metric + (summary.term.empty() ? "" : " " + summary.term)] = summary;
+    }
+    return found;
+  }
+};
+
+/// Two estimators that share most of their noise. x1 is normal; x2 is dropped in a tenth of the
+/// fits; the prediction error is skewed; the first estimator sometimes fails.
+Trial simulated(std::mt19937_64& engine, int replicates) {
+  std::normal_distribution<double> normal;
+  Trial trial;
+  for (int r = 0; r < replicates; ++r) {
+    const double shared[] = {normal(engine), normal(engine), normal(engine), normal(engine)};
+    for (const std::size_t e : {0, 1}) {
+      const auto noise = [&](int k) { return 0.9 * shared[k] + 0.44 * normal(engine); };
+      const double spread = e == 0 ? 0.1 : 0.16;
+      std::vector<Coefficient> fitted{{0, 1 + (e == 0 ? 0.03 : 0.1) + spread * noise(0), 0.08}};
+      if (noise(1) > (e == 0 ? -1.3 : -1)) fitted.push_back({1, -0.5 + spread * noise(2), 0.08});
+      if (noise(3) > (e == 0 ? 1 : 0.5)) fitted.push_back({2, 0.1, 0.1});
+      if (e == 0 && normal(engine) > 1.9) {
+        trial.fail(e);
+      } else {
+        trial.add(e, fitted, spread * std::exp(0.7 * noise(0)));
+      }
+    }
+  }
+  return trial;
+}
+
+/// Compares the errors that trials report with the spread of their values.
+struct Calibration {
+  Moments values;
+  Moments squared_errors;
+
+  void add(double value, double mcse) {
+    values.add(value);
+    squared_errors.add(mcse * mcse);
+  }
+  [[nodiscard]] double ratio() const {
+    return std::sqrt(squared_errors.mean().value) / values.sd().value;
+  }
+};
+
+TEST_CASE("metrics equal their definitions on four fits and a failure") {
+  Trial trial;
+  trial.add(0, {{0, 1.1, 0.1}, {1, -0.5, 0.1}}, 1);
+  trial.add(0, {{0, 0.9, 0.01}}, 2);
+  trial.add(0, {{0, 1.3, 0.2}, {1, -0.4, 0.1}, {2, 0.2, 0.1}}, 9);
+  trial.add(0, {{0, 1.1, 0.1}, {1, -0.5, 0.1}, {2, 0, 0.1}}, 4);
+  trial.fail(0);
+  for (int r = 0; r < 5; ++r) trial.add(1, {{0, r < 4 ? 1.5 : 50, 1}, {1, -0.5, 1}});
+  auto found = trial.summaries();
+  CHECK(found["c"].value == 0.75);
+  CHECK(found["ic"].value == 0.25);
+  CHECK(found["amse"].value == Approx((0.01 + 0.26 + 0.14 + 0.01) / 4));
+  CHECK(found["amspe"].value == 4);
+  CHECK(found["mmspe"].value == 3);
+  CHECK(found["relative_efficiency"].value == Approx(0.25 / 0.105));
+  CHECK(found["bias x1"].value == Approx(0.1));
+  CHECK(found["sd x1"].value == Approx(std::sqrt(0.08 / 3)));
+  CHECK(found["ci x2"].value == 0.75);
+  CHECK(found["coverage x1"].value == 0.75);
+  CHECK(found["coverage x2"].value == 0.75);
+  CHECK(found["amse"].replicates == 4);
+  CHECK(found["cf"].value == 0.4);
+  CHECK(found["cf"].replicates == 5);
+  CHECK(found["failed"].value == 0.2);
+  CHECK(found.count("bias x3") == 0);
+  CHECK(selection_frequencies(trial.cell, trial.source(), 0)[2].value == 0.25);
+}
+
+TEST_CASE("an estimator that always failed has no estimates, and never the true support") {
+  Trial trial;
+  for (int r = 0; r < 9; ++r) trial.fail(0);
+  for (const auto& entry : trial.summaries()) {
+    const Summary& summary = entry.second;
+    if (summary.metric == "cf" || summary.metric == "failed") {
+      CHECK(summary.value == (summary.metric == "cf" ? 0 : 1));
+      CHECK(summary.mcse == Approx(0.1));
+    } else {
+      CHECK(std::isnan(summary.value));
+      CHECK(summary.replicates == 0);
+    }
+  }
+}
+
+TEST_CASE("a missing standard error costs the coverage and nothing else") {
+  Trial trial;
+  trial.add(0, {{0, 1.2}, {1, -0.5}});
+  trial.add(0, {{0, 1.4}});
+  auto found = trial.summaries();
+  CHECK(found["bias x1"].value == Approx(0.3));
+  CHECK(std::isnan(found["coverage x1"].value));
+  CHECK(std::isnan(found["coverage x2"].value));
+}
+
+TEST_CASE("an intercept whose true value is zero is no false selection") {
+  Trial trial;
+  trial.cell = {.terms = {"intercept", "x1", "x2"}, .coefficients = {0, 1, 0}};
+  trial.add(0, {{0, 0.5, 1}, {1, 1, 1}});
+  auto found = trial.summaries();
+  CHECK(found["cf"].value == 1);
+  CHECK(found["c"].value == 1);
+  CHECK(found["amse"].value == 0.25);
+}
+
+TEST_CASE("relative efficiency takes the SGEE of the same correlation and tuning") {
+  Trial trial;
+  trial.estimators = {{.method = "rtgee", .correlation = "ar1", .tuning = "auto"},
+                      {.method = "sgee", .correlation = "ar1", .tuning = "paper"},
+                      {.method = "sgee", .correlation = "independence", .tuning = "auto"},
+                      {.method = "sgee", .correlation = "ar1", .tuning = "auto"}};
+  trial.records.resize(4);
+  for (std::size_t e = 0; e < 4; ++e) trial.add(e, {{0, 2.0 + e, 1}, {1, -0.5, 1}});
+  CHECK(trial.summaries()["relative_efficiency"].value == 16);
+  trial.estimators.pop_back();
+  CHECK(trial.summaries().count("relative_efficiency") == 0);
+}
+
+TEST_CASE("a spread far below the mean survives rounding") {
+  Moments moments;
+  for (const double x : {1e9 + 1, 1e9 + 2, 1e9 + 3}) moments.add(x);
+  CHECK(moments.sd().value == 1);
+}
+
+// 600 trials know a spread to 3%, so 15% leaves room for the first-order approximations only.
+TEST_CASE("every standard error, alone or of a paired difference, matches the spread of trials") {
+  std::mt19937_64 engine(1);
+  std::map<std::string, Calibration> calibrations;
+  for (int t = 0; t < 600; ++t) {
+    const Trial trial = simulated(engine, 200);
+    for (const auto& [name, summary] : trial.summaries()) {
+      calibrations[name].add(summary.value, summary.mcse);
+    }
+    for (const Ranking& ranking : rank_estimators(trial.cell, trial.estimators, trial.source())) {
+      // CI lies at its target, where the distance from it has no slope.
+      if (ranking.metric->name == "ci") continue;
+      const Standing& other = ranking.standings[1 - *ranking.best];
+      calibrations["difference in " + ranking.metric->name].add(
+          *ranking.best == 0 ? other.behind : -other.behind, other.mcse);
+    }
+  }
+  CHECK(calibrations.size() == 16 + 11);
+  for (const auto& entry : calibrations) {
+    INFO(entry.first);
+    CHECK(std::abs(entry.second.ratio() - 1) < 0.15);
+  }
+}
+
+TEST_CASE("pairing tells apart estimators whose own errors overlap") {
+  std::mt19937_64 engine(2);
+  std::exponential_distribution<double> exponential;
+  Trial trial;
+  for (int r = 0; r < 100; ++r) {
+    const double mspe = exponential(engine);
+    trial.add(0, {}, mspe + 0.02 * exponential(engine));
+    trial.add(1, {}, mspe);
+  }
+  for (const Ranking& ranking : rank_estimators(trial.cell, trial.estimators, trial.source())) {
+    if (ranking.metric->name == "cf") CHECK(ranking.standings[1].ties_with_best());
+    if (ranking.metric->name != "amspe") continue;
+    CHECK(ranking.best == 1);
+    CHECK(ranking.standings[0].behind < trial.summaries()["amspe"].mcse);
+    CHECK_FALSE(ranking.standings[0].ties_with_best());
+  }
+}
+
+}  // namespace
+}  // namespace geesim

@@ -1,0 +1,27 @@
+"""The code keeps to the table of folders in docs/architecture.md."""
+import re
+
+from harness import ROOT
+
+MANUAL = (ROOT / "docs/architecture.md").read_text()
+FIRST_CELLS = re.findall(r"^\| (`\w+/`[^|]*)\|", MANUAL.split("\n## ")[0], re.M)
+ROW_OF = {folder: row for row, cell in enumerate(FIRST_CELLS)
+          for folder in re.findall(r"`(\w+)/`", cell)}
+
+
+def test_the_table_has_every_library_of_the_build():
+    built = re.findall(r"^geesim_layer\((\w+)", (ROOT / "CMakeLists.txt").read_text(), re.M)
+    assert built and sorted(built) == sorted(ROW_OF)
+
+
+def test_a_folder_includes_only_folders_in_the_rows_below_its_own():
+    includes = [(path.relative_to(ROOT), header)
+                for folder in ROW_OF for path in (ROOT / folder).rglob("*.[ch]pp")
+                for header in re.findall(r'^#\s*include "(.*)"', path.read_text(), re.M)]
+    assert len(includes) > 100
+
+    def is_allowed(own, other):
+        return other in (own, "geesim") or ROW_OF.get(other, -1) > ROW_OF[own]
+
+    assert [f"{path} includes {header}" for path, header in includes
+            if not is_allowed(path.parts[0], header.split("/")[0])] == []
