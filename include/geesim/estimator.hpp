@@ -52,6 +52,8 @@ struct Coefficient {
   std::size_t term = 0;  ///< Position in Panel::terms.
   double estimate = 0;
   double se = not_available;
+  /// Of the t law of (estimate − truth) / se, for intervals and tests. Infinite for the normal law.
+  double df = std::numeric_limits<double>::infinity();
 };
 
 /// An estimator's answer. It starts out as failed.
