@@ -48,12 +48,18 @@ struct Datum {
   std::vector<std::string> cells;  ///< CSV cells under Chart::columns: what the datum stands for.
 };
 
+/// A datum of a series of bars, which rises from 0.
+inline Datum bar_at(double x, double height, double width = 0.7) {
+  return {x, height, x - width / 2, x + width / 2, 0, height};
+}
+
 struct DataSeries {
   enum class Shape {
     points,
     line,
     steps,  ///< Each datum holds its height from its x_low to the next one's.
     boxes,  ///< The two ranges span a box.
+    bars,   ///< The same, filled.
     hidden  ///< In the data only.
   };
 

@@ -133,9 +133,10 @@ void add_clauses(const DataSeries& series, std::size_t first, Clauses& clauses) 
                        first + series.data.size() - 1, columns, look);
   };
   const Style& style = series.style;
-  if (series.shape == Shape::boxes) {
+  if (series.shape == Shape::boxes || series.shape == Shape::bars) {
+    const std::string fill = series.shape == Shape::bars ? "solid 0.55 " : "empty ";
     clauses.front.push_back(
-        clause("X:Y:X_LOW:X_HIGH:Y_LOW:Y_HIGH", "boxxyerror fs empty " + pen(style)));
+        clause("X:Y:X_LOW:X_HIGH:Y_LOW:Y_HIGH", "boxxyerror fs " + fill + pen(style)));
     return;
   }
   if (series.stems_from) {
