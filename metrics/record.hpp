@@ -34,6 +34,8 @@ struct Record {
   std::size_t replicate = 0;  ///< From 1.
   Fit fit;
   double mspe = not_available;  ///< The row average of (fitted mean − true mean)².
+  /// How long the fit took, if the run was asked to time it. It alone differs between runs.
+  double seconds = not_available;
 };
 
 using RecordVisitor = std::function<void(const Record&)>;
