@@ -46,7 +46,7 @@ void run() {
   Table x;
   x.resize(rows, terms);
   for (std::size_t j = 0; j < terms; ++j) {
-    std::generate_n(x[j], rows, [&] { return std::normal_distribution()(engine); });
+    std::generate_n(x[j].begin(), rows, [&] { return std::normal_distribution()(engine); });
   }
   Rows out(terms * terms);
   Rows slope(rows);
@@ -58,7 +58,7 @@ void run() {
              lanes, peak);
 
   const double gram =
-      microseconds(10, [&] { kernels().cross(x.all(), x[0], x.all(), true, out.data()); });
+      microseconds(10, [&] { kernels().cross(x.all(), x[0].data(), x.all(), true, out.data()); });
   const double rate = 1e-3 * rows * terms * terms / gram;
   fmt::print("Gram matrix   {:8.2f} us  {:.0f} GFLOP/s, {:.0f}% of that\n", gram, rate,
              100 * rate / peak);
@@ -68,21 +68,20 @@ void run() {
     fmt::print("{:13} {:8.2f} us  {:.0f} GB/s\n", name, time,
                1e-3 * sizeof(double) * rows * terms / time);
   };
-  streaming("Reading X", [&] { out[0] = kernels().sum(x[0], rows * terms); });
-  streaming("X'v", [&] { kernels().project(x.all(), x[0], out.data()); });
-  streaming("X b", [&] { kernels().combine(nullptr, x.all(), x[0], out.data()); });
+  streaming("Reading X", [&] { out[0] = kernels().sum(x[0].data(), rows * terms); });
+  streaming("X'v", [&] { kernels().project(x.all(), x[0].data(), out.data()); });
+  streaming("X b", [&] { kernels().combine(nullptr, x.all(), x[0].data(), out.data()); });
 
   const auto per_row = [&](const char* name, auto work) {
     const double time = microseconds(1000, work);
     fmt::print("{:13} {:8.2f} us  {:.2f} cycles a row\n", name, time, 1e3 * time * clock / rows);
   };
-  per_row("Tukey", [&] { tukey_score.apply(x[0], rows, 1, 4, out.data(), slope.data()); });
-  per_row("Exponential",
-          [&] { exponential_score.apply(x[0], rows, 1, 4, out.data(), slope.data()); });
+  per_row("Tukey", [&] { tukey_score.apply(x[0], 1, 4, out, slope); });
+  per_row("Exponential", [&] { exponential_score.apply(x[0], 1, 4, out, slope); });
   MadFinder find_mad;
   std::size_t column = 0;
-  per_row("MAD, warm", [&] { out[0] = find_mad({x[0], rows}).mad; });
-  per_row("MAD, new data", [&] { out[0] = find_mad({x[++column % terms], rows}).mad; });
+  per_row("MAD, warm", [&] { out[0] = find_mad(x[0]).mad; });
+  per_row("MAD, new data", [&] { out[0] = find_mad(x[++column % terms]).mad; });
 }
 
 }  // namespace

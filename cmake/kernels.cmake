@@ -19,5 +19,7 @@ endif()
 target_compile_options(geesim_estimators PUBLIC -fopenmp-simd
   PRIVATE -fno-trapping-math -ffp-contract=fast)
 
-add_executable(bench_kernels EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/kernels.cpp)
-target_link_libraries(bench_kernels PRIVATE geesim_estimators)
+foreach(name awkward kernels)
+  add_executable(bench_${name} EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/${name}.cpp)
+  target_link_libraries(bench_${name} PRIVATE geesim_estimators)
+endforeach()

@@ -1,17 +1,31 @@
 #include "estimators/data.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <utility>
 
 #include "estimators/kernels/row_loop.hpp"
 
 namespace geesim {
 namespace {
 
-void arrange(const Layout& layout, const double* values, double centre, double* out) {
-  const std::size_t* from = layout.panel_row.data();
-  for_each_row(layout.rows(), [=](std::size_t i) { out[i] = values[from[i]] - centre; });
+void arrange(const Layout& layout, ConstSpan values, double centre, Span out) {
+  set_rows(
+      out, [=](std::size_t row) { return values[row] - centre; }, layout.panel_row);
+}
+
+/// If a discrete response changes within hardly any subject, a correlation near 1 would claim to
+/// know for certain that no covariate moves it. By the rule of three, it may do so in 3 / n of
+/// them.
+double correlation_supported_by(const Panel& panel) {
+  constexpr int enough = 5;
+  int changing = 0;
+  for (std::size_t i = 0; i < panel.subjects() && changing < enough; ++i) {
+    const auto first = panel.response.begin() + static_cast<std::ptrdiff_t>(panel.first_row[i]);
+    const auto last = panel.response.begin() + static_cast<std::ptrdiff_t>(panel.first_row[i + 1]);
+    changing += std::adjacent_find(first, last, std::not_equal_to()) != last ? 1 : 0;
+  }
+  return changing == enough ? 1 : std::max(1 - 3 / static_cast<double>(panel.subjects()), 0.5);
 }
 
 }  // namespace
@@ -28,28 +42,68 @@ void Data::load(const Panel& panel) {
   columns.resize(x.count());
   for (int term = 0; term < static_cast<int>(x.count()); ++term) {
     columns[term] = term == intercept ? MedianAndMad{1, 0} : column_mad_(panel.column(term));
-    arrange(layout, panel.column(term).data(), centre(term), x[term]);
+    arrange(layout, panel.column(term), centre(term), x[term]);
   }
   load_response(panel);
+
+  between_share_.assign(x.count(), -1);
+  double squares = 0;
+  for (const Block& block : layout.blocks)
+    squares += static_cast<double>(block.rows() * block.visits);
+  effective_subjects = static_cast<double>(rows()) * static_cast<double>(rows()) / squares;
+}
+
+double Data::between_share(int term) const {
+  double& share = between_share_[term];
+  if (share >= 0) return share;
+  double between = 0;
+  for (const Block& block : layout.blocks) {
+    totals_.resize(block.subjects);
+    block.sum_visits(block.rows_of(x[term]), totals_);
+    between += sum_of_squares(totals_) / static_cast<double>(block.visits);
+  }
+  const auto count = static_cast<double>(rows());
+  const double of_mean = intercept && term != intercept ? std::pow(sum(x[term]), 2) / count : 0;
+  const double by_chance = static_cast<double>(subjects()) / count;
+  const double seen = (between - of_mean) / (sum_of_squares(x[term]) - of_mean);
+  return share = seen > by_chance && by_chance < 1
+                     ? std::min((seen - by_chance) / (1 - by_chance), 1.0)
+                     : 0;
+}
+
+double Data::between_terms(const Terms& terms) const {
+  double total = 0;
+  for (const int term : terms) total += between_share(term);
+  return total;
 }
 
 void Data::load_response(const Panel& panel) {
   y.resize(rows());
-  arrange(layout, panel.response.data(), 0, y.data());
-  offset.assign(rows(), 0);
-  if (!panel.offset.empty()) arrange(layout, panel.offset.data(), 0, offset.data());
+  arrange(layout, panel.response, 0, y);
+  offset.resize(panel.offset.size());
+  if (!panel.offset.empty()) arrange(layout, panel.offset, 0, offset);
 
   y_centre = 0;
   if (family == Family::gaussian && !panel.offset.empty()) {
-    for (std::size_t i = 0; i < rows(); ++i) y[i] -= std::exchange(offset[i], 0);
+    add_multiple(y, -1, offset);
+    offset.clear();
   }
   const auto [median, mad] = response_mad_(y);
   tied_response = mad == 0 || family == Family::binomial;
+  highest_correlation = family == Family::gaussian ? 1 : correlation_supported_by(panel);
   if (family != Family::gaussian) return;
 
   if (intercept) y_centre = median;
   for (double& value : y) value -= y_centre;
   least_scale = 1e-9 * mad + 1e-14 * std::abs(median);
+}
+
+Matrix Data::uncentring(const Terms& terms) const {
+  Matrix a = Matrix::Identity(std::ssize(terms), std::ssize(terms));
+  for (Index j = 0; j < a.cols(); ++j) {
+    for (Index k = 0; k < a.rows() && terms[j] == intercept; ++k) a(k, j) -= centre(terms[k]);
+  }
+  return a;
 }
 
 Terms Data::all_terms() const {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "estimators/layout.hpp"
+#include "estimators/matrix.hpp"
 #include "estimators/median.hpp"
 #include "estimators/rows.hpp"
 #include "geesim/panel.hpp"
@@ -26,21 +27,33 @@ class Data {
     return intercept && term != *intercept ? columns[term].median : 0;
   }
 
+  /// Aᵀβ undoes the centring of the coefficients of these terms, but for `y_centre`.
+  [[nodiscard]] Matrix uncentring(const Terms& terms) const;
+
+  /// How far a term is fixed for a subject: from 0, if its rows are as if independent, to 1.
+  [[nodiscard]] double between_share(int term) const;
+  /// The sum of that: how many subjects' levels these terms could fit exactly.
+  [[nodiscard]] double between_terms(const Terms& terms) const;
+
   Family family = Family::gaussian;
   Layout layout;
   Table x;
   std::vector<MedianAndMad> columns;  ///< Before centring.
   std::optional<int> intercept;
+  double effective_subjects = 0;  ///< As many of equal size would share the rows as evenly.
 
   Rows y;       ///< A continuous response has its offset and `y_centre` subtracted.
-  Rows offset;  ///< Zeros for a continuous response.
+  Rows offset;  ///< Empty if there is none, and for a continuous response.
   double y_centre = 0;
   bool tied_response = false;  ///< Over half the responses are equal, so their MAD is zero.
-  double least_scale = 0;      ///< Residuals with less spread than this are rounding errors.
+  double highest_correlation = 1;
+  double least_scale = 0;  ///< Residuals with less spread than this are rounding errors.
 
  private:
   void load_response(const Panel& panel);
 
+  mutable std::vector<double> between_share_;  ///< Negative until it is asked for.
+  mutable Rows totals_;
   MadFinder column_mad_;
   MadFinder response_mad_;
 };

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "estimators/kernels/row_loop.hpp"
 #include "estimators/matrix.hpp"
-#include "estimators/rows.hpp"
 
 namespace geesim {
 namespace {
@@ -33,11 +33,10 @@ Matrix shifted_gram(const Panel& panel, const Vector& shift) {
   for (std::size_t begin = 0; begin < panel.rows(); begin += stretch) {
     shifted.resize(std::min(stretch, panel.rows() - begin), panel.terms.size());
     for (Index j = 0; j < shift.size(); ++j) {
-      const double* const x = panel.column(j).data() + begin;
-      std::transform(x, x + shifted.rows(), shifted[j],
-                     [&](double value) { return value - shift[j]; });
+      set_rows(
+          shifted[j], [by = shift[j]](double x) { return x - by; }, panel.column(j).subspan(begin));
     }
-    gram(shifted.all(), nullptr, part);
+    gram(shifted.all(), {}, part);
     sum += part;
   }
   return sum;
@@ -60,11 +59,11 @@ std::vector<Alias> find_aliases(const Panel& panel) {
   std::vector<Index> kept;
   for (Index j = 0; j < size; ++j) {
     if (matrix(j, j) > alias_tolerance * norm[j] * norm[j]) {
-      kernels().exchange(matrix.data(), size, j);
+      sweep(matrix, j);
       kept.push_back(j);
       continue;
     }
-    // The exchanges have left the column's regression on the kept ones, negated.
+    // The sweeps have left the column's regression on the kept ones, negated.
     for (const Index k : kept) matrix(0, j) -= matrix(k, j) * shift[k];
     matrix(0, j) -= shift[j];
     Alias& alias = aliases.emplace_back(Alias{static_cast<std::size_t>(j)});

@@ -11,6 +11,16 @@ namespace {
 /// A redescending ψ with a tiny constant can have a mean slope of zero or less.
 constexpr double least_slope = 0.02;
 
+/// Stands for a weight of 0. The largest covariate that a row can hold is still lost beside it.
+constexpr double least_weight = 1e-60;
+
+/// A block's values times its part of factors for all rows, or themselves if there are none.
+ConstSpan scaled(const Block& block, ConstSpan values, ConstSpan factors, Span buffer) {
+  if (factors.empty()) return values;
+  multiply(values, block.rows_of(factors), buffer.first(block.rows()));
+  return buffer.first(block.rows());
+}
+
 }  // namespace
 
 Equation::Equation()
@@ -20,194 +30,251 @@ Equation::Equation()
 void Equation::bind(const Data& data, const Specification& specification) {
   data_ = &data;
   specification_ = specification;
+  for (Rows* buffer : {&residuals_.pearson, &residuals_.psi, &residuals_.slope, &row_scores_,
+                       &slope_buffer_, &scratch_}) {
+    buffer->resize(data.rows());
+  }
+
+  const ConstSpan weight = specification.as_published ? ConstSpan() : specification.weight;
+  inflation_.resize(weight.size());
+  present_.resize(weight.size());
+  set_rows(
+      inflation_, [](double w) { return (1 - w) / larger(w, least_weight); }, weight);
+  set_rows(
+      present_, [](double w) { return w > 0 ? 1.0 : 0.0; }, weight);
+  if (sum(present_) == static_cast<double>(data.rows())) present_.clear();
+
   family_ = families_.at(static_cast<std::size_t>(data.family)).get();
   family_->restart();
   correlation_ = correlations_.at(static_cast<std::size_t>(specification.correlation)).get();
-  correlation_->prepare(data.layout, specification.lag);
-
-  for (Rows* buffer :
-       {&residuals_.pearson, &residuals_.psi, &residuals_.slope, &pull_, &row_gains_, &scratch_}) {
-    buffer->resize(data.rows());
-  }
-  weight_.assign(specification.leverage_weight.begin(), specification.leverage_weight.end());
-  if (!specification.set_aside.empty()) weight_.resize(data.rows(), 1);
-  for (const std::size_t row : specification.set_aside) weight_[row] = 0;
+  correlation_->prepare(
+      {&data.layout, specification.lag, inflation_, present_, data.highest_correlation});
 }
 
-bool Equation::evaluate(const Model& model) {
+bool Equation::score_residuals(const Model& model) {
   constant_ = model.constant;
-  const double* offset = data_->family == Family::gaussian ? nullptr : data_->offset.data();
-  kernels().combine(offset, data_->x.only(model.terms), model.beta.data(),
-                    residuals_.pearson.data());
-  family_->evaluate(
-      *data_,
-      {specification_.score, constant_, specification_.dispersion, specification_.set_aside},
-      residuals_);
-  if (!(residuals_.scale > 0 && std::isfinite(residuals_.scale))) return false;
+  combine(data_->offset, data_->x.only(model.terms), model.beta, residuals_.pearson);
+  family_->evaluate(*data_,
+                    {specification_.score, constant_, specification_.dispersion, present_,
+                     specification_.as_published, specification_.least_scale},
+                    residuals_);
+  return residuals_.scale > 0 && std::isfinite(residuals_.scale);
+}
 
-  for (const std::size_t row : specification_.set_aside) {
-    residuals_.psi[row] = residuals_.slope[row] = 0;
+bool Equation::evaluate(const Model& model, Renew renew) {
+  if (!score_residuals(model)) return false;
+  if (!present_.empty()) multiply(residuals_.psi, present_, residuals_.psi);
+  if (renew == Renew::all || (renew == Renew::as_specified && !specification_.hold_correlation)) {
+    correlation_->estimate(residuals_.psi);
   }
-  correlation_->estimate(residuals_.psi.data());
   for (const Block& block : data_->layout.blocks) {
-    pull_of(block, residuals_.psi.data() + block.first_row, weights(),
-            pull_.data() + block.first_row);
+    decorrelate(block, block.rows_of(residuals_.psi), weights_on_scores(),
+                block.rows_of(row_scores_));
   }
   return true;
 }
 
-/// out = √v ∘ R⁻¹ (weights ∘ values). `values` and `out` hold the block's rows alone; `weights`
-/// holds all rows, or is null for ones.
-void Equation::pull_of(const Block& block, const double* values, const double* weights,
-                       double* out) {
-  if (weights != nullptr) {
-    multiply(values, weights + block.first_row, block.rows(), scratch_.data());
-    values = scratch_.data();
-  }
-  correlation_->solve(block, values, out);
-  if (!residuals_.root_variance.empty()) {
-    multiply(out, residuals_.root_variance.data() + block.first_row, block.rows(), out);
-  }
-  const std::span<const std::size_t> aside = specification_.set_aside;
-  for (auto row = std::lower_bound(aside.begin(), aside.end(), block.first_row);
-       row != aside.end() && *row < block.row(block.visits); ++row) {
-    out[*row - block.first_row] = 0;
-  }
+ConstSpan Equation::weights_on_scores() const {
+  return specification_.as_published ? specification_.weight : ConstSpan();
+}
+
+/// out = √v ∘ V⁻¹ (factors ∘ values). `values` and `out` hold the block's rows alone; `factors`
+/// holds all rows, or none for ones.
+void Equation::decorrelate(const Block& block, ConstSpan values, ConstSpan factors, Span out) {
+  correlation_->solve(block, scaled(block, values, factors, scratch_), out);
+  if (!residuals_.root_variance.empty())
+    multiply(out, block.rows_of(residuals_.root_variance), out);
 }
 
 void Equation::score(const Terms& terms, Vector& u) const {
-  u.resize(static_cast<Index>(terms.size()));
-  kernels().project(data_->x.only(terms), pull_.data(), u.data());
+  project(data_->x.only(terms), row_scores_, u);
   u *= 1 / residuals_.scale;
 }
 
 void Equation::subject_scores(const Terms& terms, Table& out) const {
   out.resize(data_->subjects(), terms.size());
   for (const Block& block : data_->layout.blocks) {
-    project_by_subject(block, terms, pull_.data() + block.first_row, out);
+    project_by_subject(block, terms, block.rows_of(row_scores_), out);
   }
   for (std::size_t j = 0; j < terms.size(); ++j) {
-    for_each_row(out.rows(),
-                 [u = out[j], factor = 1 / residuals_.scale](std::size_t i) { u[i] *= factor; });
+    set_rows(
+        out[j], [factor = 1 / residuals_.scale](double u) { return u * factor; }, out[j]);
   }
 }
 
 /// Sets row i of `out` to X_iᵀ v_i for each subject of the block, whose rows alone `v` holds.
-void Equation::project_by_subject(const Block& block, const Terms& terms, const double* v,
+void Equation::project_by_subject(const Block& block, const Terms& terms, ConstSpan v,
                                   Table& out) const {
   for (std::size_t j = 0; j < terms.size(); ++j) {
-    kernels().row_dots(block.by_visit(data_->x[terms[j]] + block.first_row), v,
-                       out[j] + block.first_subject);
+    kernels().row_dots(block.by_visit(block.rows_of(data_->x[terms[j]])), v.data(),
+                       block.subjects_of(out[j]).data());
   }
 }
 
-void Equation::prepare_gain(Slope slope) {
-  const std::size_t rows = data_->rows();
-  const bool continuous = data_->family == Family::gaussian;
-  gain_ = 1 / (residuals_.scale * residuals_.scale);
-  row_gain_ = weights();
-  if (continuous && slope == Slope::expected) {
-    const auto kept = static_cast<double>(rows - specification_.set_aside.size());
-    gain_ *= std::max(kernels().sum(residuals_.slope.data(), rows) / kept, least_slope);
+bool Equation::slope_varies() const {
+  return data_->family == Family::gaussian && specification_.score->robust &&
+         !specification_.as_published;
+}
+
+void Equation::choose_slope(Slope slope) {
+  common_slope_ = 1 / (residuals_.scale * residuals_.scale);
+  if (data_->family != Family::gaussian) {
+    multiply(residuals_.slope, residuals_.root_variance, slope_buffer_);
+    row_slopes_ = slope_buffer_;
+  } else if (slope == Slope::mean) {
+    const double mean = present_.empty()
+                            ? sum(residuals_.slope) / static_cast<double>(data_->rows())
+                            : dot(residuals_.slope, present_) / sum(present_);
+    common_slope_ *= std::max(mean, least_slope);
+    row_slopes_ = weights_on_scores();
     return;
-  }
-  double* const gains = row_gains_.data();
-  if (continuous) {
-    for_each_row(rows, [gains, psi = residuals_.psi.data(), r = residuals_.pearson.data(),
-                        scale = residuals_.scale](std::size_t i) {
-      const double weight = psi[i] * scale / r[i];
-      gains[i] = r[i] == 0 ? 1 : weight;
-    });
   } else {
-    multiply(residuals_.slope.data(), residuals_.root_variance.data(), rows, gains);
+    row_slopes_ = slope == Slope::observed ? ConstSpan(residuals_.slope) : residual_weights();
   }
-  if (row_gain_ != nullptr) multiply(gains, row_gain_, rows, gains);
-  row_gain_ = gains;
+  if (weights_on_scores().empty()) return;
+  multiply(row_slopes_, weights_on_scores(), slope_buffer_);
+  row_slopes_ = slope_buffer_;
 }
 
 void Equation::information(const Terms& terms, Matrix& s, Slope slope) {
-  prepare_gain(slope);
-  const auto size = static_cast<Index>(terms.size());
-  s.setZero(size, size);
-  block_information_.resize(terms.size() * terms.size());
+  choose_slope(slope);
+  s.setZero(std::ssize(terms), std::ssize(terms));
   for (const Block& block : data_->layout.blocks) {
-    carried_.resize(block.rows(), terms.size());
+    block_columns_.resize(block.rows(), terms.size());
     for (std::size_t j = 0; j < terms.size(); ++j) {
-      pull_of(block, data_->x[terms[j]] + block.first_row, row_gain_, carried_[j]);
+      decorrelate(block, block.rows_of(data_->x[terms[j]]), row_slopes_, block_columns_[j]);
     }
-    kernels().cross(block.part_of(data_->x.only(terms)), nullptr, carried_.all(), false,
-                    block_information_.data());
-    s += gain_ * Matrix::Map(block_information_.data(), size, size);
+    cross(block.part_of(data_->x.only(terms)), block_columns_.all(), row_slopes_.empty(),
+          block_information_);
+    s += common_slope_ * block_information_;
   }
 }
 
-void Equation::subject_information_times(const Terms& terms, const Table& delta, Table& out) {
-  prepare_gain(Slope::expected);
+void Equation::subject_information_times(const Terms& terms, const Table& delta, Slope slope,
+                                         Table& out) {
+  choose_slope(slope);
   out.resize(data_->subjects(), terms.size());
   for (const Block& block : data_->layout.blocks) {
-    carried_.resize(block.rows(), 2);
-    std::fill_n(carried_[0], block.rows(), 0.0);
+    block_columns_.resize(block.rows(), 2);
+    const Span change = block_columns_[0];  // Of the predictor, times the common slope.
+    std::fill(change.begin(), change.end(), 0.0);
     for (std::size_t j = 0; j < terms.size(); ++j) {
-      for (std::size_t v = 0; v < block.visits; ++v) {
-        for_each_row(block.subjects, [gain = gain_, x = data_->x[terms[j]] + block.row(v),
-                                      step = delta[j] + block.first_subject,
-                                      change = carried_[0] + v * block.subjects](std::size_t i) {
-          change[i] += gain * step[i] * x[i];
-        });
+      for (std::size_t visit = 0; visit < block.visits; ++visit) {
+        set_rows(
+            block.at_visit(change, visit),
+            [k = common_slope_](double so_far, double x, double d) { return so_far + k * d * x; },
+            block.at_visit(change, visit), block.at_visit(block.rows_of(data_->x[terms[j]]), visit),
+            block.subjects_of(delta[j]));
       }
     }
-    pull_of(block, carried_[0], row_gain_, carried_[1]);
-    project_by_subject(block, terms, carried_[1], out);
+    decorrelate(block, change, row_slopes_, block_columns_[1]);
+    project_by_subject(block, terms, block_columns_[1], out);
   }
 }
 
-const double* Equation::h() {
-  if (weight_.empty()) return residuals_.psi.data();
-  multiply(residuals_.psi.data(), weight_.data(), data_->rows(), scratch_.data());
-  return scratch_.data();
+void Equation::subject_variances(const Terms& terms, const Matrix& directions, Slope slope,
+                                 Table& out) {
+  const double level = level_variance() / (residuals_.scale * residuals_.scale);
+  choose_slope(slope);
+  const double factor = score_dispersion() * common_slope_;
+  out.resize(data_->subjects(), static_cast<std::size_t>(directions.cols()));
+  for (const Block& block : data_->layout.blocks) {
+    block_columns_.resize(block.rows(), 3);
+    const Span predictor = block_columns_[0];
+    const Span work = block_columns_[1];
+    const Span weights = block_columns_[2];  // √φ bᵀU_i is Σ weights · ψ.
+    for (Index j = 0; j < directions.cols(); ++j) {
+      const Span variances = block.subjects_of(out[j]);
+      combine({}, block.part_of(data_->x.only(terms)), directions.col(j), predictor);
+      correlation_->solve(block, scaled(block, predictor, residuals_.root_variance, work), weights);
+      kernels().row_dots(block.by_visit(weights),
+                         scaled(block, predictor, row_slopes_, work).data(), variances.data());
+      const Span totals = work.first(block.subjects);
+      block.sum_visits(weights, totals);
+      set_rows(
+          variances,
+          [=](double by_model, double total) {
+            const double by_level = level * total * total;
+            return by_level > std::abs(factor * by_model) ? by_level : factor * by_model;
+          },
+          variances, totals);
+    }
+  }
+}
+
+/// The mean over subjects of the mean product of ψ within each, less its standard error.
+double Equation::level_variance() {
+  double count = 0;
+  double total = 0;
+  double squares = 0;
+  for (const Block& block : data_->layout.blocks) {
+    if (block.visits == 1) continue;
+    const ConstSpan psi = block.rows_of(residuals_.psi);
+    const Span sums = Span(scratch_).first(block.subjects);
+    const Span products = Span(scratch_).subspan(block.subjects, block.subjects);
+    block.sum_visits(psi, sums);
+    kernels().row_dots(block.by_visit(psi), psi.data(), products.data());
+    const auto pairs = static_cast<double>(block.visits * (block.visits - 1));
+    set_rows(
+        products, [=](double all, double own) { return (all * all - own) / pairs; }, sums,
+        products);
+    count += static_cast<double>(block.subjects);
+    total += sum(products);
+    squares += sum_of_squares(products);
+  }
+  if (count == 0) return 0;
+  return std::max(total - std::sqrt(std::max(squares - total * total / count, 0.0)), 0.0) / count;
 }
 
 double Equation::weighted_deviance() {
-  const double* const scores = h();
-  if (residuals_.root_variance.empty()) return dot(scores, pull_.data(), data_->rows());
-  double sum = 0;
-  for (std::size_t i = 0; i < data_->rows(); ++i) {
-    sum += scores[i] * pull_[i] / residuals_.root_variance[i];
+  ConstSpan h = residuals_.psi;
+  if (!specification_.weight.empty()) {
+    multiply(h, specification_.weight, scratch_);
+    h = scratch_;
   }
-  return sum;
+  if (residuals_.root_variance.empty()) return dot(h, row_scores_);
+  set_rows(scratch_, std::divides(), h, residuals_.root_variance);
+  return dot(scratch_, row_scores_);
 }
 
 double Equation::score_dispersion() {
-  const std::size_t rows = data_->rows();
-  const double* const slope = residuals_.slope.data();
-  const double slopes =
-      weight_.empty() ? kernels().sum(slope, rows) : dot(slope, weight_.data(), rows);
-  const double* const scores = h();
-  return dot(scores, scores, rows) / std::max(slopes, least_slope * static_cast<double>(rows));
+  const ConstSpan weight = specification_.weight;
+  const double slopes = weight.empty() ? sum(residuals_.slope) : dot(residuals_.slope, weight);
+  return sum_of_squares(residuals_.psi, weight) /
+         std::max(slopes, least_slope * static_cast<double>(data_->rows()));
+}
+
+ConstSpan Equation::residual_weights() {
+  specification_.score->apply(residuals_.pearson, residuals_.scale, constant_, slope_buffer_,
+                              scratch_);
+  set_rows(
+      slope_buffer_,
+      [scale = residuals_.scale](double psi, double r) {
+        const double weight = psi * scale / r;
+        return r == 0 ? 1 : smaller(weight, 1);
+      },
+      slope_buffer_, residuals_.pearson);
+  return slope_buffer_;
 }
 
 void Equation::describe(FitDetails& details) {
-  const std::size_t rows = data_->rows();
   details.scale = residuals_.scale * residuals_.scale;
   correlation_->describe(details);
-  if (std::abs(details.alpha) > 1 - 2 * correlation_margin) {
+  if (std::abs(details.alpha) > 1 - 2 * correlation_margin && details.lag_unit == 1) {
     details.notes.emplace_back(
-        "the residuals hardly vary within subjects, so the correlation is at its bound and the "
-        "estimates rest on tiny differences; try the independence correlation");
+        "the residuals hardly vary within subjects, so the estimates rest on tiny differences; try "
+        "the independence correlation");
   }
 
-  carried_.resize(rows, 2);
-  specification_.score->apply(residuals_.pearson.data(), rows, residuals_.scale, constant_,
-                              carried_[0], carried_[1]);
-  for (auto* values : {&details.residual, &details.residual_weight, &details.leverage_weight}) {
-    values->resize(rows);
-  }
-  for (std::size_t i = 0; i < rows; ++i) {
-    const std::size_t row = data_->layout.panel_row[i];
-    const double e = residuals_.pearson[i] * (1 / residuals_.scale);
-    details.residual[row] = e;
-    details.residual_weight[row] = e == 0 ? 1 : carried_[0][i] / e;
-    details.leverage_weight[row] = weight_.empty() ? 1 : weight_[i];
+  const Layout& layout = data_->layout;
+  details.residual = layout.in_panel_order(residuals_.pearson);
+  for (double& e : details.residual) e *= 1 / residuals_.scale;
+  details.residual_weight.assign(layout.rows(), 1);
+  details.leverage_weight.assign(layout.rows(), 1);
+  if (specification_.score->robust)
+    details.residual_weight = layout.in_panel_order(residual_weights());
+  if (!specification_.weight.empty()) {
+    details.leverage_weight = layout.in_panel_order(specification_.weight);
   }
 }
 

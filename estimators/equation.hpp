@@ -11,52 +11,75 @@
 
 namespace geesim {
 
+/// Below this score dispersion a model fits exactly, and its residuals are rounding errors.
+inline constexpr double exact_fit_dispersion = 1e-4;
+
 /// The choices that make one estimating equation of a data set.
 struct Specification {
   const Score* score = &identity_score;
   Correlation correlation = Correlation::independence;
   Lag lag = Lag::time;
   std::optional<double> dispersion;
-  std::span<const double> leverage_weight;  ///< Empty for ones.
-  std::span<const std::size_t> set_aside;   ///< Rising rows with no part on either side of R⁻¹.
+  ConstSpan weight;  ///< W, with 0 for rows that are set aside. Empty for ones.
+  /// Keeps to the paper's text: W multiplies the scores, the MAD is taken about the median, and
+  /// standard errors use the mean slope.
+  bool as_published = false;
+  double least_scale = 0;         ///< For a robust scale of continuous data.
+  bool hold_correlation = false;  ///< R is renewed only when a solver takes up a model.
 };
 
 /// The robust estimating equation, summed over subjects:
 ///
-///     U = Σ Dᵀ A^(-1/2) R⁻¹ h                h = W (ψ(e) − E ψ(e))
-///     S = Σ Dᵀ A^(-1/2) R⁻¹ W K A^(-1/2) D
+///     U = Σ Dᵀ A^(-1/2) V⁻¹ (ψ(e) − E ψ(e))
+///     S = Σ Dᵀ A^(-1/2) V⁻¹ K A^(-1/2) D
 ///
-/// With a canonical link, A^(-1/2) D = diag(√v) X / √φ. Every function below `evaluate` refers to
-/// the model that was evaluated last, and takes any terms, active or not.
+/// As published, V⁻¹ is R⁻¹ W; otherwise W enters V as WorkingCorrelation says. Every function
+/// below `evaluate` refers to the model that was evaluated last, and takes any terms, active or
+/// not.
 class Equation {
  public:
   Equation();
 
-  /// The data and the spans must stay as they are until the next call.
+  /// The data and the weights must stay as they are until the next call.
   void bind(const Data& data, const Specification& specification);
 
-  /// Computes the residuals, φ and R. Returns false if the residuals are degenerate.
-  bool evaluate(const Model& model);
+  /// Computes the residuals, φ and, unless it is to be kept, R. Returns false if the residuals are
+  /// degenerate.
+  enum class Renew { as_specified, all, keep_correlation };
+  bool evaluate(const Model& model, Renew renew = Renew::as_specified);
+
+  /// The first part of that: the residuals and φ, and nothing that rests on them.
+  bool score_residuals(const Model& model);
 
   void score(const Terms& terms, Vector& u) const;
-
-  /// For continuous data K is the mean of ψ′. That is far from the true slope if rows that ψ
-  /// rejects have high leverage, so a solver may ask for each row's ψ(e) / e in its place.
-  enum class Slope { expected, by_row };
-  void information(const Terms& terms, Matrix& s, Slope slope = Slope::expected);
-
   /// Each subject's part of U, as subjects × terms.
   void subject_scores(const Terms& terms, Table& out) const;
-  /// Row i of `out` is S_i δ_i: subject i's part of S times row i of `delta`.
-  void subject_information_times(const Terms& terms, const Table& delta, Table& out);
 
-  /// Σ hᵀR⁻¹h.
+  /// The K of continuous data. The other families always have each row's expected slope.
+  enum class Slope {
+    mean,  ///< Of ψ′(e) over all rows. It is right if the errors' law is the same in every row.
+    observed,  ///< ψ′(e): right in any case, but noisy, and it can be negative.
+    secant,    ///< ψ(e) / e: too large, and so safe for a solver.
+  };
+  void information(const Terms& terms, Matrix& s, Slope slope = Slope::mean);
+  /// Whether standard errors need Slope::observed.
+  [[nodiscard]] bool slope_varies() const;
+
+  /// Row i of `out` is S_i δ_i: subject i's part of S times row i of `delta`.
+  void subject_information_times(const Terms& terms, const Table& delta, Slope slope, Table& out);
+  /// out[i, j] is the variance of b_jᵀ U_i that the model expects, for the columns b_j of
+  /// `directions`. It allows for a level that a subject's rows share, even if R does not.
+  void subject_variances(const Terms& terms, const Matrix& directions, Slope slope, Table& out);
+
+  /// Σ hᵀR⁻¹h, where h = W (ψ − E ψ), for the equation as published.
   double weighted_deviance();
   /// The c for which Cov(U) = c S if the working correlation is the true one.
   double score_dispersion();
+  /// ψ(e) / e for each row. It lasts until the next call of a function that is not const.
+  ConstSpan residual_weights();
 
   [[nodiscard]] const Data& data() const { return *data_; }
-  [[nodiscard]] const Score& score_function() const { return *specification_.score; }
+  [[nodiscard]] const Specification& specification() const { return specification_; }
   [[nodiscard]] const Residuals& residuals() const { return residuals_; }
   WorkingCorrelation& correlation() { return *correlation_; }
 
@@ -64,12 +87,11 @@ class Equation {
   void describe(FitDetails& details);
 
  private:
-  [[nodiscard]] const double* weights() const { return weight_.empty() ? nullptr : weight_.data(); }
-  const double* h();
-  void prepare_gain(Slope slope);
-  void pull_of(const Block& block, const double* values, const double* weights, double* out);
-  void project_by_subject(const Block& block, const Terms& terms, const double* v,
-                          Table& out) const;
+  [[nodiscard]] ConstSpan weights_on_scores() const;
+  double level_variance();
+  void choose_slope(Slope slope);
+  void decorrelate(const Block& block, ConstSpan values, ConstSpan factors, Span out);
+  void project_by_subject(const Block& block, const Terms& terms, ConstSpan v, Table& out) const;
 
   std::array<std::unique_ptr<ResidualModel>, 3> families_;
   std::array<std::unique_ptr<WorkingCorrelation>, 4> correlations_;
@@ -78,19 +100,21 @@ class Equation {
   Specification specification_;
   ResidualModel* family_ = nullptr;
   WorkingCorrelation* correlation_ = nullptr;
-  Rows weight_;  ///< W, with zeros for rows set aside. Empty for ones.
+  Rows inflation_;
+  Rows present_;
 
   double constant_ = 0;
   Residuals residuals_;
-  Rows pull_;  ///< √v ∘ R⁻¹h, so that U = Xᵀ pull / √φ.
+  Rows row_scores_;  ///< U = Xᵀ row_scores / √φ.
 
-  /// W K √v / φ = gain_ · row_gain_, where null stands for ones.
-  double gain_ = 1;
-  const double* row_gain_ = nullptr;
-  Rows row_gains_;
+  /// K A^(-1/2) D = √φ · common_slope · diag(row_slopes) X, where no row slopes stand for ones.
+  double common_slope_ = 1;
+  ConstSpan row_slopes_;
+
+  Rows slope_buffer_;
   Rows scratch_;
-  Table carried_;
-  Rows block_information_;
+  Table block_columns_;
+  Matrix block_information_;
 };
 
 }  // namespace geesim

@@ -30,11 +30,9 @@ Fit Fitter::fit(Estimator& estimator, FitDetails* details) {
 
 void predict(const Panel& panel, std::span<const Coefficient> coefficients,
              std::span<double> mean) {
-  const double* so_far = panel.offset.empty() ? nullptr : panel.offset.data();
-  kernels().combine(so_far, {nullptr, panel.rows()}, nullptr, mean.data());
+  std::fill(std::copy(panel.offset.begin(), panel.offset.end(), mean.begin()), mean.end(), 0.0);
   for (const Coefficient& coefficient : coefficients) {
-    kernels().combine(mean.data(), {panel.column(coefficient.term).data(), panel.rows(), 1},
-                      &coefficient.estimate, mean.data());
+    add_multiple(mean, coefficient.estimate, panel.column(coefficient.term));
   }
   if (panel.family == Family::gaussian) return;
   for (double& value : mean) value = mean_of(panel.family, value);

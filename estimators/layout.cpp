@@ -5,6 +5,12 @@
 
 namespace geesim {
 
+void Block::sum_visits(ConstSpan values, Span totals) const {
+  thread_local std::vector<double> ones;
+  if (ones.size() < visits) ones.resize(visits, 1);
+  kernels().combine(nullptr, by_visit(values), ones.data(), totals.data());
+}
+
 void Layout::arrange(const Panel& panel) {
   if (panel.first_row == first_row_ && panel.time == panel_time_) return;
   first_row_ = panel.first_row;
@@ -41,6 +47,12 @@ void Layout::arrange(const Panel& panel) {
     }
   }
   number_visits();
+}
+
+std::vector<double> Layout::in_panel_order(ConstSpan values) const {
+  std::vector<double> ordered(rows());
+  for (std::size_t i = 0; i < rows(); ++i) ordered[panel_row[i]] = values[i];
+  return ordered;
 }
 
 void Layout::number_visits() {

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "estimators/kernels/kernel_table.hpp"
+#include "estimators/kernels/kernels.hpp"
 #include "geesim/panel.hpp"
 
 namespace geesim {
@@ -22,10 +22,22 @@ struct Block {
   [[nodiscard]] std::size_t rows() const { return subjects * visits; }
   [[nodiscard]] std::size_t row(std::size_t visit) const { return first_row + visit * subjects; }
 
-  /// Values for the block's rows, as subjects × visits.
-  [[nodiscard]] Columns by_visit(const double* values) const {
-    return {values, subjects, visits, subjects};
+  /// The block's part of values for all rows, and of values for all subjects.
+  [[nodiscard]] auto rows_of(auto&& all) const { return std::span(all).subspan(first_row, rows()); }
+  [[nodiscard]] auto subjects_of(auto&& all) const {
+    return std::span(all).subspan(first_subject, subjects);
   }
+
+  /// One visit's part of values for the block's rows, and all of them as subjects × visits.
+  [[nodiscard]] auto at_visit(auto&& values, std::size_t visit) const {
+    return std::span(values).subspan(visit * subjects, subjects);
+  }
+  [[nodiscard]] Columns by_visit(ConstSpan values) const {
+    return {values.data(), subjects, visits, subjects};
+  }
+
+  /// Each subject's total of values for the block's rows.
+  void sum_visits(ConstSpan values, Span totals) const;
 
   /// The block's rows of columns that hold all rows.
   [[nodiscard]] Columns part_of(Columns all) const {
@@ -41,6 +53,8 @@ class Layout {
 
   [[nodiscard]] std::size_t rows() const { return panel_row.size(); }
   [[nodiscard]] std::size_t subjects() const { return first_row_.size() - 1; }
+
+  [[nodiscard]] std::vector<double> in_panel_order(ConstSpan values) const;
 
   std::vector<Block> blocks;  ///< By rising size. Subjects with equal times are adjacent.
   std::vector<std::size_t> panel_row;

@@ -11,9 +11,9 @@ namespace geesim {
 namespace {
 
 /// An indicator that splits the rows exactly in half has a MAD above zero.
-bool has_many_values(const double* x, std::size_t rows) {
-  const double* other = std::find_if(x, x + rows, [&](double value) { return value != x[0]; });
-  return std::any_of(other, x + rows,
+bool has_many_values(ConstSpan x) {
+  const auto other = std::find_if(x.begin(), x.end(), [&](double value) { return value != x[0]; });
+  return std::any_of(other, x.end(),
                      [&](double value) { return value != x[0] && value != *other; });
 }
 
@@ -30,9 +30,9 @@ void Leverages::measure(const Data& data) {
   std::size_t columns = 0;
   for (int term = 0; term < static_cast<int>(data.x.count()); ++term) {
     const auto [median, mad] = data.columns[term];
-    if (mad == 0 || !has_many_values(data.x[term], rows)) continue;
+    if (mad == 0 || !has_many_values(data.x[term])) continue;
     ++columns;
-    for_each_row(rows, [sum, x = data.x[term], centre = median - data.centre(term),
+    for_each_row(rows, [sum, x = data.x[term].data(), centre = median - data.centre(term),
                         factor = 1 / (mad_to_sd * mad), largest = largest_.data(),
                         column = column_.data(), here = static_cast<double>(term)](std::size_t i) {
       const double z = (x[i] - centre) * factor;

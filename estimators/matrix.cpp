@@ -11,7 +11,7 @@ bool invert(Matrix& matrix) {
   diagonal.assign(matrix.diagonal().begin(), matrix.diagonal().end());
   for (Index j = 0; j < matrix.rows(); ++j) {
     if (!(matrix(j, j) > alias_tolerance * std::abs(diagonal[j]))) return false;
-    kernels().exchange(matrix.data(), matrix.rows(), j);
+    sweep(matrix, j);
   }
   return true;
 }
@@ -22,17 +22,18 @@ double log_determinant(Matrix matrix) {
   for (Index j = 0; j < matrix.rows(); ++j) {
     if (!(matrix(j, j) > alias_tolerance * diagonal[j])) continue;
     sum += std::log(matrix(j, j));
-    kernels().exchange(matrix.data(), matrix.rows(), j);
+    sweep(matrix, j);
   }
   return sum;
 }
 
-void floor_eigenvalues(Matrix& matrix, double floor) {
+bool floor_eigenvalues(Matrix& matrix, double floor) {
   const Eigen::SelfAdjointEigenSolver<Matrix> eigen(matrix);
   for (Index j = 0; j < matrix.rows() && eigen.eigenvalues()[j] < floor; ++j) {
     const auto direction = eigen.eigenvectors().col(j);
     matrix.noalias() += (floor - eigen.eigenvalues()[j]) * direction * direction.transpose();
   }
+  return eigen.eigenvalues()[0] < floor;
 }
 
 bool Cholesky::factorise(const Matrix& matrix) {
@@ -52,12 +53,14 @@ bool Cholesky::factorise(const Matrix& matrix) {
 }
 
 void Cholesky::solve(Vector& v) const {
-  const Index size = v.size();
-  for (Index j = 0; j < size; ++j) {
-    v[j] = (v[j] - dot(&factor_(0, j), v.data(), j)) / factor_(j, j);
+  const auto size = static_cast<std::size_t>(v.size());
+  const Span x(v.data(), size);
+  const auto column = [&](std::size_t j) { return ConstSpan(factor_.data() + j * size, size); };
+  for (std::size_t j = 0; j < size; ++j) {
+    x[j] = (x[j] - dot(column(j).first(j), x.first(j))) / column(j)[j];
   }
-  for (Index j = size - 1; j >= 0; --j) {
-    v[j] = (v[j] - dot(&factor_(j, j) + 1, &v[j] + 1, size - j - 1)) / factor_(j, j);
+  for (std::size_t j = size; j-- > 0;) {
+    x[j] = (x[j] - dot(column(j).subspan(j + 1), x.subspan(j + 1))) / column(j)[j];
   }
 }
 

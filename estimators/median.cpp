@@ -14,6 +14,14 @@ constexpr std::size_t few = 96;  // Up to here, counting ranks beats partitionin
 
 }  // namespace
 
+Interval middle_values(Span values) {
+  const std::size_t count = values.size();
+  if (count <= few) return kernels().ranked(values.data(), count, (count - 1) / 2, count / 2);
+  const auto high = values.begin() + static_cast<std::ptrdiff_t>(count / 2);
+  std::nth_element(values.begin(), high, values.end());
+  return {count % 2 == 0 ? *std::max_element(values.begin(), high) : *high, *high};
+}
+
 double MedianFinder::find(std::span<const double> values, const double* centre) {
   const std::size_t count = values.size();
   const std::size_t low = (count - 1) / 2;

@@ -10,6 +10,9 @@ namespace geesim {
 /// 1.483 · MAD estimates the standard deviation of a normal law.
 inline constexpr double mad_to_sd = 1.483;
 
+/// The two values in the middle, which are one if their number is odd. It may reorder them.
+Interval middle_values(Span values);
+
 /// Exact medians of vectors that resemble each other, such as the residuals of successive
 /// iterations. One pass gathers the few values near the last median and counts those below them;
 /// the new median is then among those few. The history decides the time taken, never the result.

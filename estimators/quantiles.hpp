@@ -5,4 +5,9 @@ namespace geesim {
 /// The value that a χ² variable exceeds with the given probability.
 double chi_squared_cut(double degrees_of_freedom, double tail);
 
+/// The value that the size of a t variable exceeds with the given probability, and the reverse. The
+/// degrees of freedom may be infinite.
+double t_cut(double degrees_of_freedom, double tails);
+double t_tails(double degrees_of_freedom, double value);
+
 }  // namespace geesim

@@ -3,100 +3,104 @@
 #include <algorithm>
 #include <cmath>
 
+#include "estimators/credibility.hpp"
 #include "estimators/details.hpp"
 #include "estimators/workspace.hpp"
 
 namespace geesim {
 namespace {
 
-/// Undoes the centring, which moves the intercept to a·β + y_centre.
-std::vector<Coefficient> coefficients_of(const Data& data, const Model& model,
-                                         const Matrix* covariance) {
+/// Undoes the centring, which moves the intercept.
+std::vector<Coefficient> coefficients_of(const Data& data, const Model& model) {
   std::vector<Coefficient> coefficients;
   coefficients.reserve(model.terms.size());
   for (Index j = 0; j < model.beta.size(); ++j) {
     double estimate = model.beta[j];
-    double variance = covariance != nullptr ? (*covariance)(j, j) : not_available;
     if (model.terms[j] == data.intercept) {
-      Vector a(model.beta.size());
-      for (Index k = 0; k < a.size(); ++k) a[k] = k == j ? 1 : -data.centre(model.terms[k]);
-      estimate = a.dot(model.beta) + data.y_centre;
-      if (covariance != nullptr) variance = a.dot(covariance->lazyProduct(a));
+      for (Index k = 0; k < model.beta.size(); ++k)
+        estimate -= data.centre(model.terms[k]) * model.beta[k];
+      estimate += data.y_centre;
     }
-    coefficients.push_back(
-        {static_cast<std::size_t>(model.terms[j]), estimate, std::sqrt(variance)});
+    coefficients.push_back({static_cast<std::size_t>(model.terms[j]), estimate});
   }
   return coefficients;
 }
 
 void describe(Workspace& workspace, const Fit& fit, FitDetails& details) {
   workspace.solver.equation().describe(details);
-  const Layout& layout = workspace.data().layout;
-  details.distance.resize(layout.rows());
-  for (std::size_t i = 0; i < layout.rows(); ++i) {
-    details.distance[layout.panel_row[i]] = workspace.leverages().distance[i];
-  }
+  details.distance = workspace.data().layout.in_panel_order(workspace.leverages().distance);
   for (PathPoint& point : details.path) {
     const bool same_lambda = point.lambda == fit.lambda || std::isnan(fit.lambda);
     point.chosen = same_lambda && point.coefficients.size() == fit.coefficients.size();
   }
 }
 
-}  // namespace
-
-Fit failed_fit(FitStatus status, Family family, std::string_view stage) {
-  const char* cause = family == Family::gaussian
-                          ? "did not converge"
-                          : "did not converge: perhaps a term separates the zeros from the rest";
-  if (status == FitStatus::singular) cause = "is singular: the data do not determine every term";
-  if (status == FitStatus::degenerate) cause = "has residuals with no spread, or no finite one";
-  return {.status = status, .message = std::string(stage) + " " + cause};
+/// Fills in the coefficients and the details. Returns why a model that converged is not credible.
+std::string_view conclude(Workspace& workspace, Model& model, const Vector& start,
+                          Covariance covariance, Fit& fit) {
+  Equation& equation = workspace.solver.equation();
+  const double start_scale = scale_at(equation, model, start);
+  if (!(equation.evaluate(model) && workspace.sandwich.compute(equation, model, covariance))) {
+    if (model.converged()) model.status = FitStatus::singular;
+    return {};
+  }
+  fit.coefficients = coefficients_of(equation.data(), model);
+  // One subject's score is zero at its own fit, which says nothing of the variance.
+  for (Index j = 0; j < model.beta.size() && equation.data().subjects() > 1; ++j) {
+    fit.coefficients[j].se = std::sqrt(workspace.sandwich.covariance(j, j));
+    fit.coefficients[j].df = workspace.sandwich.df[j];
+  }
+  if (workspace.solver.details() != nullptr) describe(workspace, fit, *workspace.solver.details());
+  return model.converged() ? doubt_about(equation, workspace.sandwich, start_scale) : "";
 }
 
-Fit report(Workspace& workspace, const Model& model, Covariance covariance) {
-  Equation& equation = workspace.solver.equation();
-  FitStatus status = model.status;
-  bool usable = status == FitStatus::converged || status == FitStatus::not_converged;
-  if (usable &&
-      !(equation.evaluate(model) && workspace.sandwich.compute(equation, model, covariance))) {
-    usable = false;
-    if (status == FitStatus::converged) status = FitStatus::singular;
+}  // namespace
+
+Outcome failed_fit(const Model& model, std::string_view stage) {
+  const char* cause = "did not converge";
+  if (model.status == FitStatus::singular)
+    cause = "is singular: the data do not determine every term";
+  if (model.status == FitStatus::degenerate)
+    cause = "has residuals with no spread, or no finite one";
+  if (model.separated)
+    cause = "did not converge: a term, or a mixture of terms, separates zeros from the rest";
+  return {{model.status, std::string(stage) + " " + cause}, model.separated};
+}
+
+Outcome report(Workspace& workspace, const Model& result, const Vector& start,
+               Covariance covariance) {
+  Model model = result;
+  Fit fit{.lambda = model.lambda,
+          .constant = model.constant,
+          .iterations = workspace.solver.iterations()};
+  std::string_view doubt;
+  if (model.converged() || model.status == FitStatus::not_converged) {
+    doubt = conclude(workspace, model, start, covariance, fit);
   }
-
-  Fit fit = status == FitStatus::converged ? Fit{.status = status}
-                                           : failed_fit(status, equation.data().family, "the fit");
-  fit.lambda = model.lambda;
-  fit.constant = model.constant;
-  fit.iterations = workspace.solver.iterations();
-  if (!usable) return fit;
-
-  // One subject's score is zero at its own fit, which says nothing of the variance.
-  const bool replicated = equation.data().subjects() > 1;
-  fit.coefficients = coefficients_of(equation.data(), model,
-                                     replicated ? &workspace.sandwich.covariance() : nullptr);
-  if (workspace.solver.details() != nullptr) describe(workspace, fit, *workspace.solver.details());
 
   // Under separation a working correlation can still give a finite root, which means nothing.
   const Data& data = workspace.data();
-  if (data.family != Family::gaussian && fit.status == FitStatus::converged &&
-      !fit_independence(data, model.terms, workspace.solver).converged()) {
-    fit.status = FitStatus::not_converged;
-    fit.message = failed_fit(fit.status, data.family, "the fit").message;
+  if (data.family != Family::gaussian && !model.separated) {
+    model.separated = fit_independence(data, model.terms, workspace.solver).separated;
   }
-  return fit;
+  if (model.separated || !doubt.empty()) model.status = FitStatus::not_converged;
+  fit.status = model.status;
+  if (!model.converged()) fit.message = failed_fit(model, "the fit").fit.message;
+  if (!doubt.empty() && !model.separated)
+    fit.message = "the fit is not credible: " + std::string(doubt);
+  return {fit, model.separated};
 }
 
 void describe_start(const Data& data, const Start& start, FitDetails& details) {
   details.notes = start.notes;
-  details.start.clear();
-  for (const Coefficient& one : coefficients_of(data, {data.all_terms(), start.beta}, nullptr)) {
+  for (const Coefficient& one : coefficients_of(data, {data.all_terms(), start.beta})) {
     details.start.push_back(one.estimate);
   }
 }
 
 void add_to_path(FitDetails* details, const Data& data, const Model& model, double criterion) {
   if (details == nullptr) return;
-  details->path.push_back({model.lambda, criterion, coefficients_of(data, model, nullptr)});
+  details->path.push_back({model.lambda, criterion, coefficients_of(data, model)});
 }
 
 }  // namespace geesim

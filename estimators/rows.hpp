@@ -4,7 +4,7 @@
 #include <new>
 #include <vector>
 
-#include "estimators/kernels/kernel_table.hpp"
+#include "estimators/kernels/kernels.hpp"
 
 namespace geesim {
 
@@ -45,8 +45,10 @@ class Table {
 
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] std::size_t count() const { return count_; }
-  double* operator[](std::size_t column) { return values_.data() + column * stride_; }
-  const double* operator[](std::size_t column) const { return values_.data() + column * stride_; }
+  Span operator[](std::size_t column) { return {values_.data() + column * stride_, rows_}; }
+  ConstSpan operator[](std::size_t column) const {
+    return {values_.data() + column * stride_, rows_};
+  }
 
   [[nodiscard]] Columns all() const { return {values_.data(), rows_, count_, stride_}; }
   [[nodiscard]] Columns only(const Terms& columns) const {

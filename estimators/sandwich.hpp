@@ -4,7 +4,8 @@
 
 namespace geesim {
 
-/// Covariances of the estimates, as Σ δ_i δ_iᵀ over the subjects' influences δ_i.
+/// The variances of a model's coefficients, on the uncentred data, from the subjects' influences
+/// δ_i: Cov = Σ δ_i δ_iᵀ.
 ///
 /// The plain sandwich has δ_i = S⁻¹ U_i. It is too small in small samples, because each subject has
 /// drawn the fit towards itself. The corrected one (Mancl and DeRouen 2001) has
@@ -15,13 +16,24 @@ class Sandwich {
   /// At the model that the equation evaluated last. Returns false if S is singular.
   bool compute(Equation& equation, const Model& model, Covariance kind);
 
-  [[nodiscard]] const Matrix& covariance() const { return covariance_; }
+  /// The log of det Cov of the plain sandwich with the mean slope, by which a score's constant is
+  /// chosen; infinite if there is none.
+  double log_generalised_variance(Equation& equation, const Model& model);
+
+  Matrix covariance;
+  Vector df;              ///< Of each coefficient's t law; infinite for the plain sandwich.
+  Vector model_variance;  ///< Were the working correlation true, and the errors' law constant.
+  Vector remaining_step;  ///< S⁻¹ (U − Gβ), which is 0 at a root.
 
  private:
-  void leave_each_out(Equation& equation, const Terms& terms);
+  bool invert_information(Equation& equation, const Terms& terms, Equation::Slope slope,
+                          Matrix& inverse);
+  bool leave_each_out(Equation& equation, const Terms& terms, Equation::Slope slope,
+                      const Matrix& bread);
+  void allow_for_few_subjects(Equation& equation, const Terms& terms, Equation::Slope slope);
 
-  Matrix bread_;  ///< S⁻ᵀ.
-  Matrix covariance_;
+  Matrix mean_bread_;  ///< S⁻ᵀ, with the mean slope.
+  Matrix bread_;       ///< The same with the slope that the equation calls for.
   Table scores_;
   Table influence_;
   Table correction_;

@@ -38,9 +38,12 @@ class Solver {
 
  private:
   FitStatus iterate(Model& model);
+  bool arrive(Model& model);
+  void advance(Model& model, double decrement, double change);
   bool factorise(const Model& model, Equation::Slope slope);
   double predictor_change(const Model& model);
-  [[nodiscard]] bool separated(const Model& model) const;
+  [[nodiscard]] bool separates() const;
+  [[nodiscard]] bool uninformative(const Model& model) const;
 
   Equation equation_;
   Anderson anderson_;
@@ -53,7 +56,11 @@ class Solver {
   Vector diagonal_;
   Vector excess_;  ///< U − Gβ.
   Vector step_;
-  Rows change_;
+  Rows change_;  ///< The step's effect on a log or logit predictor. Empty for continuous data.
+
+  Vector move_;         ///< The last one.
+  double descent_ = 0;  ///< φ moveᵀ(U − Gβ) before it, if it was long enough to overshoot.
+  double reach_ = 1;    ///< The largest change of the predictor that a move may make.
 };
 
 }  // namespace geesim

@@ -23,6 +23,8 @@ class Workspace {
   Sandwich sandwich;
   Elimination elimination;
   Table subject_scores;
+  Rows row_scratch;
+  Rows weight;  ///< The W of the fit in hand.
 
  private:
   template <typename Value>

@@ -1,10 +1,12 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "estimators/correlations/markov_chain.hpp"
 #include "estimators/correlations/working_correlation.hpp"
 #include "estimators/details.hpp"
 #include "estimators/kernels/exp.hpp"
-#include "estimators/rows.hpp"
 
 namespace geesim {
 namespace {
@@ -13,119 +15,164 @@ namespace {
 /// pairs of neighbouring rows, which with equal lags is their mean product over the mean square.
 class Ar1 final : public WorkingCorrelation {
  public:
-  void prepare(const Layout& layout, Lag lag) override {
-    if (&layout == layout_ && layout.revision == revision_ && lag == kind_) return;
-    layout_ = &layout;
-    revision_ = layout.revision;
-    kind_ = lag;
-    for (Rows* buffer : {&rho_, &innovation_}) buffer->resize(layout.rows());
-    measure_lags();
+  void prepare(const CorrelatedRows& rows) override {
+    const bool known =
+        rows.layout == rows_.layout && rows.layout->revision == revision_ && rows.lag == rows_.lag;
+    rows_ = rows;
+    revision_ = rows.layout->revision;
+    for (Rows* buffer : {&rho_, &paired_}) buffer->resize(rows.layout->rows());
+    if (!known) measure_lags();
+    count_pairs();
   }
 
-  void estimate(const double* psi) override {
+  void estimate(ConstSpan psi) override {
     double products = 0;
-    for (const Block& block : layout_->blocks) {
-      products += dot(psi + block.row(0), psi + block.row(1), block.rows() - block.subjects);
+    for (const Block& block : rows_.layout->blocks) {
+      const ConstSpan own = block.rows_of(psi);
+      products += dot(own.subspan(block.subjects), own);
     }
-    const double mean_square =
-        dot(psi, psi, layout_->rows()) / static_cast<double>(layout_->rows());
-    const double target = pairs_ > 0 && mean_square > 0 ? products / mean_square : 0;
-    if (unit_pairs_ == pairs_ || target <= 0) {
-      // Only whole lags allow a negative α, and then the pairs at lag 1 carry nearly all the sum.
-      alpha_ = unit_pairs_ > 0 ? std::clamp(target / unit_pairs_, -highest, highest) : 0;
-      if (unit_pairs_ < pairs_) raise_to_whole_lags();
+    const double mean_square = sum_of_squares(psi) / present_;
+    moment_ = pairs_ > 0 && mean_square > 0 ? products / pairs_ / mean_square : 0;
+    const double highest =
+        std::min(std::abs(moment_) > 0.9 ? limit(psi, mean_square) : 0.9, rows_.highest);
+    // Only whole lags allow a negative α, and it takes many pairs at lag 1 to estimate one.
+    const double lowest = 2 * unit_pairs_ >= pairs_ ? -highest * unit_pairs_ / pairs_ : 0;
+    const double mean = pairs_ > 0 ? std::clamp(moment_, lowest, highest) : 0;
+    bounded_ = mean != moment_;
+
+    if (mean > 0 && !regular_) {
+      solve_for_alpha(mean);
     } else {
-      solve_for_alpha(std::min(target, highest * pairs_));
+      alpha_ = mean == 0 ? 0 : mean * pairs_ / unit_pairs_;
+      raise_to_whole_lags();
     }
+    chain_.factorise(*rows_.layout, rho_, rows_.inflation);
   }
 
-  void solve(const Block& block, const double* v, double* out) override {
-    if (unit_pairs_ == pairs_) {
-      solve_chain(block, v, out, [alpha = alpha_](std::size_t) { return alpha; });
-    } else {
-      solve_chain(block, v, out,
-                  [rho = rho_.data() + block.row(1)](std::size_t i) { return rho[i]; });
-    }
-  }
+  void solve(const Block& block, ConstSpan v, Span out) override { chain_.solve(block, v, out); }
 
   void describe(FitDetails& details) const override {
     details.alpha = alpha_;
     details.lag_unit = unit_;
+    if (!bounded_) return;
+    details.notes.push_back(fmt::format(
+        "the correlation is held at a bound, so that no pair of visits decides the fit; the mean "
+        "correlation of neighbouring visits is {:.4g}",
+        moment_));
   }
 
  private:
-  static constexpr double highest = 1 - correlation_margin;
-
   /// Lags are counted in the smallest if they are all multiples of it, and else in their median.
   void measure_lags() {
-    lag_.assign(layout_->rows(), 0);
+    const Layout& layout = *rows_.layout;
+    lag_.assign(layout.rows(), 0);
     std::vector<double> lags;
-    for (const Block& block : layout_->blocks) {
+    for (const Block& block : layout.blocks) {
       for (std::size_t row = block.row(1); row < block.row(block.visits); ++row) {
         const std::size_t before = row - block.subjects;
-        lag_[row] = kind_ == Lag::time ? layout_->time[row] - layout_->time[before]
-                                       : layout_->visit[row] - layout_->visit[before];
+        lag_[row] = rows_.lag == Lag::time ? layout.time[row] - layout.time[before]
+                                           : layout.visit[row] - layout.visit[before];
         lags.push_back(lag_[row]);
       }
     }
-    pairs_ = static_cast<double>(lags.size());
     unit_ = lags.empty() ? 1 : *std::min_element(lags.begin(), lags.end());
-    const bool whole = std::all_of(lags.begin(), lags.end(), [&](double lag) {
+    whole_ = std::all_of(lags.begin(), lags.end(), [&](double lag) {
       return lag == unit_ || std::abs(lag / unit_ - std::round(lag / unit_)) < 1e-6;
     });
-    if (!whole) {
+    if (!whole_) {
       std::nth_element(lags.begin(), lags.begin() + lags.size() / 2, lags.end());
       unit_ = lags[lags.size() / 2];
     }
-    for (double& lag : lag_) lag = whole ? std::floor(lag / unit_ + 0.5) : lag / unit_;
-    unit_pairs_ = whole ? static_cast<double>(std::count(lag_.begin(), lag_.end(), 1.0)) : 0;
+    for (double& lag : lag_) lag = whole_ ? std::floor(lag / unit_ + 0.5) : lag / unit_;
+    regular_ = whole_ && *std::max_element(lag_.begin(), lag_.end()) <= 1;
+  }
+
+  void count_pairs() {
+    const bool all = rows_.present.empty();
+    present_ = all ? static_cast<double>(lag_.size()) : sum(rows_.present);
+    set_rows(
+        paired_, [](double lag) { return lag > 0 ? 1.0 : 0.0; }, lag_);
+    for (const Block& block : rows_.layout->blocks) {
+      if (all) break;
+      const ConstSpan present = block.rows_of(rows_.present);
+      multiply(present.subspan(block.subjects), present,
+               block.rows_of(paired_).subspan(block.subjects));
+    }
+    pairs_ = sum(paired_);
+    set_rows(
+        rho_, [](double lag) { return lag == 1 ? 1.0 : 0.0; }, lag_);
+    unit_pairs_ = whole_ ? dot(rho_, paired_) : 0;
+  }
+
+  /// The largest mean |ρ| that the differences between neighbours support.
+  double limit(ConstSpan psi, double mean_square) {
+    double squares = 0;
+    for (const Block& block : rows_.layout->blocks) {
+      const ConstSpan own = block.rows_of(psi);
+      const Span difference = block.rows_of(rho_).subspan(block.subjects);
+      set_rows(
+          difference,
+          [sign = std::copysign(1.0, moment_)](double x, double y) { return x - sign * y; },
+          own.subspan(block.subjects), own);
+      squares += sum_of_squares(difference, block.rows_of(paired_).subspan(block.subjects));
+    }
+    return highest_correlation(squares / pairs_ / (2 * mean_square));
   }
 
   void raise_to_whole_lags() {
-    for (std::size_t row = 0; row < lag_.size(); ++row) rho_[row] = std::pow(alpha_, lag_[row]);
+    if (regular_ || alpha_ == 0) {
+      return set_rows(
+          rho_, [alpha = alpha_](double lag) { return alpha * lag; }, lag_);
+    }
+    for (std::size_t row = 0; row < lag_.size(); ++row) {
+      rho_[row] = lag_[row] > 0 ? std::pow(alpha_, lag_[row]) : 0;
+    }
   }
 
   /// Σ α^lag is convex in log α, so Newton's steps from α = 1 fall straight to the root.
-  void solve_for_alpha(double target) {
-    const std::size_t rows = lag_.size();
+  ///
+  /// The difference of two neighbours has the weight 1 / (1 − ρ), which a tiny lag sends to
+  /// infinity, though most responses vary from one hour to the next. So 1 − ρ stays above a fifth
+  /// of its mean.
+  void solve_for_alpha(double mean) {
+    const auto raise = [&](double log_alpha) {
+      return [=](double lag, double counts) { return counts * vector_exp(log_alpha * lag); };
+    };
     double log_alpha = 0;
     for (int iteration = 0; iteration < 100; ++iteration) {
-      for_each_row(rows, [log_alpha, lag = lag_.data(), rho = rho_.data()](std::size_t i) {
-        rho[i] = lag[i] > 0 ? smaller(vector_exp(log_alpha * lag[i]), highest) : 0;
-      });
-      const double excess = kernels().sum(rho_.data(), rows) - target;
+      set_rows(rho_, raise(log_alpha), lag_, paired_);
+      const double excess = sum(rho_) - mean * pairs_;
       if (excess < 1e-11 * pairs_) break;
-      log_alpha -= excess / dot(rho_.data(), lag_.data(), rows);
+      log_alpha -= excess / dot(rho_, lag_);
     }
-    alpha_ = std::min(std::exp(log_alpha), highest);
+    alpha_ = std::exp(log_alpha);
+    const double highest = 1 - (1 - mean) / 5;
+    set_rows(
+        rho_,
+        [=, power = raise(log_alpha)](double lag) {
+          return smaller(power(lag, lag > 0 ? 1 : 0), highest);
+        },
+        lag_);
+    bounded_ |= std::find(rho_.begin(), rho_.end(), highest) != rho_.end();
   }
 
-  /// The rows form a Markov chain, so R⁻¹ is tridiagonal. With ρ the correlation of a row with the
-  /// one before, z = (v − ρ v_before) / (1 − ρ²), and R⁻¹v = z − ρ_after z_after.
-  template <typename Rho>
-  void solve_chain(const Block& block, const double* v, double* out, Rho rho) {
-    const std::size_t n = block.subjects;
-    const std::size_t pairs = block.rows() - n;
-    double* const z = innovation_.data();
-    std::copy_n(v, n, z);
-    for_each_row(pairs, [=](std::size_t i) {
-      z[n + i] = (v[n + i] - rho(i) * v[i]) * (1 / (1 - rho(i) * rho(i)));
-    });
-    for_each_row(pairs, [=](std::size_t i) { out[i] = z[i] - rho(i) * z[n + i]; });
-    std::copy_n(z + pairs, n, out + pairs);
-  }
-
-  const Layout* layout_ = nullptr;
+  CorrelatedRows rows_;
   std::size_t revision_ = 0;
-  Lag kind_ = Lag::time;
   Rows lag_;  ///< From the subject's previous row, in units; 0 at its first.
   double unit_ = 1;
+  bool whole_ = false;    ///< Every lag is a whole number of units.
+  bool regular_ = false;  ///< Every lag is one unit.
+
+  Rows paired_;  ///< 1 if a row and the one before it are present.
+  double present_ = 0;
   double pairs_ = 0;
   double unit_pairs_ = 0;  ///< Those at lag 1, if all lags are whole.
 
+  double moment_ = 0;  ///< The mean correlation of neighbours, before any bound.
+  bool bounded_ = false;
   double alpha_ = 0;
-  Rows rho_;  ///< α^lag, unless all lags are 1.
-  Rows innovation_;
+  Rows rho_;  ///< α^lag.
+  MarkovChain chain_;
 };
 
 }  // namespace

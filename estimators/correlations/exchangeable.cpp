@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "estimators/correlations/working_correlation.hpp"
@@ -12,52 +14,132 @@ namespace {
 /// square. A subject with one row has no pair.
 class Exchangeable final : public WorkingCorrelation {
  public:
-  void prepare(const Layout& layout, Lag /*lag*/) override {
-    layout_ = &layout;
-    totals_.resize(layout.subjects());
-    weights_.resize(layout.blocks.back().visits);
-  }
+  void prepare(const CorrelatedRows& rows) override {
+    rows_ = rows;
+    const Layout& layout = *rows.layout;
+    for (Rows* buffer : {&totals_, &shrinkage_, &inverse_size_}) buffer->resize(layout.subjects());
+    precision_.resize(rows.inflation.size());
 
-  void estimate(const double* psi) override {
-    double pairs = 0;
-    for (const Block& block : layout_->blocks) {
-      pairs += static_cast<double>(block.rows() * (block.visits - 1));
-      sum_visits(block, psi + block.first_row, 1);
+    for (const Block& block : layout.blocks) {
+      const Span sizes = block.subjects_of(inverse_size_);
+      std::fill(sizes.begin(), sizes.end(), static_cast<double>(block.visits));
+      if (!rows.present.empty()) block.sum_visits(block.rows_of(rows.present), sizes);
     }
-    const double squares = dot(psi, psi, layout_->rows());
-    const double products = dot(totals_.data(), totals_.data(), totals_.size()) - squares;
-    alpha_ = 0;
-    if (pairs == 0 || squares == 0) return;
-    const double lowest = -1 / static_cast<double>(layout_->blocks.back().visits - 1);
-    alpha_ = std::clamp(products / pairs / (squares / static_cast<double>(layout_->rows())),
-                        lowest * (1 - correlation_margin), 1 - correlation_margin);
+    present_ = sum(inverse_size_);
+    pairs_ = sum_of_squares(inverse_size_) - present_;
+    contrasts_ = 0;
+    for (double& size : inverse_size_) {
+      contrasts_ += std::max(size - 1, 0.0);
+      size = 1 / std::max(size, 1.0);
+    }
+    usual_size_ = median_size(layout);
   }
 
-  /// R⁻¹v = (v − 1 · α Σv / (1 + (m − 1) α)) / (1 − α).
-  void solve(const Block& block, const double* v, double* out) override {
-    const double* const shift =
-        sum_visits(block, v, alpha_ / (1 + static_cast<double>(block.visits - 1) * alpha_));
-    for (std::size_t row = 0; row < block.rows(); row += block.subjects) {
-      for_each_row(block.subjects,
-                   [shift, from = v + row, to = out + row, factor = 1 / (1 - alpha_)](
-                       std::size_t i) { to[i] = (from[i] - shift[i]) * factor; });
+  void estimate(ConstSpan psi) override {
+    for (const Block& block : rows_.layout->blocks) {
+      block.sum_visits(block.rows_of(psi), block.subjects_of(totals_));
+    }
+    const double squares = sum_of_squares(psi);
+    moment_ = alpha_ = 0;
+    if (pairs_ > 0 && squares > 0) {
+      const double mean_square = squares / present_;
+      moment_ = (sum_of_squares(totals_) - squares) / pairs_ / mean_square;
+      const double within = (squares - sum_of_squares(totals_, inverse_size_)) / contrasts_;
+      alpha_ = std::clamp(moment_, (correlation_margin - 1) / (usual_size_ - 1),
+                          std::min(highest_correlation(within / mean_square), rows_.highest));
+    }
+    if (rows_.inflation.empty()) return;
+    for (const Block& block : rows_.layout->blocks) weigh(block);
+  }
+
+  /// V = diag(1 / u) + α 11ᵀ, so V⁻¹v = u ∘ (v − α Σ u v / (1 + α Σ u)).
+  void solve(const Block& block, ConstSpan v, Span out) override {
+    const Span shift = block.subjects_of(totals_);
+    if (rows_.inflation.empty()) return solve_unweighted(block, v, shift, out);
+    const ConstSpan precision = block.rows_of(precision_);
+    kernels().row_dots(block.by_visit(precision), v.data(), shift.data());
+    multiply(shift, block.subjects_of(shrinkage_), shift);
+    for (std::size_t visit = 0; visit < block.visits; ++visit) {
+      set_rows(
+          block.at_visit(out, visit), [](double u, double x, double by) { return u * (x - by); },
+          block.at_visit(precision, visit), block.at_visit(v, visit), shift);
     }
   }
 
-  void describe(FitDetails& details) const override { details.alpha = alpha_; }
+  void describe(FitDetails& details) const override {
+    details.alpha = alpha_;
+    if (alpha_ != moment_) {
+      details.notes.push_back(fmt::format(
+          "the correlation is held at a bound: its estimate, {:.4g}, would make it nearly singular",
+          moment_));
+    } else if (const double longest = alpha_of(rows_.layout->blocks.back()); longest != alpha_) {
+      details.notes.push_back(fmt::format(
+          "the correlation is held at a bound of {:.2g} for the longest subjects, which would "
+          "otherwise decide the fit",
+          longest));
+    }
+  }
 
  private:
-  const double* sum_visits(const Block& block, const double* v, double weight) {
-    std::fill_n(weights_.begin(), block.visits, weight);
-    double* const totals = totals_.data() + block.first_subject;
-    kernels().combine(nullptr, block.by_visit(v), weights_.data(), totals);
-    return totals;
+  /// The median size of the subjects that have a pair, or 2.
+  static double median_size(const Layout& layout) {
+    const Block* first = layout.blocks.data();
+    while (first != &layout.blocks.back() && first->visits == 1) ++first;
+    const std::size_t middle = (first->first_subject + layout.subjects() - 1) / 2;
+    while (first->first_subject + first->subjects <= middle) ++first;
+    return std::max(static_cast<double>(first->visits), 2.0);
   }
 
-  const Layout* layout_ = nullptr;
-  Rows totals_;
-  Rows weights_;
+  /// A subject's mean has the weight m / (1 + (m − 1) α), which a negative α sends to infinity for
+  /// a long subject. So that eigenvalue of R stays above half of the median subject's.
+  [[nodiscard]] double alpha_of(const Block& block) const {
+    if (alpha_ >= 0 || block.visits == 1) return alpha_;
+    const double least = (1 + (usual_size_ - 1) * alpha_) / 2;
+    return std::max(alpha_, (least - 1) / static_cast<double>(block.visits - 1));
+  }
+
+  static double shrinkage_of(const Block& block, double alpha) {
+    return alpha / (1 + static_cast<double>(block.visits - 1) * alpha);
+  }
+
+  void weigh(const Block& block) {
+    const double alpha = alpha_of(block);
+    const double given_others = (1 - alpha) / (1 - shrinkage_of(block, alpha));
+    const Span precision = block.rows_of(precision_);
+    const Span shrinkage = block.subjects_of(shrinkage_);
+    set_rows(
+        precision, [=](double inflation) { return 1 / (1 - alpha + given_others * inflation); },
+        block.rows_of(rows_.inflation));
+    block.sum_visits(precision, shrinkage);
+    set_rows(
+        shrinkage, [=](double total) { return alpha / (1 + alpha * total); }, shrinkage);
+  }
+
+  void solve_unweighted(const Block& block, ConstSpan v, Span totals, Span out) const {
+    const double alpha = alpha_of(block);
+    block.sum_visits(v, totals);
+    for (std::size_t visit = 0; visit < block.visits; ++visit) {
+      set_rows(
+          block.at_visit(out, visit),
+          [u = 1 / (1 - alpha), shrinkage = shrinkage_of(block, alpha)](double x, double total) {
+            return u * (x - shrinkage * total);
+          },
+          block.at_visit(v, visit), totals);
+    }
+  }
+
+  CorrelatedRows rows_;
+  double present_ = 0;     ///< The number of rows that are present,
+  double pairs_ = 0;       ///< of ordered pairs of them within subjects,
+  double contrasts_ = 0;   ///< and of independent differences among those.
+  double usual_size_ = 2;  ///< Of a subject.
+  Rows inverse_size_;
+
+  double moment_ = 0;  ///< α before its bounds.
   double alpha_ = 0;
+  Rows precision_;  ///< u, for each row.
+  Rows shrinkage_;  ///< α / (1 + α Σ u), for each subject.
+  Rows totals_;
 };
 
 }  // namespace

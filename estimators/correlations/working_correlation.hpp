@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "estimators/layout.hpp"
@@ -7,24 +8,42 @@
 
 namespace geesim {
 
+/// The rows that a correlation is about. The spans are empty where they would change nothing.
+struct CorrelatedRows {
+  const Layout* layout = nullptr;
+  Lag lag = Lag::time;
+  ConstSpan inflation;  ///< (1 − w) / w, for a row of weight w. It is vast, but finite, at w = 0.
+  ConstSpan present;    ///< 0 for a row of weight 0, and 1 for the others.
+  double highest = 1;   ///< The data cannot support a higher correlation than this.
+};
+
 /// The working correlation R of a subject's rows. Vectors are in the layout's order.
+///
+/// A row's weight w divides its variance given the subject's other rows:
+///
+///     V = R + diag((1 − w) / w / (R⁻¹)_jj)
+///
+/// So V⁻¹ is W under independence, and at w = 0 the inverse of R on the remaining rows. R⁻¹ W would
+/// instead move the row's residual towards 0, which is far from its neighbours' if they are highly
+/// correlated, and R⁻¹ would magnify the difference.
 class WorkingCorrelation {
  public:
   virtual ~WorkingCorrelation() = default;
 
-  /// The layout must stay as it is until the next call.
-  virtual void prepare(const Layout& layout, Lag lag) = 0;
+  /// What `rows` refers to must stay as it is until the next call.
+  virtual void prepare(const CorrelatedRows& rows) = 0;
 
-  /// Estimates R by the moments of the scored residuals.
-  virtual void estimate(const double* psi) = 0;
+  /// Estimates R by the moments of the scored residuals, which are 0 for rows that are not present.
+  virtual void estimate(ConstSpan psi) = 0;
 
-  /// out = R⁻¹ v, subject by subject. Both hold the block's rows alone, and must not overlap.
-  virtual void solve(const Block& block, const double* v, double* out) = 0;
+  /// out = V⁻¹ v, subject by subject. Both hold the block's rows alone, and must not overlap.
+  virtual void solve(const Block& block, ConstSpan v, Span out) = 0;
 
   /// Sets how much each subject's influence on β grows because R is estimated. The factors come in
   /// as ones, which is near enough for a single parameter.
-  virtual void allow_for_estimation(double* /*subject_factor*/) const {}
+  virtual void allow_for_estimation(Span /*subject_factor*/) const {}
 
+  /// Fills in R, with a note if it was bounded to keep it well conditioned.
   virtual void describe(FitDetails& /*details*/) const {}
 };
 
@@ -35,5 +54,11 @@ std::unique_ptr<WorkingCorrelation> make_unstructured();
 
 /// No estimated correlation comes nearer than this to a singular one.
 inline constexpr double correlation_margin = 1e-4;
+
+/// A moment estimate of α can pass 1 when subjects differ in size. The differences within subjects
+/// estimate 1 − α directly, as `within_share`, and it stays above a tenth of that.
+inline double highest_correlation(double within_share) {
+  return 1 - std::clamp(within_share / 10, correlation_margin, 0.1);
+}
 
 }  // namespace geesim

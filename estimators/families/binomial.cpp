@@ -31,8 +31,8 @@ class BinomialResiduals final : public ResidualModel {
       root_v[i] = 1 / (one[i] - zero[i]);
       pearson[i] = y[i] * one[i] + (1 - y[i]) * zero[i];
     });
-    scoring.score->apply(zero, rows, scale, scoring.constant, zero, slope);
-    scoring.score->apply(one, rows, scale, scoring.constant, one, slope);
+    scoring.score->apply(if_zero_, scale, scoring.constant, if_zero_, out.slope);
+    scoring.score->apply(if_one_, scale, scoring.constant, if_one_, out.slope);
     for_each_row(rows, [=](std::size_t i) {
       const double jump = one[i] - zero[i];
       psi[i] = pearson[i] * root_v[i] * jump;

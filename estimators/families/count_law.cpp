@@ -55,7 +55,7 @@ std::size_t CountLaw::tabulate(double mean, double dispersion) {
 CountMoments CountLaw::expect(double mean, double dispersion, const Scoring& scoring) {
   const std::size_t count = tabulate(mean, dispersion);
   const double sd = std::sqrt(dispersion * mean);
-  scoring.score->apply(points_[deviation], count, sd, scoring.constant, points_[psi],
+  scoring.score->apply(points_[deviation].first(count), sd, scoring.constant, points_[psi],
                        points_[slope]);
   for_each_row(count, [=, from = points_[deviation], to = points_[weight],
                        root_mean = std::sqrt(mean)](std::size_t i) {

@@ -10,38 +10,36 @@ namespace {
 class GaussianResiduals final : public ResidualModel {
  public:
   void evaluate(const Data& data, const Scoring& scoring, Residuals& out) override {
-    const std::size_t rows = data.rows();
-    double* const r = out.pearson.data();
-    for_each_row(rows, [r, y = data.y.data()](std::size_t i) { r[i] = y[i] - r[i]; });
+    set_rows(out.pearson, std::minus(), data.y, out.pearson);
     out.root_variance.clear();
-
-    const double mean_square = dot(r, r, rows) / static_cast<double>(rows);
-    if (!std::isfinite(mean_square)) {
-      out.scale = mean_square;
-    } else if (scoring.dispersion) {
-      out.scale = std::sqrt(*scoring.dispersion);
-    } else if (data.tied_response && mean_square == 0) {
-      out.scale = 0;
-    } else {
-      out.scale =
-          std::max(scoring.score->robust ? robust_scale(out.pearson, data.tied_response, find_mad_)
-                                         : std::sqrt(mean_square),
-                   data.least_scale);
-    }
-    scoring.score->apply(r, rows, out.scale, scoring.constant, out.psi.data(), out.slope.data());
+    out.scale = scale_of(out.pearson, data, scoring);
+    scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
   }
 
  private:
-  MadFinder find_mad_;
+  /// A MAD about the median does not see a wrong intercept, which can then leave ψ no row to score.
+  /// About 0, half of the rows are always within the scale.
+  double scale_of(ConstSpan residuals, const Data& data, const Scoring& scoring) {
+    const double mean_square = sum_of_squares(residuals) / static_cast<double>(data.rows());
+    if (!std::isfinite(mean_square)) return mean_square;
+    if (scoring.dispersion) return std::sqrt(*scoring.dispersion);
+    if (data.tied_response && mean_square == 0) return 0;
+    if (!scoring.score->robust) return std::max(std::sqrt(mean_square), data.least_scale);
+    const double centre = scoring.about_median ? centre_.median(residuals) : 0;
+    return std::max({robust_scale(residuals, centre, data.tied_response, spread_), data.least_scale,
+                     scoring.least_scale});
+  }
+
+  MedianFinder centre_;
+  MedianFinder spread_;
 };
 
 }  // namespace
 
-double robust_scale(std::span<const double> residuals, bool tied, MadFinder& find_mad) {
-  const auto [median, mad] = find_mad(residuals);
-  if (!tied) return mad_to_sd * mad;
+double robust_scale(ConstSpan residuals, double centre, bool tied, MedianFinder& finder) {
+  if (!tied) return mad_to_sd * finder.median_distance(residuals, centre);
   double total = 0;
-  for (const double r : residuals) total += std::abs(r - median);
+  for (const double r : residuals) total += std::abs(r - centre);
   return 1.2533 * total / static_cast<double>(residuals.size());
 }
 

@@ -41,9 +41,9 @@ class PoissonResiduals final : public ResidualModel {
     });
 
     if (!scoring.score->robust) {
-      const double mean_square = dot(r, r, rows) / static_cast<double>(rows);
+      const double mean_square = sum_of_squares(out.pearson) / static_cast<double>(rows);
       out.scale = std::sqrt(scoring.dispersion.value_or(mean_square));
-      scoring.score->apply(r, rows, out.scale, scoring.constant, out.psi.data(), out.slope.data());
+      scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
     } else if (scoring.dispersion) {
       score_at(data, *scoring.dispersion, scoring, out);
     } else {
@@ -74,16 +74,11 @@ class PoissonResiduals final : public ResidualModel {
   /// Fills `out`, and returns the log of the weighted ratio over its expectation.
   double score_at(const Data& data, double dispersion, const Scoring& scoring, Residuals& out) {
     out.scale = std::sqrt(dispersion);
-    scoring.score->apply(out.pearson.data(), out.pearson.size(), out.scale, scoring.constant,
-                         out.psi.data(), out.slope.data());
+    scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
     DispersionSums seen;
     DispersionSums expected;
-    auto skipped = scoring.set_aside.begin();
     for (std::size_t i = 0; i < out.pearson.size(); ++i) {
-      if (skipped != scoring.set_aside.end() && *skipped == i) {
-        ++skipped;
-        continue;
-      }
+      if (!scoring.present.empty() && scoring.present[i] == 0) continue;
       const double mean = out.root_variance[i] * out.root_variance[i];
       const CountMoments moments = law_.expect(mean, dispersion, scoring);
       out.psi[i] -= moments.psi;

@@ -13,8 +13,10 @@ namespace geesim {
 struct Scoring {
   const Score* score = &identity_score;
   double constant = 0;
-  std::optional<double> dispersion;        ///< Fixes φ.
-  std::span<const std::size_t> set_aside;  ///< In rising order. Their results are not needed.
+  std::optional<double> dispersion;  ///< Fixes φ.
+  ConstSpan present;                 ///< 0 for rows whose results are not needed. Empty for ones.
+  bool about_median = false;         ///< Whether the MAD is taken about the median, or about 0.
+  double least_scale = 0;
 };
 
 /// The residuals at some coefficients, row by row.
@@ -45,8 +47,8 @@ std::unique_ptr<ResidualModel> make_gaussian_residuals();
 std::unique_ptr<ResidualModel> make_poisson_residuals();
 std::unique_ptr<ResidualModel> make_binomial_residuals();
 
-/// 1.483 · MAD. Tied responses would drive that to zero, so they get √(π/2) times the mean absolute
-/// deviation from the median, which estimates the same at the normal law.
-double robust_scale(std::span<const double> residuals, bool tied, MadFinder& find_mad);
+/// 1.483 times the median distance of the residuals from a centre. Tied responses would drive that
+/// to zero, so they get √(π/2) times the mean distance, which estimates the same at the normal law.
+double robust_scale(ConstSpan residuals, double centre, bool tied, MedianFinder& finder);
 
 }  // namespace geesim

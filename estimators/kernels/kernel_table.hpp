@@ -46,6 +46,13 @@ struct KernelTable {
   /// it.
   void (*exchange)(double* matrix, std::size_t size, std::size_t pivot);
 
+  /// Factorises one matrix for each row i of `extra`, which is m columns wide: the m × m matrix
+  /// `common` with extra[i, j] · unit[j] added to its diagonal. `factors` takes m (m + 1) / 2
+  /// values for each row.
+  void (*factorise_each)(const double* common, const double* unit, Columns extra, double* factors);
+  /// Solves the system of each row of V with those factors. `out` is laid out like V.
+  void (*solve_each)(const double* factors, Columns v, double* out);
+
   /// Copies to `out` the values, or with a centre their distances from it, that lie in the
   /// interval.
   Split (*gather)(const double* values, std::size_t count, const double* centre, Interval interval,

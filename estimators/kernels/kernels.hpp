@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <string_view>
+#include <span>
 
 #include "estimators/kernels/kernel_table.hpp"
 
@@ -20,10 +20,30 @@ inline const KernelTable& kernels() {
   return table;
 }
 
-inline double dot(const double* a, const double* b, std::size_t count) {
+using Span = std::span<double>;
+using ConstSpan = std::span<const double>;
+
+inline Columns as_column(ConstSpan values) { return {values.data(), values.size(), 1}; }
+
+inline double sum(ConstSpan values) { return kernels().sum(values.data(), values.size()); }
+
+inline double dot(ConstSpan a, ConstSpan b) {
   double product = 0;
-  kernels().project({a, count, 1}, b, &product);
+  kernels().project(as_column(a), b.data(), &product);
   return product;
+}
+
+/// Σ weights · values², where no weights stand for ones.
+inline double sum_of_squares(ConstSpan values, ConstSpan weights = {}) {
+  if (weights.empty()) return dot(values, values);
+  double total = 0;
+  kernels().cross(as_column(values), weights.data(), as_column(values), false, &total);
+  return total;
+}
+
+/// to += factor · values.
+inline void add_multiple(Span to, double factor, ConstSpan values) {
+  kernels().combine(to.data(), as_column(values), &factor, to.data());
 }
 
 }  // namespace geesim

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 
 #include "estimators/kernels/kernels.hpp"
 
@@ -40,10 +41,16 @@ void for_each_row(std::size_t count, Body body) {
   row_loop::run(count, body);
 }
 
-/// out = a ∘ b. `out` may be either of them.
-inline void multiply(const double* a, const double* b, std::size_t count, double* out) {
-  for_each_row(count, [=](std::size_t i) { out[i] = a[i] * b[i]; });
+/// out[i] = formula(in[i]...) for every row of `out`, which may be one of the inputs.
+template <typename Formula, typename... Inputs>
+void set_rows(Span out, Formula formula, const Inputs&... in) {
+  [&](auto*... from) {
+    for_each_row(out.size(), [=, to = out.data()](std::size_t i) { to[i] = formula(from[i]...); });
+  }(in.data()...);
 }
+
+/// out = a ∘ b.
+inline void multiply(ConstSpan a, ConstSpan b, Span out) { set_rows(out, std::multiplies(), a, b); }
 
 /// std::min and std::max return references, which keeps a loop from being vectorised.
 inline double smaller(double a, double b) { return a < b ? a : b; }

@@ -4,6 +4,7 @@
 
 #include "estimators/details.hpp"
 #include "estimators/methods/methods.hpp"
+#include "estimators/methods/retries.hpp"
 #include "estimators/options.hpp"
 #include "estimators/report.hpp"
 #include "estimators/workspace.hpp"
@@ -58,8 +59,7 @@ class ScadSolver {
     model.status = FitStatus::not_converged;
     for (int number = 1; equation.evaluate(model); ++number) {
       if (model.converged() || number > most_iterations) return;
-      Vector all = Vector::Zero(static_cast<Index>(all_.size()));
-      model.put_into(all);
+      Vector all = model.among_all(all_.size());
       equation.score(all_, score_);
       model.terms = all_;
       std::erase_if(model.terms, [&](int term) {
@@ -75,6 +75,7 @@ class ScadSolver {
       model.put_into(all);
       std::erase_if(model.terms, [&](int term) { return all[term] == 0 && !exempt_[term]; });
       model.take_from(all);
+      state_penalty(model);
     }
     model.status = FitStatus::degenerate;
   }
@@ -83,6 +84,15 @@ class ScadSolver {
   [[nodiscard]] double pull_to_zero(int term, double beta, double lambda) const {
     if (exempt_[term]) return 0;
     return subjects_ * scad_slope(std::abs(beta) / unit_[term], lambda) / unit_[term];
+  }
+
+  /// The G for which the model solves U − Gβ = 0.
+  void state_penalty(Model& model) const {
+    model.penalty.resize(model.beta.size());
+    for (Index j = 0; j < model.beta.size(); ++j) {
+      const double pull = pull_to_zero(model.terms[j], model.beta[j], model.lambda);
+      model.penalty[j] = pull > 0 ? pull / std::abs(model.beta[j]) : 0;
+    }
   }
 
   /// Returns the sum of the squared moves, in standard errors.
@@ -170,6 +180,12 @@ class Pgee final : public Estimator {
   explicit Pgee(EstimatorOptions options) : options_(std::move(options)) {}
 
   Fit fit(const Problem& problem) override {
+    return fit_with_retries(problem, Caution::held_correlation,
+                            [&](Caution caution) { return attempt(problem, caution); });
+  }
+
+ private:
+  Outcome attempt(const Problem& problem, Caution caution) {
     const Data& data = problem.workspace.data();
     Solver& solver = problem.workspace.solver;
     const std::vector<bool> exempt = exempt_terms(problem.panel, options_);
@@ -180,10 +196,14 @@ class Pgee final : public Estimator {
       std::erase_if(terms, [&](int term) { return !exempt[term]; });
     }
     Model model = fit_independence(data, terms, solver);
-    if (!model.converged())
-      return failed_fit(model.status, problem.panel.family, "the fit under independence");
+    if (!model.converged()) return failed_fit(model, "the fit under independence");
 
-    solver.bind(data, {&identity_score, options_.correlation, options_.lag, options_.scale},
+    const Vector start = model.among_all(data.x.count());
+    solver.bind(data,
+                {.correlation = options_.correlation,
+                 .lag = options_.lag,
+                 .dispersion = options_.scale,
+                 .hold_correlation = caution != Caution::none},
                 unit_free_tolerance, problem.details);
     solver.solve(model);
     if (model.converged() && options_.lambda) {
@@ -192,10 +212,9 @@ class Pgee final : public Estimator {
     } else if (model.converged()) {
       model = best_on_path(solver, exempt, model);
     }
-    return report(problem.workspace, model, covariance_of(options_));
+    return report(problem.workspace, model, start, covariance_of(options_));
   }
 
- private:
   EstimatorOptions options_;
 };
 

@@ -1,4 +1,5 @@
 #include "estimators/methods/methods.hpp"
+#include "estimators/methods/retries.hpp"
 #include "estimators/options.hpp"
 #include "estimators/report.hpp"
 #include "estimators/workspace.hpp"
@@ -15,19 +16,27 @@ class PlainGee final : public Estimator {
       : support_(support), options_(std::move(options)) {}
 
   Fit fit(const Problem& problem) override {
-    Workspace& workspace = problem.workspace;
-    Model model = fit_independence(workspace.data(), terms(problem), workspace.solver);
-    if (!model.converged())
-      return failed_fit(model.status, problem.panel.family, "the fit under independence");
-
-    workspace.solver.bind(workspace.data(),
-                          {&identity_score, options_.correlation, options_.lag, options_.scale},
-                          unit_free_tolerance, problem.details);
-    workspace.solver.solve(model);
-    return report(workspace, model, covariance_of(options_));
+    return fit_with_retries(problem, Caution::held_correlation,
+                            [&](Caution caution) { return attempt(problem, caution); });
   }
 
  private:
+  Outcome attempt(const Problem& problem, Caution caution) {
+    Workspace& workspace = problem.workspace;
+    Model model = fit_independence(workspace.data(), terms(problem), workspace.solver);
+    if (!model.converged()) return failed_fit(model, "the fit under independence");
+    const Vector start = model.among_all(problem.panel.terms.size());
+
+    workspace.solver.bind(workspace.data(),
+                          {.correlation = options_.correlation,
+                           .lag = options_.lag,
+                           .dispersion = options_.scale,
+                           .hold_correlation = caution != Caution::none},
+                          unit_free_tolerance, problem.details);
+    workspace.solver.solve(model);
+    return report(workspace, model, start, covariance_of(options_));
+  }
+
   [[nodiscard]] Terms terms(const Problem& problem) const {
     Terms terms = problem.workspace.data().all_terms();
     if (support_ == Support::all_terms) return terms;

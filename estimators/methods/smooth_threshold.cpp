@@ -4,6 +4,7 @@
 
 #include "estimators/details.hpp"
 #include "estimators/methods/methods.hpp"
+#include "estimators/methods/retries.hpp"
 #include "estimators/options.hpp"
 #include "estimators/report.hpp"
 #include "estimators/tuning/tuning.hpp"
@@ -11,6 +12,9 @@
 
 namespace geesim {
 namespace {
+
+/// ψ has rejected a residual beyond 1 if it scores it below this.
+constexpr double rejected_score = 0.05;
 
 template <typename Value>
 void note(const Problem& problem, fmt::format_string<Value&> text, Value value) {
@@ -21,60 +25,102 @@ void note(const Problem& problem, fmt::format_string<Value&> text, Value value) 
 class SmoothThresholdGee final : public Estimator {
  public:
   SmoothThresholdGee(const Score& score, EstimatorOptions options)
-      : score_(score), options_(std::move(options)) {}
+      : score_(score), options_(std::move(options)) {
+    if (!score.robust) options_.constant.reset();
+  }
 
   Fit fit(const Problem& problem) override {
-    Workspace& workspace = problem.workspace;
-    const std::vector<bool> exempt = exempt_terms(problem.panel, options_);
-    const Start& start = workspace.start(options_.start);
-    if (start.status != FitStatus::converged)
-      return failed_fit(start.status, problem.panel.family, "the start");
-    if (problem.details != nullptr) describe_start(workspace.data(), start, *problem.details);
-
-    const bool automatic = options_.tuning == Tuning::automatic;
-    workspace.solver.bind(workspace.data(), specify(problem, start),
-                          automatic ? unit_free_tolerance : paper_tolerance, problem.details);
-    Search search{workspace, start, exempt, score_.constants, score_.usual_constant};
-    if (options_.constant && score_.robust) {
-      search.constants = {&*options_.constant, 1};
-      search.usual_constant = *options_.constant;
-    }
-    const Model model = options_.lambda ? fit_at(search, *options_.lambda)
-                        : automatic     ? tune_automatically(search)
-                                        : tune_as_in_paper(search);
-    return report(workspace, model, covariance_of(options_));
+    const Caution most =
+        options_.start == StartRule::mm ? Caution::plain_start : Caution::held_correlation;
+    return fit_with_retries(problem, most,
+                            [&](Caution caution) { return attempt(problem, caution); });
   }
 
  private:
-  [[nodiscard]] Specification specify(const Problem& problem, const Start& start) const {
-    Specification specification{&score_, options_.correlation, options_.lag, options_.scale};
-    if (!score_.robust || options_.leverage == Leverage::off) return specification;
+  Outcome attempt(const Problem& problem, Caution caution) {
+    Workspace& workspace = problem.workspace;
+    const std::vector<bool> exempt = exempt_terms(problem.panel, options_);
+    const bool plain = caution == Caution::plain_start;
+    const Start& first = workspace.start(options_.start);
+    const Start& start = plain ? workspace.start(StartRule::least_squares) : first;
+    // The first start still says which rows are bad, and how large the scale should be.
+    const Start& trusted = first.status == FitStatus::converged ? first : start;
+    if (start.status != FitStatus::converged) {
+      return failed_fit({.status = start.status, .separated = start.separated}, "the start");
+    }
+    if (problem.details != nullptr) describe_start(workspace.data(), start, *problem.details);
 
+    const bool automatic = options_.tuning == Tuning::automatic;
+    const Specification specification{&score_,
+                                      options_.correlation,
+                                      options_.lag,
+                                      options_.scale,
+                                      weigh(problem, trusted),
+                                      !automatic,
+                                      automatic ? trusted.least_scale : 0,
+                                      caution != Caution::none};
+    workspace.solver.bind(workspace.data(), specification,
+                          automatic ? unit_free_tolerance : paper_tolerance, problem.details);
+    Search search{workspace, start, exempt, score_.constants, usual_constant()};
+    // With counts or binary data, a redescending ψ can reject the few rows that keep a root finite.
+    if (plain && !options_.constant && problem.panel.family != Family::gaussian)
+      search.usual_constant = score_.constants.back();
+    if (options_.constant || caution != Caution::none)
+      search.constants = {&search.usual_constant, 1};
+    const Model model = options_.lambda ? fit_at(search, *options_.lambda)
+                        : automatic     ? tune_automatically(search)
+                                        : tune_as_in_paper(search);
+    return report(workspace, model, trusted.beta, covariance_of(options_));
+  }
+
+  [[nodiscard]] double usual_constant() const {
+    return options_.constant.value_or(score_.usual_constant);
+  }
+
+  /// W, or nothing for ones.
+  [[nodiscard]] ConstSpan weigh(const Problem& problem, const Start& start) const {
+    if (!score_.robust) return {};
+    Rows& weight = problem.workspace.weight;
+    weight.assign(problem.panel.rows(), 1);
+    if (options_.leverage != Leverage::off) weigh_by_leverage(problem, start, weight);
+
+    // A score of 0 would count as a residual of 0 beside the subject's other rows.
+    if (options_.tuning == Tuning::automatic && !start.residual.empty()) {
+      Table& scored = problem.workspace.subject_scores;
+      scored.resize(weight.size(), 2);
+      score_.apply(start.residual, 1, usual_constant(), scored[0], scored[1]);
+      set_rows(
+          weight,
+          [](double w, double e, double psi) {
+            return std::abs(e) > 1 && std::abs(psi) < rejected_score ? 0 : w;
+          },
+          weight, start.residual, scored[0]);
+    }
+    return sum(weight) == static_cast<double>(weight.size()) ? ConstSpan() : weight;
+  }
+
+  void weigh_by_leverage(const Problem& problem, const Start& start, Rows& weight) const {
     const Leverages& leverages = problem.workspace.leverages();
     if (options_.leverage == Leverage::automatic && !leverages.single_out_few()) {
-      note(problem,
-           "leverage weights are off: their median would be {:.2g}, so most rows count as "
-           "far out, as happens with skewed covariates",
-           leverages.median_weight);
-      return specification;
+      return note(problem,
+                  "leverage weights are off: their median would be {:.2g}, so most rows count as "
+                  "far out, as happens with skewed covariates",
+                  leverages.median_weight);
     }
-    specification.leverage_weight = leverages.weight;
+    weight = leverages.weight;
 
-    // W cannot disarm a bad leverage point, whose covariates multiply its neighbours' scores. A
-    // fixed λ keeps to the paper's equation unless there are more such rows than chance gives.
     const std::size_t bad = start.set_aside.size();
     const bool many = bad > 3 + problem.panel.rows() / 33;
-    if (options_.tuning == Tuning::automatic && (many || !options_.lambda)) {
-      specification.set_aside = start.set_aside;
-      if (many)
-        note(problem,
-             "{} rows are set aside: their covariates are far out, and they disagree with the rest",
-             bad);
+    if (options_.tuning == Tuning::automatic) {
+      for (const std::size_t row : start.set_aside) weight[row] = 0;
+      if (!many) return;
+      note(problem,
+           "{} rows are set aside: their covariates are far out, and they disagree with the rest",
+           bad);
     } else if (many) {
       note(problem, "{} rows look like bad leverage points, which only automatic tuning sets aside",
            bad);
     }
-    return specification;
   }
 
   const Score& score_;

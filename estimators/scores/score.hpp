@@ -10,8 +10,7 @@ namespace geesim {
 /// A score function ψ, which says how much a standardised residual may pull on the fit.
 struct Score {
   /// psi[i] = ψ(u) and slope[i] = ψ′(u), at u = residual[i] / scale.
-  void (*apply)(const double* residual, std::size_t count, double scale, double constant,
-                double* psi, double* slope);
+  void (*apply)(ConstSpan residual, double scale, double constant, Span psi, Span slope);
   std::span<const double> constants;  ///< Those that tuning tries, most robust first.
   double usual_constant;              ///< 95% efficient at the normal law.
   bool robust = true;                 ///< Takes φ from the MAD, and uses leverage weights.
@@ -29,9 +28,8 @@ struct PsiAndSlope {
 
 /// Makes Score::apply from a function object that is built from the constant and takes u.
 template <typename Psi>
-void apply_score(const double* residual, std::size_t count, double scale, double constant,
-                 double* psi, double* slope) {
-  for_each_row(count, [=, function = Psi(constant), factor = 1 / scale](std::size_t i) {
+void apply_score(ConstSpan residual, double scale, double constant, Span psi, Span slope) {
+  for_each_row(residual.size(), [=, function = Psi(constant), factor = 1 / scale](std::size_t i) {
     const PsiAndSlope value = function(residual[i] * factor);
     psi[i] = value.psi;
     slope[i] = value.slope;

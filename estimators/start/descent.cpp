@@ -10,15 +10,29 @@ namespace {
 /// Where ρ is flat or concave along the direction, a Newton step would be too long or go uphill.
 constexpr double least_curvature = 0.25;
 
+double huber_rho(double u, double c) {
+  const double inner = smaller(std::abs(u), c);
+  return inner * (std::abs(u) - inner / 2);
+}
+
+double tukey_rho(double u, double b) {
+  const double rest = larger(1 - u * u * (1 / (b * b)), 0);
+  return b * b * (1.0 / 6) * (1 - rest * rest * rest);
+}
+
 }  // namespace
 
-void Descent::begin(const Data& data, const double* response, const double* core) {
+void Descent::begin(const Data& data, ConstSpan response, ConstSpan core) {
   data_ = &data;
   core_ = core;
   model_.terms.clear();
-  model_.beta.resize(0);
-  residual_.assign(response, response + data.rows());
+  reset(response);
   for (Rows* buffer : {&psi_, &slope_, &change_}) buffer->resize(data.rows());
+}
+
+void Descent::reset(ConstSpan response) {
+  model_.beta.setZero(std::ssize(model_.terms));
+  residual_.assign(response.begin(), response.end());
 }
 
 bool Descent::add(const Terms& terms) {
@@ -36,29 +50,66 @@ bool Descent::add(const Terms& terms) {
 
 void Descent::keep_first(std::size_t count) {
   const Terms dropped(model_.terms.begin() + static_cast<Index>(count), model_.terms.end());
-  kernels().combine(residual_.data(), data_->x.only(dropped), model_.beta.data() + count,
-                    residual_.data());
+  combine(residual_, data_->x.only(dropped), model_.beta.tail(std::ssize(dropped)), residual_);
   model_.terms.resize(count);
   add({});
 }
 
 double Descent::mad_scale() {
-  return std::max(robust_scale(residual_, data_->tied_response, find_mad_), data_->least_scale);
+  return std::max(robust_scale(residual_, centre_.median(residual_), data_->tied_response, spread_),
+                  data_->least_scale);
 }
 
-const Rows& Descent::scored(const Score& score, double constant, double scale) {
-  score.apply(residual_.data(), residual_.size(), scale, constant, psi_.data(), slope_.data());
-  multiply(psi_.data(), core_, psi_.size(), psi_.data());
+const Rows& Descent::scored(Loss loss, double scale) {
+  loss.score->apply(residual_, scale, loss.constant, psi_, slope_);
+  multiply(psi_, core_, psi_);
   return psi_;
 }
 
-/// One Polak–Ribière step, of Newton's length. Returns the squared move per term, in units of s².
-double Descent::step(const Score& score, double constant, double scale) {
-  const std::size_t rows = residual_.size();
+void Descent::fit_least_squares() {
+  aim_at_least_squares();
+  move(1);
+}
+
+void Descent::try_least_squares(double scale) {
+  aim_at_least_squares();
+  if (fall(huber_loss, scale, 1) > 0) move(1);
+}
+
+void Descent::aim_at_least_squares() {
+  multiply(residual_, core_, psi_);
+  project(data_->x.only(model_.terms), psi_, direction_);
+  factor_.solve(direction_);
+  combine({}, data_->x.only(model_.terms), direction_, change_);
+}
+
+/// How far Σ s² ρ(r / s) would fall by a move of this length along the direction.
+double Descent::fall(Loss loss, double scale, double length) {
+  const auto by = [=, factor = 1 / scale](auto rho) {
+    return [=](double r, double change) {
+      return rho(r * factor, loss.constant) - rho((r - length * change) * factor, loss.constant);
+    };
+  };
+  if (loss.score == &huber_score) {
+    set_rows(psi_, by([](double u, double c) { return huber_rho(u, c); }), residual_, change_);
+  } else {
+    set_rows(psi_, by([](double u, double b) { return tukey_rho(u, b); }), residual_, change_);
+  }
+  return scale * scale * dot(psi_, core_);
+}
+
+void Descent::move(double length) {
+  model_.beta += length * direction_;
+  add_multiple(residual_, -length, change_);
+}
+
+/// One Polak–Ribière step. Since ψ′ ≤ 1, the loss lies below a parabola, whose minimum is a safe
+/// length. Newton's is taken instead if the loss falls by at least what that promises. Returns the
+/// squared move per term, in units of s².
+double Descent::step(Loss loss, double scale) {
   const Columns x = data_->x.only(model_.terms);
   if (x.count == 0) return 0;
-  gradient_.resize(model_.beta.size());
-  kernels().project(x, scored(score, constant, scale).data(), gradient_.data());
+  project(x, scored(loss, scale), gradient_);
   gradient_ *= scale;
 
   const double overlap = conjugate_ ? gradient_.dot(preconditioned_) : 0;
@@ -73,19 +124,15 @@ double Descent::step(const Score& score, double constant, double scale) {
   conjugate_ = true;
   last_norm_ = norm;
 
-  kernels().combine(nullptr, x, direction_.data(), change_.data());
-  double* const squares = psi_.data();
-  for_each_row(rows, [squares, change = change_.data(), core = core_](std::size_t i) {
-    squares[i] = core[i] * change[i] * change[i];
-  });
-  const double total = kernels().sum(squares, rows);
-  const double curvature = std::max(dot(squares, slope_.data(), rows), least_curvature * total);
-  const double length = gradient_.dot(direction_) / curvature;
-
-  model_.beta += length * direction_;
-  for_each_row(rows, [length, r = residual_.data(), change = change_.data()](std::size_t i) {
-    r[i] -= length * change[i];
-  });
+  combine({}, x, direction_, change_);
+  set_rows(
+      psi_, [](double core, double change) { return core * change * change; }, core_, change_);
+  const double total = sum(psi_);
+  const double descent = gradient_.dot(direction_);
+  const double safe = descent / total;
+  double length = descent / std::max(dot(psi_, slope_), least_curvature * total);
+  if (!(fall(loss, scale, length) >= descent * safe / 2)) length = safe;
+  move(length);
   return length * length * total / (scale * scale * static_cast<double>(x.count));
 }
 

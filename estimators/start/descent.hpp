@@ -6,13 +6,26 @@
 
 namespace geesim {
 
+/// The ρ whose derivative is a score: Huber's or Tukey's.
+struct Loss {
+  const Score* score;
+  double constant;
+};
+
+inline constexpr Loss huber_loss{&huber_score, 1.345};
+inline constexpr Loss tukey_loss{&tukey_score, 4.6851};
+
 /// Minimises Σ ρ((y − Xβ) / s) by conjugate gradients, preconditioned by one Cholesky factor of
-/// XᵀX. A step costs two passes over X, where reweighted least squares would rebuild XᵀWX.
+/// XᵀX. A step costs two passes over X, where reweighted least squares would rebuild XᵀWX. Every
+/// step lowers the sum.
 class Descent {
  public:
   /// Starts at β = 0, with no terms. `core` weights the rows; those at 0 still have residuals. The
   /// caller may change it between calls.
-  void begin(const Data& data, const double* response, const double* core);
+  void begin(const Data& data, ConstSpan response, ConstSpan core);
+
+  /// Returns to β = 0, and keeps the terms.
+  void reset(ConstSpan response);
 
   /// Adds terms, at 0. Returns false, and adds none, if one is aliased among the core rows.
   bool add(const Terms& terms);
@@ -23,35 +36,44 @@ class Descent {
   /// Steps until the fit moves by less than `tolerance` of its own sampling variance. `rescale`
   /// gives s before each step.
   template <typename Rescale>
-  void minimise(const Score& score, double constant, double tolerance, int most_steps,
-                Rescale rescale) {
+  void minimise(Loss loss, double tolerance, int most_steps, Rescale rescale) {
     conjugate_ = false;
     for (int count = 0; count < most_steps; ++count) {
       const double scale = rescale();
-      if (!(scale > 0 && step(score, constant, scale) > tolerance)) return;
+      if (!(scale > 0 && step(loss, scale) > tolerance)) return;
     }
   }
 
+  /// Both need the core to be as it was when terms were last added. The second moves only if that
+  /// lowers Huber's loss, whose own steps are too short where effects dwarf the errors.
+  void fit_least_squares();
+  void try_least_squares(double scale);
+
   /// ψ of each core row's residual, and 0 for the others.
-  const Rows& scored(const Score& score, double constant, double scale);
+  const Rows& scored(Loss loss, double scale);
 
   /// A scale that is cheap, and withstands outliers.
   double mad_scale();
 
   [[nodiscard]] const Data& data() const { return *data_; }
+  [[nodiscard]] ConstSpan core() const { return core_; }
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const Rows& residuals() const { return residual_; }
   [[nodiscard]] const Matrix& gram_matrix() const { return gram_; }
 
  private:
-  double step(const Score& score, double constant, double scale);
+  double step(Loss loss, double scale);
+  void aim_at_least_squares();
+  double fall(Loss loss, double scale, double length);
+  void move(double length);
 
   const Data* data_ = nullptr;
-  const double* core_ = nullptr;
+  ConstSpan core_;
   Model model_;
   Matrix gram_;
   Cholesky factor_;
-  MadFinder find_mad_;
+  MedianFinder centre_;
+  MedianFinder spread_;
 
   Rows residual_;
   Rows psi_;

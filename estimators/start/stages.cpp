@@ -12,18 +12,19 @@ namespace {
 /// Tukey's constant at which E ρ = 1/2 for a normal variable, with ρ rising from 0 to 1.
 constexpr double s_constant = 1.548;
 
-/// Solves mean ρ(r / s) = target for s, by Newton's method in log s.
-double m_scale(const Rows& residuals, double target, double scale, Rows& loss, Rows& slope) {
-  const std::size_t rows = residuals.size();
+/// Solves mean ρ(r / s) = target over the core rows for s, by Newton's method in log s.
+double m_scale(ConstSpan residuals, ConstSpan core, double target, double scale, Rows& loss,
+               Rows& slope) {
+  const double total = target * sum(core);
   for (int iteration = 0; iteration < 50; ++iteration) {
-    for_each_row(rows, [r = residuals.data(), rho = loss.data(), change = slope.data(),
-                        factor = 1 / (s_constant * scale)](std::size_t i) {
-      const double t = smaller(r[i] * factor * r[i] * factor, 1);
+    for_each_row(residuals.size(), [=, rho = Span(loss), change = Span(slope),
+                                    factor = 1 / (s_constant * scale)](std::size_t i) {
+      const double t = smaller(residuals[i] * factor * residuals[i] * factor, 1);
       rho[i] = 1 - (1 - t) * (1 - t) * (1 - t);
       change[i] = 6 * t * (1 - t) * (1 - t);
     });
-    const double excess = kernels().sum(loss.data(), rows) - target * static_cast<double>(rows);
-    const double step = std::clamp(excess / (kernels().sum(slope.data(), rows) + 1e-9), -0.5, 0.5);
+    const double step =
+        std::clamp((dot(loss, core) - total) / (dot(slope, core) + 1e-9), -0.5, 0.5);
     scale *= std::exp(step);
     if (std::abs(step) < 1e-2) break;
   }
@@ -32,31 +33,69 @@ double m_scale(const Rows& residuals, double target, double scale, Rows& loss, R
 
 }  // namespace
 
+/// Σ s² ρ(r / s) falls with every step, and with s, which may therefore never rise.
 void descend_to_huber(Descent& descent) {
-  descent.minimise(huber_score, huber_score.usual_constant, 0.05, 200,
-                   [&] { return descent.mad_scale(); });
+  double scale = descent.mad_scale();
+  descent.try_least_squares(scale);
+  descent.minimise(huber_loss, 0.05, 200,
+                   [&] { return scale = std::min(scale, descent.mad_scale()); });
+}
+
+void keep_better_than_zero(Descent& descent, ConstSpan response) {
+  MedianFinder finder;
+  if (finder.median_distance(response, 0) < finder.median_distance(descent.residuals(), 0))
+    descent.reset(response);
+}
+
+/// A scale that counts rows collapses when one long subject, or a few that the terms can fit
+/// exactly, hold half of them: it then measures the spread within those subjects, and ψ rejects the
+/// others. The errors' scale is at least that of the subjects' levels. The levels that the terms
+/// could have fitted do not count, and the floor is raised where few remain, and lowered where many
+/// do, so that it then seldom acts.
+double scale_between_subjects(const Descent& descent) {
+  const Data& data = descent.data();
+  std::vector<double> levels;
+  std::vector<double> own;
+  for (const Block& block : data.layout.blocks) {
+    for (std::size_t s = 0; s < block.subjects; ++s) {
+      own.clear();
+      for (std::size_t v = 0; v < block.visits; ++v)
+        own.push_back(descent.residuals()[block.row(v) + s]);
+      const Interval middle = middle_values(own);
+      levels.push_back(std::abs(middle.low) < std::abs(middle.high) ? middle.low : middle.high);
+    }
+  }
+  const Interval middle = middle_values(levels);
+  const double centre = data.intercept ? (middle.low + middle.high) / 2 : 0;
+  for (double& level : levels) level = std::abs(level - centre);
+
+  const auto subjects = static_cast<double>(levels.size());
+  const double fitted = std::min(data.between_terms(descent.model().terms), subjects - 1);
+  const auto rank = levels.begin() + static_cast<std::ptrdiff_t>((subjects + fitted) / 2);
+  std::nth_element(levels.begin(), rank, levels.end());
+  return std::max(mad_to_sd * *rank * std::min(0.7 + 6 / (subjects - fitted), 2.0),
+                  data.least_scale);
 }
 
 /// An S-estimate fits its half of the data too well when p / N is large, so the target of its scale
 /// is (1 − p / N) / 2, as in robustbase. The scale is then near that of an efficient fit's
 /// residuals, which is what the last stage needs. Inflating it to the errors' own lets outliers
 /// back in.
-double descend_to_s_estimate(Descent& descent) {
+double descend_to_s_estimate(Descent& descent, double least_scale) {
   const Rows& residuals = descent.residuals();
-  const auto rows = static_cast<double>(residuals.size());
-  const double share = static_cast<double>(descent.model().terms.size()) / rows;
+  const double share = static_cast<double>(descent.model().terms.size()) / sum(descent.core());
   Rows loss(residuals.size());
   Rows slope(residuals.size());
   double scale = descent.mad_scale();
   const auto rescale = [&] {
-    return scale = std::max(m_scale(residuals, (1 - share) / 2, scale, loss, slope),
-                            descent.data().least_scale);
+    return scale = std::max(m_scale(residuals, descent.core(), (1 - share) / 2, scale, loss, slope),
+                            least_scale);
   };
-  descent.minimise(tukey_score, s_constant, 0.01, 50, rescale);
+  descent.minimise({&tukey_score, s_constant}, 0.01, 50, rescale);
   return rescale();
 }
 
-void screen_forward(Descent& descent, const double* core) {
+void screen_forward(Descent& descent) {
   constexpr std::size_t patience = 10;
   const Data& data = descent.data();
   const std::size_t rows = data.rows();
@@ -64,8 +103,7 @@ void screen_forward(Descent& descent, const double* core) {
   const double threshold = chi_squared_cut(1, 0.05 / static_cast<double>(terms));
 
   Vector squares(terms);  // Infinite once a term has been tried.
-  for (Index j = 0; j < terms; ++j)
-    kernels().cross({data.x[j], rows, 1}, core, {data.x[j], rows, 1}, false, &squares[j]);
+  for (Index j = 0; j < terms; ++j) squares[j] = sum_of_squares(data.x[j], descent.core());
   squares = (squares.array() > 0).select(squares, std::numeric_limits<double>::infinity());
 
   Vector statistic(terms);
@@ -74,9 +112,9 @@ void screen_forward(Descent& descent, const double* core) {
   std::size_t worthwhile = found.size();
   while (found.size() < std::min(worthwhile + patience, rows / 3)) {
     descend_to_huber(descent);
-    const Rows& psi = descent.scored(huber_score, huber_score.usual_constant, descent.mad_scale());
-    const double variance = dot(psi.data(), psi.data(), rows) / static_cast<double>(rows);
-    kernels().project(data.x.all(), psi.data(), statistic.data());
+    const Rows& psi = descent.scored(huber_loss, descent.mad_scale());
+    const double variance = sum_of_squares(psi) / static_cast<double>(rows);
+    project(data.x.all(), psi, statistic);
     statistic = statistic.array().square() / (squares.array() * variance);
 
     int best = 0;
@@ -92,15 +130,14 @@ void screen_forward(Descent& descent, const double* core) {
 bool extend_to_all_terms(Descent& descent, double scale, Rows& core) {
   const Data& data = descent.data();
   if (2 * data.x.count() > data.rows()) return false;
-  const Score& score = data.tied_response ? huber_score : tukey_score;
-  const Rows& psi = descent.scored(score, score.usual_constant, scale);
+  const Rows& psi = descent.scored(data.tied_response ? huber_loss : tukey_loss, scale);
   for (std::size_t i = 0; i < core.size(); ++i) {
     if (descent.residuals()[i] != 0) core[i] = psi[i] * scale / descent.residuals()[i];
   }
   Terms rest = data.all_terms();
   for (const int term : descent.model().terms) std::erase(rest, term);
   if (!descent.add(rest)) return false;
-  descent.minimise(identity_score, not_available, 0, 1, [&] { return scale; });
+  descent.fit_least_squares();
   return true;
 }
 

@@ -10,13 +10,20 @@ namespace geesim {
 /// Huber's estimate, roughly. Its loss is convex, so it can start anywhere.
 void descend_to_huber(Descent& descent);
 
+/// Returns to β = 0 if most residuals were smaller there. Huber's estimate breaks down at fewer
+/// outliers than an S-estimate does.
+void keep_better_than_zero(Descent& descent, ConstSpan response);
+
+/// A floor for every later scale, from the subjects' median residuals at Huber's estimate.
+double scale_between_subjects(const Descent& descent);
+
 /// Descends from there to an S-estimate of breakdown point one half, and returns its scale.
-double descend_to_s_estimate(Descent& descent);
+double descend_to_s_estimate(Descent& descent, double least_scale);
 
 /// Adds terms one at a time, each the best correlated with the Huber-scored residuals, for designs
 /// in which not all can be fitted together. It stops well after the last that chance would not
 /// give.
-void screen_forward(Descent& descent, const double* core);
+void screen_forward(Descent& descent);
 
 /// Fits the screened-out terms too, by least squares with the weights that the fit in hand gives to
 /// the rows. Returns false, and changes nothing else than `core`, if the terms are too many for

@@ -31,18 +31,21 @@ void RobustStarter::find(const Data& data, const Leverages& leverages, Solver& s
                          Start& start) {
   start = {};
   core_.resize(data.rows());
-  descent_.begin(data, working_response(data), core_.data());
+  const ConstSpan response = working_response(data);
+  descent_.begin(data, response, core_);
   const std::span<const FarRow> far = choose_terms(data, leverages.far);
   descend_to_huber(descent_);
 
   double scale = descent_.mad_scale();
   if (!data.tied_response) {
-    scale = descend_to_s_estimate(descent_);
+    keep_better_than_zero(descent_, response);
+    start.least_scale = scale_between_subjects(descent_);
+    scale = descend_to_s_estimate(descent_, start.least_scale);
     const auto fixed_scale = [&] { return scale; };
-    descent_.minimise(tukey_score, tukey_score.usual_constant, 0.05, 200, fixed_scale);
+    descent_.minimise(tukey_loss, 0.05, 200, fixed_scale);
     start.set_aside = disagreeing_rows(far, descent_.residuals(), scale);
     exclude(start.set_aside, core_);
-    descent_.minimise(tukey_score, tukey_score.usual_constant, 1e-5, 200, fixed_scale);
+    descent_.minimise(tukey_loss, 1e-5, 200, fixed_scale);
   } else if (data.family == Family::gaussian) {
     start.notes.emplace_back(
         "over half the responses are equal, so the scale is a mean absolute deviation and the "
@@ -51,6 +54,10 @@ void RobustStarter::find(const Data& data, const Leverages& leverages, Solver& s
   if (!(scale > 0 && descent_.model().beta.allFinite())) {
     start.status = FitStatus::degenerate;
     return;
+  }
+  if (data.family == Family::gaussian) {
+    start.residual = descent_.residuals();
+    for (double& residual : start.residual) residual *= 1 / scale;
   }
   const bool screened = descent_.model().terms.size() < data.x.count();
   if (screened &&
@@ -79,20 +86,19 @@ std::span<const FarRow> RobustStarter::choose_terms(const Data& data, std::span<
   exclude({}, core_);  // Perhaps the far rows were all that told some terms apart.
   if (few && descent_.add(data.all_terms())) return {};
   exclude(rows_of(far), core_);
-  screen_forward(descent_, core_.data());
+  screen_forward(descent_);
   return far;
 }
 
 /// Roughly the link of the response, less the offset.
-const double* RobustStarter::working_response(const Data& data) {
-  if (data.family == Family::gaussian) return data.y.data();
+ConstSpan RobustStarter::working_response(const Data& data) {
+  if (data.family == Family::gaussian) return data.y;
   response_.resize(data.rows());
   for (std::size_t i = 0; i < data.rows(); ++i) {
-    const double y = data.y[i];
-    response_[i] =
-        (data.family == Family::poisson ? std::log(y + 0.5) : 4 * y - 2) - data.offset[i];
+    response_[i] = data.family == Family::poisson ? std::log(data.y[i] + 0.5) : 4 * data.y[i] - 2;
   }
-  return response_.data();
+  if (!data.offset.empty()) add_multiple(response_, -1, data.offset);
+  return response_;
 }
 
 /// The ridge is a prior standard deviation of 5 on a term's effect on the predictor. It is too weak
@@ -103,30 +109,36 @@ void RobustStarter::refine(const Data& data, std::span<const FarRow> far, Model&
   model.penalty = descent_.gram_matrix().diagonal() / (25 * static_cast<double>(data.rows()));
   model.constant = huber_score.usual_constant;
   const auto solve_without = [&](const std::vector<std::size_t>& rows) {
-    solver.bind(data, {.score = &huber_score, .set_aside = rows}, rough, nullptr);
+    exclude(rows, core_);
+    solver.bind(data, {.score = &huber_score, .weight = core_}, rough, nullptr);
     solver.solve(model);
-    return model.status == FitStatus::converged || model.status == FitStatus::not_converged;
+    if (model.converged()) return true;
+    model.beta = null_model(data, model.terms).beta;
+    solver.solve(model);
+    return model.converged();
   };
 
-  bool usable = solve_without(rows_of(far));
-  if (usable) {
+  if (solve_without(rows_of(far))) {
     const Residuals& residuals = solver.equation().residuals();
     start.set_aside = disagreeing_rows(far, residuals.pearson, residuals.scale);
-    usable = solve_without(start.set_aside);
   }
-  if (usable) return adopt(model, solver.equation(), start);
+  if (solve_without(start.set_aside)) return adopt(model, solver.equation(), start);
   start.status = model.status;
 }
 
-Model fit_independence(const Data& data, const Terms& terms, Solver& solver) {
-  Model model{terms, Vector::Zero(static_cast<Index>(terms.size()))};
+Model null_model(const Data& data, const Terms& terms) {
+  Model model{terms, Vector::Zero(std::ssize(terms))};
   const auto intercept = std::find(terms.begin(), terms.end(), data.intercept.value_or(-1));
   if (data.family == Family::poisson && intercept != terms.end()) {
-    double exposure = 0;
+    double exposure = data.offset.empty() ? static_cast<double>(data.rows()) : 0;
     for (const double offset : data.offset) exposure += std::exp(offset);
-    const double count = kernels().sum(data.y.data(), data.rows());
-    model.beta[intercept - terms.begin()] = std::log((count + 0.5) / exposure);
+    model.beta[intercept - terms.begin()] = std::log((sum(data.y) + 0.5) / exposure);
   }
+  return model;
+}
+
+Model fit_independence(const Data& data, const Terms& terms, Solver& solver) {
+  Model model = null_model(data, terms);
   if (terms.size() > data.rows()) {
     model.status = FitStatus::singular;
     return model;

@@ -12,8 +12,11 @@ namespace geesim {
 /// The initial estimate β0, under independence. All methods share it.
 struct Start {
   FitStatus status = FitStatus::converged;
-  Vector beta;                         ///< Of every term.
-  Vector strength;                     ///< β0² over its variance were the terms orthogonal.
+  bool separated = false;
+  Vector beta;             ///< Of every term.
+  Vector strength;         ///< β0² over its variance were the terms orthogonal.
+  double least_scale = 0;  ///< For the robust fits of continuous data.
+  Rows residual;  ///< Standardised; empty unless the start is robust and the data are continuous.
   std::vector<std::size_t> set_aside;  ///< Rows that are far out and disagree with the rest.
   std::vector<std::string> notes;
 };
@@ -25,7 +28,7 @@ class RobustStarter {
   void find(const Data& data, const Leverages& leverages, Solver& solver, Start& start);
 
  private:
-  const double* working_response(const Data& data);
+  ConstSpan working_response(const Data& data);
   std::span<const FarRow> choose_terms(const Data& data, std::span<const FarRow> far);
   void refine(const Data& data, std::span<const FarRow> far, Model& model, Solver& solver,
               Start& start);
@@ -34,6 +37,9 @@ class RobustStarter {
   Rows core_;  ///< The descent's weight for each row.
   Rows response_;
 };
+
+/// The model that predicts the mean response in every row, as far as its terms can.
+Model null_model(const Data& data, const Terms& terms);
 
 /// The ordinary fit of some terms under independence: least squares, or a generalised linear model.
 Model fit_independence(const Data& data, const Terms& terms, Solver& solver);

@@ -54,8 +54,8 @@ Terms screen(Workspace& workspace, const Model& model) {
   workspace.solver.equation().subject_scores(data.all_terms(), scores);
   Vector statistic(static_cast<Index>(data.x.count()));
   for (int term = 0; term < statistic.size(); ++term) {
-    const double total = kernels().sum(scores[term], scores.rows());
-    statistic[term] = total * total / dot(scores[term], scores[term], scores.rows());
+    const double total = sum(scores[term]);
+    statistic[term] = total * total / sum_of_squares(scores[term]);
   }
   for (const int term : model.terms) statistic[term] = 0;
   const std::size_t room = data.rows() / 2 - std::min(data.rows() / 2, model.terms.size());
@@ -98,28 +98,6 @@ void describe_path(const Search& search, const Model& model, double threshold,
   details.threshold = threshold;
 }
 
-/// Compares det Cov at the coefficients in hand, which every constant estimates, and then refits.
-Model refit_with_best_constant(const Search& search, const Model& model) {
-  if (search.constants.size() == 1 || model.terms.empty()) return model;
-  Solver& solver = search.workspace.solver;
-  Model trial = model;
-  double best = model.constant;
-  double least = std::numeric_limits<double>::infinity();
-  for (const double constant : search.constants) {
-    trial.constant = constant;
-    if (!solver.equation().evaluate(trial)) continue;
-    const double spread = log_generalised_variance(search.workspace, trial);
-    if (spread < least) {
-      least = spread;
-      best = constant;
-    }
-  }
-  if (best == model.constant) return model;
-  trial.constant = best;
-  solver.solve(trial);
-  return trial.converged() ? trial : model;
-}
-
 }  // namespace
 
 /// Each round adds the most promising terms to the model, eliminates backwards and refits, until a
@@ -129,7 +107,8 @@ Model tune_automatically(const Search& search) {
   Solver& solver = search.workspace.solver;
   const double threshold = threshold_of(search);
   Model model = first_model(search, threshold);
-  if (!solver.equation().evaluate(model)) return {.status = FitStatus::degenerate};
+  if (!solver.equation().evaluate(model, Equation::Renew::all))
+    return {.status = FitStatus::degenerate};
 
   std::vector<Terms> seen;
   for (int round = 0; round < most_rounds; ++round) {

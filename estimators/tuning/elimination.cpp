@@ -3,24 +3,19 @@
 #include <algorithm>
 
 namespace geesim {
-namespace {
-
-/// Where the model fits exactly, the scored residuals are rounding errors and say nothing.
-constexpr double least_dispersion = 1e-4;
-
-}  // namespace
 
 void Elimination::begin(Equation& equation, const Model& model, const Terms& candidates) {
   pool_ = model.terms;
   pool_.insert(pool_.end(), candidates.begin(), candidates.end());
-  equation.information(pool_, inverse_);
-  dispersion_ = std::max(equation.score_dispersion(), least_dispersion);
+  equation.information(pool_, inverse_,
+                       equation.slope_varies() ? Equation::Slope::observed : Equation::Slope::mean);
+  dispersion_ = std::max(equation.score_dispersion(), exact_fit_dispersion);
 
   const Vector diagonal = inverse_.diagonal().cwiseAbs();
   present_.clear();
   for (Index j = 0; j < diagonal.size(); ++j) {
     if (inverse_(j, j) > 100 * alias_tolerance * diagonal[j]) {
-      kernels().exchange(inverse_.data(), pool_.size(), j);
+      sweep(inverse_, j);
       present_.push_back(j);
     } else {
       inverse_.row(j).setZero();
@@ -34,15 +29,14 @@ void Elimination::begin(Equation& equation, const Model& model, const Terms& can
   beta_.head(model.beta.size()) += model.beta;
 
   equation.subject_scores(pool_, scores_);
-  influence_.resize(scores_.rows(), scores_.count());
-  kernels().mix(scores_.all(), columns_of(inverse_.transpose()), influence_[0]);
+  multiply(scores_, inverse_.transpose(), influence_);
 }
 
 Elimination::Weakest Elimination::weakest(const std::vector<bool>& exempt) const {
   Weakest weakest;
   for (const Index j : present_) {
     if (exempt[pool_[j]]) continue;
-    const double sandwich = dot(influence_[j], influence_[j], influence_.rows());
+    const double sandwich = sum_of_squares(influence_[j]);
     const double statistic = beta_[j] * beta_[j] / std::max(sandwich, dispersion_ * inverse_(j, j));
     if (weakest.position < 0 || statistic < weakest.statistic) weakest = {j, statistic};
   }
@@ -51,13 +45,12 @@ Elimination::Weakest Elimination::weakest(const std::vector<bool>& exempt) const
 
 void Elimination::drop(Index position) {
   std::erase(present_, position);
-  kernels().exchange(inverse_.data(), pool_.size(), position);
-  // The exchange leaves in this column how each remaining estimate follows the dropped one.
+  sweep(inverse_, position);
+  // The sweep leaves in this column how each remaining estimate follows the dropped one.
   for (const Index j : present_) {
     const double share = -inverse_(j, position);
     beta_[j] += share * beta_[position];
-    kernels().combine(influence_[j], {influence_[position], influence_.rows(), 1}, &share,
-                      influence_[j]);
+    add_multiple(influence_[j], share, influence_[position]);
   }
 }
 

@@ -46,9 +46,9 @@ std::vector<Model> candidates(const Search& search) {
   return models;
 }
 
-/// RPWD = Σ hᵀR⁻¹h + df · log n, with each model's own φ and R. SGEE's h is not scaled.
+/// RPWD = Σ hᵀR⁻¹h + df · log n, with the model's own φ. SGEE's h is not scaled.
 double rpwd(Equation& equation, const Model& model) {
-  const double scale = equation.score_function().robust ? 1 : equation.residuals().scale;
+  const double scale = equation.specification().score->robust ? 1 : equation.residuals().scale;
   const auto subjects = static_cast<double>(equation.data().subjects());
   return scale * scale * equation.weighted_deviance() +
          static_cast<double>(model.terms.size()) * std::log(subjects);
@@ -71,7 +71,8 @@ Model with_best_constant(const Search& search, Model model) {
     solver.solve(model);
     if (!model.converged()) continue;
     last_good = model.beta;
-    const double spread = log_generalised_variance(search.workspace, model);
+    const double spread =
+        search.workspace.sandwich.log_generalised_variance(solver.equation(), model);
     if (spread < least) {
       least = spread;
       best = model;
@@ -83,39 +84,52 @@ Model with_best_constant(const Search& search, Model model) {
 }  // namespace
 
 Model fit_at(const Search& search, double lambda) {
-  return with_best_constant(search, smooth_threshold(search, lambda));
+  Solver& solver = search.workspace.solver;
+  Model model = smooth_threshold(search, lambda);
+  if (solver.equation().specification().as_published) return with_best_constant(search, model);
+  model.constant = search.usual_constant;
+  solver.solve(model);
+  return refit_with_best_constant(search, model);
 }
 
-/// The paper's text compares candidates each at its own constant. RPWD is not comparable across
-/// constants, so here all share the one that is best for the sparsest.
+/// The paper's text measures each candidate with its own constant and R. RPWD is not comparable
+/// across either, so here all share the 95% efficient constant, and the R of the fullest.
 Model tune_as_in_paper(const Search& search) {
   Solver& solver = search.workspace.solver;
+  Equation& equation = solver.equation();
   std::vector<Model> models = candidates(search);
-  models.front() = with_best_constant(search, models.front());
-  if (models.size() == 1 && solver.details() == nullptr) return models.front();
+  if (models.size() == 1 && solver.details() == nullptr) {
+    return with_best_constant(search, models.front());
+  }
 
   Vector warm = search.start.beta;
-  Model* winner = &models.front();
-  double least = std::numeric_limits<double>::infinity();
+  const Model* fullest = nullptr;
   for (Model& model : models) {
-    if (&model == &models.front()) {
-      solver.equation().evaluate(model);
-    } else {
-      model.constant = models.front().constant;
-      model.take_from(warm);
-      solver.solve(model);
-    }
+    model.constant = search.usual_constant;
+    model.take_from(warm);
+    solver.solve(model);
     if (!model.converged()) continue;
     model.put_into(warm);
-    const double criterion = rpwd(solver.equation(), model);
-    add_to_path(solver.details(), solver.equation().data(), model, criterion);
+    fullest = &model;
+  }
+  if (fullest == nullptr)
+    return with_best_constant(search, smooth_threshold(search, models.front().lambda));
+  if (fullest != &models.back()) equation.evaluate(*fullest, Equation::Renew::all);
+
+  const Model* winner = fullest;
+  double least = std::numeric_limits<double>::infinity();
+  for (const Model& model : models) {
+    if (!model.converged() || !equation.evaluate(model, Equation::Renew::keep_correlation))
+      continue;
+    const double criterion = rpwd(equation, model);
+    add_to_path(solver.details(), equation.data(), model, criterion);
     if (criterion < least) {
       least = criterion;
       winner = &model;
     }
   }
-  if (winner == &models.front() || search.constants.size() == 1) return *winner;
-  return with_best_constant(search, *winner);
+  const bool solved = search.constants.size() == 1 && !equation.specification().hold_correlation;
+  return solved ? *winner : with_best_constant(search, *winner);
 }
 
 }  // namespace geesim

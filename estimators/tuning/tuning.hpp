@@ -16,6 +16,10 @@ struct Search {
   double usual_constant;
 };
 
+/// The constant that promises the least variance at a model, and the model refitted with it.
+double best_constant(const Search& search, Model model);
+Model refit_with_best_constant(const Search& search, const Model& model);
+
 /// The smooth-threshold fit at one λ, with the best constant.
 Model fit_at(const Search& search, double lambda);
 
@@ -24,12 +28,5 @@ Model tune_as_in_paper(const Search& search);
 
 /// Stepwise selection by robust Wald tests, refitted without shrinkage. It is free of units.
 Model tune_automatically(const Search& search);
-
-/// The log of det Cov at the model that was evaluated last; infinite if there is none.
-inline double log_generalised_variance(Workspace& workspace, const Model& model) {
-  return workspace.sandwich.compute(workspace.solver.equation(), model, Covariance::sandwich)
-             ? log_determinant(workspace.sandwich.covariance())
-             : std::numeric_limits<double>::infinity();
-}
 
 }  // namespace geesim

@@ -15,7 +15,7 @@ using namespace testing;
 
 PsiAndSlope score_at(const Score& score, double u, double constant) {
   PsiAndSlope value{};
-  score.apply(&u, 1, 1, constant, &value.psi, &value.slope);
+  score.apply({&u, 1}, 1, constant, {&value.psi, 1}, {&value.slope, 1});
   return value;
 }
 
@@ -131,44 +131,71 @@ Matrix dense_correlation(const FitDetails& details, Correlation kind,
   return r;
 }
 
+/// V⁻¹ as the paper has it, R⁻¹ W, or with the weights in the variances. Rows of weight 0 are
+/// deleted.
+Matrix dense_precision(const Matrix& r, const Vector& weight, bool as_published) {
+  Matrix inverse = r;
+  REQUIRE(invert(inverse));
+  if (as_published) return inverse * weight.asDiagonal();
+  Matrix v = r;
+  for (Index j = 0; j < v.rows(); ++j) {
+    if (weight[j] > 0) {
+      v(j, j) += (1 - weight[j]) / weight[j] / inverse(j, j);
+    } else {
+      v.row(j).setZero();
+      v.col(j).setZero();
+      v(j, j) = 1;
+    }
+  }
+  REQUIRE(invert(v));
+  v.diagonal() = (weight.array() > 0).select(v.diagonal(), 0);
+  return v;
+}
+
 std::vector<DensePart> dense_parts(const Panel& panel, const Fit& fit, const FitDetails& details,
-                                   Correlation kind) {
-  double kappa = 0;
-  for (const double e : details.residual) kappa += score_at(tukey_score, e, fit.constant).slope;
-  kappa /= static_cast<double>(panel.rows());
+                                   Correlation kind, bool as_published) {
+  double mean_slope = 0;
+  for (const double e : details.residual)
+    mean_slope += score_at(tukey_score, e, fit.constant).slope;
+  mean_slope /= static_cast<double>(panel.rows());
 
   std::vector<DensePart> parts;
   for (std::size_t i = 0; i < panel.subjects(); ++i) {
     const std::size_t first = panel.first_row[i];
     const auto size = static_cast<Index>(panel.first_row[i + 1] - first);
     Matrix d(size, static_cast<Index>(panel.terms.size()));
-    Matrix weighted = d;
-    Vector h(size);
+    Matrix sloped = d;
+    Vector psi(size);
     for (Index v = 0; v < size; ++v) {
-      const double weight = details.leverage_weight[first + v];
-      h[v] = weight * score_at(tukey_score, details.residual[first + v], fit.constant).psi;
+      const PsiAndSlope score = score_at(tukey_score, details.residual[first + v], fit.constant);
+      psi[v] = score.psi;
       for (Index j = 0; j < d.cols(); ++j) {
         d(v, j) = panel.column(j)[first + v] / std::sqrt(details.scale);
-        weighted(v, j) = weight * kappa * d(v, j);
+        sloped(v, j) = (as_published ? mean_slope : score.slope) * d(v, j);
       }
     }
-    Matrix inverse =
+    const Matrix r =
         dense_correlation(details, kind, {&panel.time[first], static_cast<std::size_t>(size)});
-    REQUIRE(invert(inverse));
-    const Matrix left = d.transpose().lazyProduct(inverse);
-    parts.push_back({left.lazyProduct(h), left.lazyProduct(weighted)});
+    const Matrix left = d.transpose().lazyProduct(
+        dense_precision(r, Vector::Map(&details.leverage_weight[first], size), as_published));
+    parts.push_back({left.lazyProduct(psi), left.lazyProduct(sloped)});
   }
   return parts;
 }
 
-void check_against_dense_algebra(const Recipe& recipe, Correlation kind, Covariance covariance) {
-  const Panel panel = make_panel(recipe);
+void check_against_dense_algebra(const Recipe& recipe, Correlation kind, Covariance covariance,
+                                 Tuning tuning) {
+  Panel panel = make_panel(recipe);
+  for (std::size_t row = 3; row < panel.rows(); row += 17) panel.response[row] += 30;
   FitDetails details;
-  const Fit fit =
-      fit_panel(panel, {.correlation = kind, .lambda = 0, .covariance = covariance}, &details);
+  const Fit fit = fit_panel(
+      panel, {.correlation = kind, .tuning = tuning, .lambda = 0, .covariance = covariance},
+      &details);
   REQUIRE(fit.status == FitStatus::converged);
+  CHECK((details.leverage_weight[3] == 0) == (tuning == Tuning::automatic));
 
-  const std::vector<DensePart> parts = dense_parts(panel, fit, details, kind);
+  const std::vector<DensePart> parts =
+      dense_parts(panel, fit, details, kind, tuning == Tuning::paper);
   DensePart sum{0 * parts[0].u, 0 * parts[0].s};
   for (const DensePart& part : parts) sum = {sum.u + part.u, sum.s + part.s};
   Vector variance = 0 * sum.u;
@@ -183,13 +210,19 @@ void check_against_dense_algebra(const Recipe& recipe, Correlation kind, Covaria
   }
 }
 
+void check_against_dense_algebra(const Recipe& recipe, Correlation kind, Covariance covariance) {
+  for (const Tuning tuning : {Tuning::automatic, Tuning::paper}) {
+    check_against_dense_algebra(recipe, kind, covariance, tuning);
+  }
+}
+
 TEST_CASE("a fit solves the equation, and its errors are the sandwich's, with any gaps in time") {
   for (const Correlation kind : {Correlation::independence, Correlation::exchangeable,
                                  Correlation::ar1, Correlation::unstructured}) {
     check_against_dense_algebra({.seed = 3}, kind, Covariance::sandwich);
     check_against_dense_algebra({.seed = 4, .missed = 0.4}, kind, Covariance::sandwich);
   }
-  check_against_dense_algebra({.seed = 5, .jitter = 0.8}, Correlation::ar1, Covariance::sandwich);
+  check_against_dense_algebra({.seed = 5, .jitter = 0.5}, Correlation::ar1, Covariance::sandwich);
 }
 
 TEST_CASE("the corrected covariance is the one-step jackknife") {

@@ -5,19 +5,21 @@
 # Prints, as JSON, the estimates and standard errors of all twelve estimators from that start.
 
 scores <- list(
-  sgee = list(psi = function(u, k) u, slope = function(u, k) u^0, constants = NA),
+  sgee = list(psi = function(u, k) u, slope = function(u, k) u^0, constants = NA,
+              usual = NA),
   rsgee = list(
-    psi = function(u, k) pmax(-k, pmin(k, u)), slope = function(u, k) abs(u) <= k, constants = 1.345
+    psi = function(u, k) pmax(-k, pmin(k, u)), slope = function(u, k) abs(u) <= k,
+    constants = 1.345, usual = 1.345
   ),
   ersgee = list(
     psi = function(u, k) u * exp(-u^2 / k),
     slope = function(u, k) (1 - 2 * u^2 / k) * exp(-u^2 / k),
-    constants = c(2.3476, 2.7875, 3.3794, 4.2414, 5.6792, 8.9081, 22.4744)
+    constants = c(2.3476, 2.7875, 3.3794, 4.2414, 5.6792, 8.9081, 22.4744), usual = 8.9081
   ),
   rtgee = list(
     psi = function(u, k) (abs(u) < k) * u * (1 - (u / k)^2)^2,
     slope = function(u, k) (abs(u) < k) * (1 - (u / k)^2) * (1 - 5 * (u / k)^2),
-    constants = c(2.6972, 2.8972, 3.1369, 3.4437, 3.8827, 4.6851, 7.0414)
+    constants = c(2.6972, 2.8972, 3.1369, 3.4437, 3.8827, 4.6851, 7.0414), usual = 4.6851
   )
 )
 
@@ -46,13 +48,13 @@ working_correlation <- function(psi, kind) {
   cov2cor(parts$vectors %*% (pmax(parts$values, 0.05) * t(parts$vectors)))
 }
 
-equation <- function(beta, active, method, kind, k) {
+equation <- function(beta, active, method, kind, k, r = NULL) {
   robust <- method != "sgee"
   residual <- drop(data$y - x[, active, drop = FALSE] %*% beta)
   sigma <- if (robust) mad(residual, constant = 1.483) else sqrt(mean(residual^2))
   psi <- scores[[method]]$psi(residual / sigma, k)
   w <- leverage^robust
-  r <- working_correlation(psi, kind)
+  if (is.null(r)) r <- working_correlation(psi, kind)
   d <- x[, active, drop = FALSE] / sigma
   solved <- cbind(w * psi, w * mean(scores[[method]]$slope(residual / sigma, k)) * d)
   for (rows in subjects) {
@@ -60,7 +62,7 @@ equation <- function(beta, active, method, kind, k) {
   }
   list(
     u = rowsum(d * solved[, 1], cell[, 1]), s = crossprod(d, solved[, -1, drop = FALSE]),
-    deviance = sum(w * psi * solved[, 1]) * (if (robust) 1 else sigma^2)
+    r = r, deviance = sum(w * psi * solved[, 1]) * (if (robust) 1 else sigma^2)
   )
 }
 
@@ -78,7 +80,7 @@ fit <- function(lambda, method, kind, k) {
   covariance <- tcrossprod(solve(at$s, t(at$u)))
   list(
     active = active, estimate = unname(beta), se = unname(sqrt(diag(covariance))), lambda = lambda,
-    constant = k, spread = det(covariance), rpwd = at$deviance + length(active) * log(n)
+    constant = k, spread = det(covariance), r = at$r
   )
 }
 
@@ -90,8 +92,13 @@ tuned <- function(method, kind) {
   grid <- 1:10 / 100
   sizes <- sapply(grid, function(lambda) sum(start^2 > lambda))
   grid <- grid[!duplicated(sizes) & sizes > 0]
-  k <- with_best_constant(max(grid))$constant
-  with_best_constant(best(lapply(grid, fit, method, kind, k), "rpwd")$lambda)
+  k <- scores[[method]]$usual
+  fits <- lapply(grid, fit, method, kind, k)
+  rpwd <- sapply(fits, function(one) {
+    at <- equation(one$estimate, one$active, method, kind, k, r = fits[[1]]$r)
+    at$deviance + length(one$active) * log(n)
+  })
+  with_best_constant(grid[which.min(rpwd)])
 }
 
 results <- list()

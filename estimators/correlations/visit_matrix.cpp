@@ -1,0 +1,152 @@
+#include "estimators/correlations/visit_matrix.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "estimators/details.hpp"
+#include "estimators/kernels/row_loop.hpp"
+#include "geesim/error.hpp"
+
+namespace geesim {
+namespace {
+
+constexpr double least_eigenvalue = 0.05;
+
+}  // namespace
+
+void VisitMatrix::prepare(const CorrelatedRows& rows) {
+  const Layout& layout = *rows.layout;
+  if (layout.visits > most_visits) {
+    throw InputError(fmt::format("an unstructured correlation takes at most {} visits, not {}",
+                                 most_visits, layout.visits));
+  }
+  if (&layout != rows_.layout || layout.revision != revision_) patterns_.clear();
+  rows_ = rows;
+  revision_ = layout.revision;
+  if (patterns_.empty()) {
+    for (const Block& block : layout.blocks) find_patterns(block);
+  }
+
+  squares_.resize(rows.present.size());
+  moments_.subjects.setZero(static_cast<Index>(layout.visits), static_cast<Index>(layout.visits));
+  for (const Pattern& pattern : patterns_) {
+    const auto size = static_cast<Index>(pattern.visits.size());
+    part_.setConstant(size, size, static_cast<double>(pattern.shape.rows));
+    if (!rows.present.empty()) {
+      gram(pattern.by_visit(rows.present.subspan(pattern.first_row)), {}, part_);
+    }
+    add_to(moments_.subjects, pattern);
+  }
+}
+
+void VisitMatrix::find_patterns(const Block& block) {
+  std::vector<int> visits(block.visits);
+  for (std::size_t s = 0; s < block.subjects; ++s) {
+    for (std::size_t v = 0; v < block.visits; ++v)
+      visits[v] = rows_.layout->visit[block.row(v) + s];
+    if (s == 0 || visits != patterns_.back().visits) {
+      patterns_.push_back({{nullptr, 0, block.visits, block.subjects},
+                           block.first_row + s,
+                           block.first_subject + s,
+                           visits});
+    }
+    ++patterns_.back().shape.rows;
+  }
+}
+
+/// Adds `part_` to a matrix over all visits.
+void VisitMatrix::add_to(Matrix& total, const Pattern& pattern) const {
+  for (Index b = 0; b < part_.cols(); ++b) {
+    for (Index a = 0; a < part_.rows(); ++a)
+      total(pattern.visits[a], pattern.visits[b]) += part_(a, b);
+  }
+}
+
+void VisitMatrix::estimate(ConstSpan psi) {
+  for (Matrix* total : {&moments_.products, &moments_.squares, &r_}) {
+    total->setZero(moments_.subjects.rows(), moments_.subjects.cols());
+  }
+  multiply(psi, psi, squares_);
+  for (const Pattern& pattern : patterns_) {
+    const auto own = [&](ConstSpan all) {
+      return pattern.by_visit(all.subspan(pattern.first_row));
+    };
+    gram(own(psi), {}, part_);
+    add_to(moments_.products, pattern);
+    if (rows_.present.empty()) {
+      for (Index a = 0; a < part_.rows(); ++a) part_.row(a).setConstant(part_(a, a));
+    } else {
+      cross(own(squares_), own(rows_.present), false, part_);
+    }
+    add_to(moments_.squares, pattern);
+  }
+  correlate(moments_, r_);
+  bound();
+  for (Pattern& pattern : patterns_) factorise(pattern);
+}
+
+/// 1 / ‖R⁻¹‖∞ bounds the smallest eigenvalue from below, and nearly always spares finding it.
+void VisitMatrix::bound() {
+  inverse_ = r_;
+  bounded_ = !(invert(inverse_) &&
+               inverse_.cwiseAbs().colwise().sum().maxCoeff() <= 1 / least_eigenvalue) &&
+             floor_eigenvalues(r_, least_eigenvalue);
+  if (!bounded_) return;
+  const Vector factor = r_.diagonal().cwiseSqrt().cwiseInverse();
+  inverse_ = r_ = factor.asDiagonal() * r_ * factor.asDiagonal();
+  invert(inverse_);
+}
+
+void VisitMatrix::factorise(Pattern& pattern) {
+  const auto size = static_cast<Index>(pattern.visits.size());
+  part_.resize(size, size);
+  for (Index b = 0; b < size; ++b) {
+    for (Index a = 0; a < size; ++a) part_(a, b) = r_(pattern.visits[a], pattern.visits[b]);
+  }
+  pattern.inverse = size == r_.rows() ? inverse_ : part_;
+  if (size < r_.rows()) invert(pattern.inverse);
+  if (rows_.inflation.empty()) return;
+
+  given_others_ = pattern.inverse.diagonal().cwiseInverse();
+  pattern.factors.resize(pattern.shape.rows * size * (size + 1) / 2);
+  kernels().factorise_each(part_.data(), given_others_.data(),
+                           pattern.by_visit(rows_.inflation.subspan(pattern.first_row)),
+                           pattern.factors.data());
+}
+
+void VisitMatrix::solve(const Block& block, ConstSpan v, Span out) {
+  auto pattern = std::partition_point(patterns_.begin(), patterns_.end(), [&](const Pattern& one) {
+    return one.first_row < block.first_row;
+  });
+  for (std::size_t done = 0; done < block.subjects; done += pattern++->shape.rows) {
+    const Columns own = pattern->by_visit(v.subspan(done));
+    if (rows_.inflation.empty()) {
+      kernels().mix(own, columns_of(pattern->inverse), &out[done]);
+    } else {
+      kernels().solve_each(pattern->factors.data(), own, &out[done]);
+    }
+  }
+}
+
+void VisitMatrix::describe(FitDetails& details) const {
+  const std::vector<double>& schedule = rows_.layout->schedule;
+  details.visit_times = schedule;
+  details.correlation.clear();
+  for (Index j = 0; j < r_.rows(); ++j) {
+    details.correlation.emplace_back(r_.col(j).begin(), r_.col(j).end());
+    if (schedule.empty()) details.visit_times.push_back(static_cast<double>(j + 1));
+  }
+  if (schedule.empty()) {
+    details.notes.emplace_back(
+        "the subjects share no schedule of times, so the correlation is over each subject's "
+        "first, second, ... row");
+  }
+  if (bounded_) {
+    details.notes.push_back(fmt::format(
+        "the correlation is held at a bound: its smallest eigenvalues were raised to {}",
+        least_eigenvalue));
+  }
+}
+
+}  // namespace geesim
