@@ -54,7 +54,7 @@ FitStatus Solver::iterate(Model& model) {
 
     // Under separation the decrement vanishes while the predictor keeps moving.
     const double change = predictor_change(model);
-    model.separated = change > 1e-3 && separates();
+    model.separated = change > 1e-3 && model.penalty.isZero() && separates();
     if (model.separated) return FitStatus::not_converged;
     converged = change < 1e-3 && decrement < tolerance_.decrement &&
                 (squared_step < tolerance_.squared_step || decrement < negligible_decrement);
