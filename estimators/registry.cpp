@@ -81,6 +81,8 @@ void register_method(Method method) {
   registry().push_back(std::move(method));
 }
 
+bool is_built_in(const std::string& name) { return find_built_in(name) != nullptr; }
+
 const Method& find_method(std::string_view name) {
   std::vector<std::string> names;
   for (const Method& method : registry()) names.push_back(method.name);

@@ -14,6 +14,8 @@ namespace geesim {
 /// The built-in methods, then those that register_method added.
 std::span<const Method> methods();
 
+bool is_built_in(const std::string& name);
+
 /// Throws an InputError for an unknown name.
 const Method& find_method(std::string_view name);
 

@@ -144,6 +144,21 @@ bool Process::write_some(std::string_view& bytes) {
   return open;
 }
 
+// It stays unreaped, so that its id still names its group.
+std::optional<int> Process::status() const {
+  if (status_) return status_;
+  siginfo_t event{};
+  ::waitid(P_PID, static_cast<id_t>(id_), &event, WEXITED | WNOHANG | WNOWAIT);
+  if (event.si_pid == 0) return std::nullopt;
+  return event.si_code == CLD_EXITED ? event.si_status : 128 + event.si_status;
+}
+
+bool Process::is_suspended() const {
+  siginfo_t event{};
+  ::waitid(P_PID, static_cast<id_t>(id_), &event, WSTOPPED | WNOHANG | WNOWAIT);
+  return event.si_pid != 0;
+}
+
 void Process::kill() {
   if (!status_) ::kill(own_group_ ? -id_ : id_, SIGKILL);
 }

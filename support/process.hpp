@@ -51,6 +51,11 @@ class Process {
   /// has closed its input.
   bool write_some(std::string_view& bytes);
 
+  [[nodiscard]] pid_t id() const { return id_; }
+  /// What `wait` would return, if the process has ended.
+  [[nodiscard]] std::optional<int> status() const;
+  [[nodiscard]] bool is_suspended() const;
+
   void kill();
   /// Waits for the end. Returns the exit status, or 128 plus the number of the fatal signal.
   int wait();

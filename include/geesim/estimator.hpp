@@ -4,10 +4,12 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "geesim/panel.hpp"
@@ -23,6 +25,9 @@ enum class Leverage { automatic, on, off };
 enum class Covariance { corrected, sandwich };
 enum class Lag { time, visit };
 
+/// A value under `options` in a study. Whatever reads as a number is one.
+using OptionValue = std::variant<double, std::string>;
+
 /// What a study's estimator entry, or `geesim fit`, asks of a method.
 struct EstimatorOptions {
   std::string method = "rtgee";
@@ -35,7 +40,14 @@ struct EstimatorOptions {
   Leverage leverage = Leverage::automatic;
   std::optional<Covariance> covariance;  ///< By default corrected, or sandwich under paper tuning.
   Lag lag = Lag::time;
-  std::vector<std::string> keep;  ///< Names of terms that are exempt from selection.
+  std::vector<std::string> keep;           ///< Names of terms that are exempt from selection.
+  std::map<std::string, OptionValue> own;  ///< The entry's `options`, for a method of one's own.
+
+  /// One of `own`, or the fallback if the study leaves it out. They throw an InputError if there is
+  /// neither, and `number` does if the value is text.
+  [[nodiscard]] double number(const std::string& name, std::optional<double> fallback = {}) const;
+  [[nodiscard]] std::string text(const std::string& name,
+                                 std::optional<std::string> fallback = {}) const;
 };
 
 /// Result files store these numbers, so they never change.

@@ -22,6 +22,8 @@ struct ExternalCommand {
   std::vector<std::string> arguments;  ///< The program and its arguments; no shell is involved.
   std::string folder;                  ///< Where it starts: the study's folder.
   double timeout_seconds = 60;         ///< For one fit.
+  /// Its scripts and `depends`, each with its file_digest when the study was read.
+  std::vector<std::pair<std::string, std::uint64_t>> files;
 };
 
 struct StudyEstimator {
