@@ -31,8 +31,9 @@ include(cmake/layers.cmake)
 
 # A layer includes only the layers above it in this list.
 geesim_layer(support    OPTIMISE 1)
-geesim_layer(panel      OPTIMISE 2 USES support)
-geesim_layer(estimators OPTIMISE 2 USES panel      NEEDS Eigen3::Eigen Boost::headers)
+geesim_layer(numerics   OPTIMISE 2 USES support    NEEDS Eigen3::Eigen Boost::headers)
+geesim_layer(panel      OPTIMISE 2 USES numerics)
+geesim_layer(estimators OPTIMISE 2 USES panel      NEEDS Eigen3::Eigen)
 geesim_layer(metrics    OPTIMISE 2 USES support)
 geesim_layer(scenarios  OPTIMISE 2 USES estimators metrics NEEDS Eigen3::Eigen Boost::headers yaml-cpp)
 geesim_layer(engine     OPTIMISE 2 USES scenarios  NEEDS OpenMP::OpenMP_CXX)

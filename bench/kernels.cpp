@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <random>
 
-#include "estimators/median.hpp"
 #include "estimators/scores/score.hpp"
+#include "numerics/median.hpp"
 #include "support/duration.hpp"
 
 namespace geesim {
@@ -43,13 +43,13 @@ double gigahertz() {
 
 void run() {
   std::mt19937_64 engine(1);
-  Table x;
+  ColumnBuffer x;
   x.resize(rows, terms);
   for (std::size_t j = 0; j < terms; ++j) {
     std::generate_n(x[j].begin(), rows, [&] { return std::normal_distribution()(engine); });
   }
-  Rows out(terms * terms);
-  Rows slope(rows);
+  Buffer out(terms * terms);
+  Buffer slope(rows);
 
   const double clock = gigahertz();
   const int lanes = 2 << static_cast<int>(instruction_set());

@@ -1,12 +1,12 @@
 # The program is plain x86-64, so it runs on any node. Only the vector kernels are built once per
-# instruction set, and estimators/kernels/dispatch.cpp picks among them at run time.
+# instruction set, and numerics/kernels/dispatch.cpp picks among them at run time.
 function(geesim_kernels name)
-  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/estimators/kernels/isa/*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/numerics/kernels/isa/*.cpp)
   add_library(geesim_kernels_${name} OBJECT ${sources})
   target_link_libraries(geesim_kernels_${name} PRIVATE geesim_settings)
   target_compile_definitions(geesim_kernels_${name} PRIVATE GEESIM_ISA=${name})
   target_compile_options(geesim_kernels_${name} PRIVATE -ffp-contract=fast ${ARGN})
-  target_sources(geesim_estimators PRIVATE $<TARGET_OBJECTS:geesim_kernels_${name}>)
+  target_sources(geesim_numerics PRIVATE $<TARGET_OBJECTS:geesim_kernels_${name}>)
 endfunction()
 
 geesim_kernels(baseline)
@@ -16,8 +16,10 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 # These let the compiler vectorise row-wise loops that hold a condition. No result is reassociated.
-target_compile_options(geesim_estimators PUBLIC -fopenmp-simd
-  PRIVATE -fno-trapping-math -ffp-contract=fast)
+foreach(layer numerics estimators)
+  target_compile_options(geesim_${layer} PUBLIC -fopenmp-simd
+    PRIVATE -fno-trapping-math -ffp-contract=fast)
+endforeach()
 
 foreach(name awkward kernels)
   add_executable(bench_${name} EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/${name}.cpp)

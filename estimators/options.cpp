@@ -13,14 +13,19 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-const Names& correlation_names() {
-  static const Names names{"independence", "exchangeable", "ar1", "unstructured"};
-  return names;
-}
-
-const Names& tuning_names() {
-  static const Names names{"auto", "paper"};
-  return names;
+template <typename Kind>
+OptionSpec kind_option(std::string name, decltype(Kind::id) EstimatorOptions::*member,
+                       Kinds<Kind> kinds, const std::string& help) {
+  return {std::move(name),
+          OptionSpec::Kind::choice,
+          help + ": " + help_on(kinds),
+          names_of(kinds),
+          [=](EstimatorOptions& options, std::string_view text) {
+            options.*member = kind_named(kinds, text).id;
+          },
+          [=](const EstimatorOptions& options) {
+            return std::string(kind_with(kinds, options.*member).name);
+          }};
 }
 
 template <typename Enum>
@@ -116,10 +121,9 @@ std::vector<OptionSpec> estimator_options() {
   using Options = EstimatorOptions;
   return {
       method_option(),
-      choice_option("correlation", &Options::correlation, correlation_names(),
-                    "The working correlation"),
-      choice_option("tuning", &Options::tuning, tuning_names(),
-                    "How terms are selected: auto suits any design, paper only the paper's"),
+      kind_option("correlation", &Options::correlation, correlation_kinds(),
+                  "The working correlation"),
+      kind_option("tuning", &Options::tuning, tuning_kinds(), "How terms are selected"),
       number_option("lambda", &Options::lambda, Zero::allowed,
                     "Fix the threshold instead of tuning it; 0 keeps every term"),
       number_option("constant", &Options::constant, Zero::refused,
@@ -144,16 +148,8 @@ std::string identity_of(EstimatorOptions options) {
 }
 
 Covariance covariance_of(const EstimatorOptions& options) {
-  return options.covariance.value_or(options.tuning == Tuning::paper ? Covariance::sandwich
-                                                                     : Covariance::corrected);
-}
-
-const std::string& name_of(Correlation correlation) {
-  return correlation_names()[static_cast<std::size_t>(correlation)];
-}
-
-const std::string& name_of(Tuning tuning) {
-  return tuning_names()[static_cast<std::size_t>(tuning)];
+  return options.covariance.value_or(kind_of(options.tuning).as_published ? Covariance::sandwich
+                                                                          : Covariance::corrected);
 }
 
 const std::string& name_of(FitStatus status) {

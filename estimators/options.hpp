@@ -6,7 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "geesim/estimator.hpp"
+#include "estimators/correlations/kinds.hpp"
+#include "estimators/tuning/kinds.hpp"
 
 namespace geesim {
 
@@ -36,8 +37,10 @@ std::string identity_of(EstimatorOptions options);
 
 Covariance covariance_of(const EstimatorOptions& options);
 
-const std::string& name_of(Correlation correlation);
-const std::string& name_of(Tuning tuning);
+inline std::string name_of(Correlation correlation) {
+  return std::string(kind_of(correlation).name);
+}
+inline std::string name_of(Tuning tuning) { return std::string(kind_of(tuning).name); }
 const std::string& name_of(FitStatus status);
 
 }  // namespace geesim

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "estimators/correlations/kinds.hpp"
 #include "estimators/methods/methods.hpp"
 #include "estimators/scores/score.hpp"
 #include "support/text.hpp"
@@ -21,8 +22,7 @@ auto with_score(const Score& score) {
 using OptionNames = std::vector<std::string_view>;
 
 /// The options that every built-in method uses.
-constexpr std::string_view common_options[] = {"method", "correlation", "lag", "scale",
-                                               "covariance"};
+constexpr std::string_view common_options[] = {"method", "correlation", "scale", "covariance"};
 
 struct BuiltIn {
   Method method;
@@ -97,8 +97,10 @@ std::optional<std::string> why_ignored(const EstimatorOptions& options, std::str
   const BuiltIn* built_in = find_built_in(options.method);
   if (built_in == nullptr) return std::nullopt;
   const std::string ignores = fmt::format("{} ignores '{}'", built_in->method.label, option);
-  if (option == "lag" && options.correlation != Correlation::ar1) {
-    return ignores + " unless the correlation is ar1";
+  for (const CorrelationKind* kind : correlation_kinds()) {
+    if (option != kind->option) continue;
+    if (kind->id == options.correlation) return std::nullopt;
+    return fmt::format("{} unless the correlation is {}", ignores, kind->name);
   }
   if (is_among(common_options, option) || is_among(built_in->uses, option)) return std::nullopt;
   if (option != "tuning") return ignores;
@@ -116,12 +118,8 @@ std::optional<std::string> obstacle_to(const EstimatorOptions& options, const Da
         has_lambda_0 ? "lambda 0" : "gee", size.terms, size.rows,
         has_lambda_0 ? "leave lambda out, to have it tuned" : "choose a method that selects terms");
   }
-  constexpr std::size_t most_unstructured_visits = 200;
-  if (options.correlation == Correlation::unstructured && size.visits > most_unstructured_visits) {
-    return fmt::format("an unstructured correlation takes at most {} visits, not {}",
-                       most_unstructured_visits, size.visits);
-  }
-  return std::nullopt;
+  std::string visits = too_many_visits(kind_of(options.correlation), size.visits);
+  return visits.empty() ? std::nullopt : std::optional(std::move(visits));
 }
 
 }  // namespace geesim

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "estimators/leverage.hpp"
-#include "estimators/sandwich.hpp"
-#include "estimators/solver.hpp"
+#include "estimators/data/leverage.hpp"
+#include "estimators/gee/sandwich.hpp"
+#include "estimators/gee/solver.hpp"
 #include "estimators/start/start.hpp"
 #include "estimators/tuning/elimination.hpp"
 
@@ -22,9 +22,9 @@ class Workspace {
   Solver solver;
   Sandwich sandwich;
   Elimination elimination;
-  Table subject_scores;
-  Rows row_scratch;
-  Rows weight;  ///< The W of the fit in hand.
+  ColumnBuffer subject_scores;
+  Buffer row_scratch;
+  Buffer weight;  ///< The W of the fit in hand.
 
  private:
   template <typename Value>

@@ -7,7 +7,7 @@
 #include <exception>
 #include <numeric>
 
-#include "estimators/design_checks.hpp"
+#include "estimators/data/aliases.hpp"
 #include "estimators/fitter.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"

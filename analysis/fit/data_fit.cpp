@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "estimators/design_checks.hpp"
+#include "estimators/data/aliases.hpp"
 #include "estimators/fitter.hpp"
 #include "estimators/registry.hpp"
 #include "geesim/error.hpp"

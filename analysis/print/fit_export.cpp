@@ -38,8 +38,9 @@ Json correlation_json(const DataFit& result) {
   Json correlation;
   correlation["structure"] = name_of(result.options.correlation);
   correlation["alpha"] = result.details.alpha;
-  if (result.options.correlation == Correlation::ar1) correlation["lag"] = result.details.lag_unit;
-  if (result.options.correlation == Correlation::unstructured) {
+  if (kind_of(result.options.correlation).option == "lag")
+    correlation["lag"] = result.details.lag_unit;
+  if (!result.details.correlation.empty()) {
     correlation["times"] = result.details.visit_times;
     correlation["matrix"] = result.details.correlation;
   }

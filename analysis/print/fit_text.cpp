@@ -33,7 +33,7 @@ std::string describe_correlation(const DataFit& result) {
   std::string text = name_of(result.options.correlation);
   if (std::isnan(result.details.alpha)) return text;
   text += ", " + fixed(result.details.alpha, 3);
-  if (result.options.correlation != Correlation::ar1) return text;
+  if (kind_of(result.options.correlation).option != "lag") return text;
   if (result.options.lag == Lag::visit) return text + " from one visit to the next";
   return text + fmt::format(" at a lag of {:g}", result.details.lag_unit);
 }
@@ -158,9 +158,7 @@ std::string fold_failures(const CrossValidation& cv) {
 
 std::vector<std::string> fit_notes(const Dataset& data, const DataFit& result) {
   std::vector<std::string> notes = data.notes;
-  const Correlation correlation = result.options.correlation;
-  if (data.time_name.empty() &&
-      (correlation == Correlation::ar1 || correlation == Correlation::unstructured)) {
+  if (data.time_name.empty() && kind_of(result.options.correlation).uses_times) {
     notes.emplace_back("with no time column, a subject's rows count as visits 1, 2, ... in turn");
   }
   notes.insert(notes.end(), result.details.notes.begin(), result.details.notes.end());

@@ -15,10 +15,8 @@ void declare_study_arguments(Arguments& arguments, StudyOverrides& overrides) {
       "--seed", "S", "The seed, in place of the study's",
       [&](const std::string& text) { overrides.seed = count_argument(text, 0, UINT64_MAX); });
   arguments.option(
-      "--tuning", "paper|auto", "The tuning rule of every estimator", [&](const std::string& text) {
-        const std::string names[] = {name_of(Tuning::automatic), name_of(Tuning::paper)};
-        overrides.tuning = static_cast<Tuning>(choose(text, names));
-      });
+      "--tuning", join(names_of(tuning_kinds()), "|"), "The tuning rule of every estimator",
+      [&](const std::string& text) { overrides.tuning = kind_named(tuning_kinds(), text).id; });
   arguments.option(
       "--set", "KEY=VALUE", "Change a key of the study, such as errors.df=5; may be repeated",
       [&](const std::string& text) { overrides.settings.push_back(text); },

@@ -52,8 +52,10 @@ Grid options() {
   Grid grid = listing("Options of an estimator", {"option", "default", ""});
   for (const OptionSpec& option : estimator_options()) {
     if (option.name == "method") continue;
+    const bool explained = option.choices.empty() ||
+                           option.help.find(": " + option.choices[0] + ", ") != std::string::npos;
     add_row(grid, {option.name, option.get({})},
-            option.help + (option.choices.empty() ? "" : " (" + join(option.choices, ", ") + ")"));
+            option.help + (explained ? "" : " (" + join(option.choices, ", ") + ")"));
   }
   return grid;
 }

@@ -6,7 +6,7 @@
 #include "estimators/correlations/markov_chain.hpp"
 #include "estimators/correlations/working_correlation.hpp"
 #include "estimators/details.hpp"
-#include "estimators/kernels/exp.hpp"
+#include "numerics/kernels/exp.hpp"
 
 namespace geesim {
 namespace {
@@ -17,17 +17,17 @@ class Ar1 final : public WorkingCorrelation {
  public:
   void prepare(const CorrelatedRows& rows) override {
     const bool known =
-        rows.layout == rows_.layout && rows.layout->revision == revision_ && rows.lag == rows_.lag;
+        rows.order == rows_.order && rows.order->revision == revision_ && rows.lag == rows_.lag;
     rows_ = rows;
-    revision_ = rows.layout->revision;
-    for (Rows* buffer : {&rho_, &paired_}) buffer->resize(rows.layout->rows());
+    revision_ = rows.order->revision;
+    for (Buffer* buffer : {&rho_, &paired_}) buffer->resize(rows.order->rows());
     if (!known) measure_lags();
     count_pairs();
   }
 
   void estimate(ConstSpan psi) override {
     double products = 0;
-    for (const Block& block : rows_.layout->blocks) {
+    for (const Block& block : rows_.order->blocks) {
       const ConstSpan own = block.rows_of(psi);
       products += dot(own.subspan(block.subjects), own);
     }
@@ -46,7 +46,7 @@ class Ar1 final : public WorkingCorrelation {
       alpha_ = mean == 0 ? 0 : mean * pairs_ / unit_pairs_;
       raise_to_whole_lags();
     }
-    chain_.factorise(*rows_.layout, rho_, rows_.inflation);
+    chain_.factorise(*rows_.order, rho_, rows_.inflation);
   }
 
   void solve(const Block& block, ConstSpan v, Span out) override { chain_.solve(block, v, out); }
@@ -64,14 +64,14 @@ class Ar1 final : public WorkingCorrelation {
  private:
   /// Lags are counted in the smallest if they are all multiples of it, and else in their median.
   void measure_lags() {
-    const Layout& layout = *rows_.layout;
-    lag_.assign(layout.rows(), 0);
+    const RowOrder& order = *rows_.order;
+    lag_.assign(order.rows(), 0);
     std::vector<double> lags;
-    for (const Block& block : layout.blocks) {
+    for (const Block& block : order.blocks) {
       for (std::size_t row = block.row(1); row < block.row(block.visits); ++row) {
         const std::size_t before = row - block.subjects;
-        lag_[row] = rows_.lag == Lag::time ? layout.time[row] - layout.time[before]
-                                           : layout.visit[row] - layout.visit[before];
+        lag_[row] = rows_.lag == Lag::time ? order.time[row] - order.time[before]
+                                           : order.visit[row] - order.visit[before];
         lags.push_back(lag_[row]);
       }
     }
@@ -92,7 +92,7 @@ class Ar1 final : public WorkingCorrelation {
     present_ = all ? static_cast<double>(lag_.size()) : sum(rows_.present);
     set_rows(
         paired_, [](double lag) { return lag > 0 ? 1.0 : 0.0; }, lag_);
-    for (const Block& block : rows_.layout->blocks) {
+    for (const Block& block : rows_.order->blocks) {
       if (all) break;
       const ConstSpan present = block.rows_of(rows_.present);
       multiply(present.subspan(block.subjects), present,
@@ -107,7 +107,7 @@ class Ar1 final : public WorkingCorrelation {
   /// The largest mean |ρ| that the differences between neighbours support.
   double limit(ConstSpan psi, double mean_square) {
     double squares = 0;
-    for (const Block& block : rows_.layout->blocks) {
+    for (const Block& block : rows_.order->blocks) {
       const ConstSpan own = block.rows_of(psi);
       const Span difference = block.rows_of(rho_).subspan(block.subjects);
       set_rows(
@@ -158,12 +158,12 @@ class Ar1 final : public WorkingCorrelation {
 
   CorrelatedRows rows_;
   std::size_t revision_ = 0;
-  Rows lag_;  ///< From the subject's previous row, in units; 0 at its first.
+  Buffer lag_;  ///< From the subject's previous row, in units; 0 at its first.
   double unit_ = 1;
   bool whole_ = false;    ///< Every lag is a whole number of units.
   bool regular_ = false;  ///< Every lag is one unit.
 
-  Rows paired_;  ///< 1 if a row and the one before it are present.
+  Buffer paired_;  ///< 1 if a row and the one before it are present.
   double present_ = 0;
   double pairs_ = 0;
   double unit_pairs_ = 0;  ///< Those at lag 1, if all lags are whole.
@@ -171,12 +171,18 @@ class Ar1 final : public WorkingCorrelation {
   double moment_ = 0;  ///< The mean correlation of neighbours, before any bound.
   bool bounded_ = false;
   double alpha_ = 0;
-  Rows rho_;  ///< α^lag.
+  Buffer rho_;  ///< α^lag.
   MarkovChain chain_;
 };
 
 }  // namespace
 
-std::unique_ptr<WorkingCorrelation> make_ar1() { return std::make_unique<Ar1>(); }
+extern const CorrelationKind ar1{.id = Correlation::ar1,
+                                 .name = "ar1",
+                                 .help = "a power of the lag",
+                                 .label = "AR(1)",
+                                 .option = "lag",
+                                 .uses_times = true,
+                                 .make = make_correlation<Ar1>};
 
 }  // namespace geesim

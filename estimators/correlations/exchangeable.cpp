@@ -4,8 +4,8 @@
 
 #include "estimators/correlations/working_correlation.hpp"
 #include "estimators/details.hpp"
-#include "estimators/kernels/row_loop.hpp"
-#include "estimators/rows.hpp"
+#include "numerics/buffers.hpp"
+#include "numerics/kernels/row_loop.hpp"
 
 namespace geesim {
 namespace {
@@ -16,11 +16,11 @@ class Exchangeable final : public WorkingCorrelation {
  public:
   void prepare(const CorrelatedRows& rows) override {
     rows_ = rows;
-    const Layout& layout = *rows.layout;
-    for (Rows* buffer : {&totals_, &shrinkage_, &inverse_size_}) buffer->resize(layout.subjects());
+    const RowOrder& order = *rows.order;
+    for (Buffer* buffer : {&totals_, &shrinkage_, &inverse_size_}) buffer->resize(order.subjects());
     precision_.resize(rows.inflation.size());
 
-    for (const Block& block : layout.blocks) {
+    for (const Block& block : order.blocks) {
       const Span sizes = block.subjects_of(inverse_size_);
       std::fill(sizes.begin(), sizes.end(), static_cast<double>(block.visits));
       if (!rows.present.empty()) block.sum_visits(block.rows_of(rows.present), sizes);
@@ -32,11 +32,11 @@ class Exchangeable final : public WorkingCorrelation {
       contrasts_ += std::max(size - 1, 0.0);
       size = 1 / std::max(size, 1.0);
     }
-    usual_size_ = median_size(layout);
+    usual_size_ = median_size(order);
   }
 
   void estimate(ConstSpan psi) override {
-    for (const Block& block : rows_.layout->blocks) {
+    for (const Block& block : rows_.order->blocks) {
       block.sum_visits(block.rows_of(psi), block.subjects_of(totals_));
     }
     const double squares = sum_of_squares(psi);
@@ -49,7 +49,7 @@ class Exchangeable final : public WorkingCorrelation {
                           std::min(highest_correlation(within / mean_square), rows_.highest));
     }
     if (rows_.inflation.empty()) return;
-    for (const Block& block : rows_.layout->blocks) weigh(block);
+    for (const Block& block : rows_.order->blocks) weigh(block);
   }
 
   /// V = diag(1 / u) + α 11ᵀ, so V⁻¹v = u ∘ (v − α Σ u v / (1 + α Σ u)).
@@ -72,7 +72,7 @@ class Exchangeable final : public WorkingCorrelation {
       details.notes.push_back(fmt::format(
           "the correlation is held at a bound: its estimate, {:.4g}, would make it nearly singular",
           moment_));
-    } else if (const double longest = alpha_of(rows_.layout->blocks.back()); longest != alpha_) {
+    } else if (const double longest = alpha_of(rows_.order->blocks.back()); longest != alpha_) {
       details.notes.push_back(fmt::format(
           "the correlation is held at a bound of {:.2g} for the longest subjects, which would "
           "otherwise decide the fit",
@@ -82,10 +82,10 @@ class Exchangeable final : public WorkingCorrelation {
 
  private:
   /// The median size of the subjects that have a pair, or 2.
-  static double median_size(const Layout& layout) {
-    const Block* first = layout.blocks.data();
-    while (first != &layout.blocks.back() && first->visits == 1) ++first;
-    const std::size_t middle = (first->first_subject + layout.subjects() - 1) / 2;
+  static double median_size(const RowOrder& order) {
+    const Block* first = order.blocks.data();
+    while (first != &order.blocks.back() && first->visits == 1) ++first;
+    const std::size_t middle = (first->first_subject + order.subjects() - 1) / 2;
     while (first->first_subject + first->subjects <= middle) ++first;
     return std::max(static_cast<double>(first->visits), 2.0);
   }
@@ -133,17 +133,21 @@ class Exchangeable final : public WorkingCorrelation {
   double pairs_ = 0;       ///< of ordered pairs of them within subjects,
   double contrasts_ = 0;   ///< and of independent differences among those.
   double usual_size_ = 2;  ///< Of a subject.
-  Rows inverse_size_;
+  Buffer inverse_size_;
 
   double moment_ = 0;  ///< α before its bounds.
   double alpha_ = 0;
-  Rows precision_;  ///< u, for each row.
-  Rows shrinkage_;  ///< α / (1 + α Σ u), for each subject.
-  Rows totals_;
+  Buffer precision_;  ///< u, for each row.
+  Buffer shrinkage_;  ///< α / (1 + α Σ u), for each subject.
+  Buffer totals_;
 };
 
 }  // namespace
 
-std::unique_ptr<WorkingCorrelation> make_exchangeable() { return std::make_unique<Exchangeable>(); }
+extern const CorrelationKind exchangeable{.id = Correlation::exchangeable,
+                                          .name = "exchangeable",
+                                          .help = "the same for every pair of visits",
+                                          .label = "EXC",
+                                          .make = make_correlation<Exchangeable>};
 
 }  // namespace geesim

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "estimators/correlations/working_correlation.hpp"
-#include "estimators/kernels/row_loop.hpp"
-#include "estimators/rows.hpp"
+#include "numerics/buffers.hpp"
+#include "numerics/kernels/row_loop.hpp"
 
 namespace geesim {
 namespace {
@@ -26,11 +26,15 @@ class Independence final : public WorkingCorrelation {
   }
 
  private:
-  Rows weight_;
+  Buffer weight_;
 };
 
 }  // namespace
 
-std::unique_ptr<WorkingCorrelation> make_independence() { return std::make_unique<Independence>(); }
+extern const CorrelationKind independence{.id = Correlation::independence,
+                                          .name = "independence",
+                                          .help = "none",
+                                          .label = "IND",
+                                          .make = make_correlation<Independence>};
 
 }  // namespace geesim

@@ -2,17 +2,17 @@
 
 #include <algorithm>
 
-#include "estimators/kernels/row_loop.hpp"
+#include "numerics/kernels/row_loop.hpp"
 
 namespace geesim {
 
-void MarkovChain::factorise(const Layout& layout, ConstSpan rho, ConstSpan inflation) {
+void MarkovChain::factorise(const RowOrder& order, ConstSpan rho, ConstSpan inflation) {
   rho_ = rho;
   weighted_ = !inflation.empty();
-  for (Rows* buffer : {&precision_, &gain_}) buffer->resize(layout.rows());
+  for (Buffer* buffer : {&precision_, &gain_}) buffer->resize(order.rows());
   state_.resize(Block::most_subjects);
   if (weighted_) {
-    for (const Block& block : layout.blocks) filter_variances(block, block.rows_of(inflation));
+    for (const Block& block : order.blocks) filter_variances(block, block.rows_of(inflation));
   } else {
     set_rows(
         precision_, [](double r) { return 1 / (1 - r * r); }, rho);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "estimators/layout.hpp"
-#include "estimators/rows.hpp"
+#include "estimators/data/row_order.hpp"
+#include "numerics/buffers.hpp"
 
 namespace geesim {
 
@@ -10,7 +10,7 @@ namespace geesim {
 class MarkovChain {
  public:
   /// The spans must stay as they are until the next call. `inflation` is that of CorrelatedRows.
-  void factorise(const Layout& layout, ConstSpan rho, ConstSpan inflation);
+  void factorise(const RowOrder& order, ConstSpan rho, ConstSpan inflation);
 
   void solve(const Block& block, ConstSpan v, Span out);
 
@@ -20,9 +20,9 @@ class MarkovChain {
 
   ConstSpan rho_;
   bool weighted_ = false;
-  Rows precision_;  ///< Of each row's innovation.
-  Rows gain_;       ///< How far the innovation moves the prediction of the next row.
-  Rows state_;
+  Buffer precision_;  ///< Of each row's innovation.
+  Buffer gain_;       ///< How far the innovation moves the prediction of the next row.
+  Buffer state_;
 };
 
 }  // namespace geesim

@@ -39,6 +39,13 @@ class Unstructured final : public VisitMatrix {
 
 }  // namespace
 
-std::unique_ptr<WorkingCorrelation> make_unstructured() { return std::make_unique<Unstructured>(); }
+extern const CorrelationKind unstructured{.id = Correlation::unstructured,
+                                          .name = "unstructured",
+                                          .help = "its own for every pair of visits",
+                                          .label = "R_un",
+                                          .latex = "$R_{un}$",
+                                          .uses_times = true,
+                                          .most_visits = VisitMatrix::most_visits,
+                                          .make = make_correlation<Unstructured>};
 
 }  // namespace geesim

@@ -5,8 +5,7 @@
 #include <algorithm>
 
 #include "estimators/details.hpp"
-#include "estimators/kernels/row_loop.hpp"
-#include "geesim/error.hpp"
+#include "numerics/kernels/row_loop.hpp"
 
 namespace geesim {
 namespace {
@@ -16,20 +15,16 @@ constexpr double least_eigenvalue = 0.05;
 }  // namespace
 
 void VisitMatrix::prepare(const CorrelatedRows& rows) {
-  const Layout& layout = *rows.layout;
-  if (layout.visits > most_visits) {
-    throw InputError(fmt::format("an unstructured correlation takes at most {} visits, not {}",
-                                 most_visits, layout.visits));
-  }
-  if (&layout != rows_.layout || layout.revision != revision_) patterns_.clear();
+  const RowOrder& order = *rows.order;
+  if (&order != rows_.order || order.revision != revision_) patterns_.clear();
   rows_ = rows;
-  revision_ = layout.revision;
+  revision_ = order.revision;
   if (patterns_.empty()) {
-    for (const Block& block : layout.blocks) find_patterns(block);
+    for (const Block& block : order.blocks) find_patterns(block);
   }
 
   squares_.resize(rows.present.size());
-  moments_.subjects.setZero(static_cast<Index>(layout.visits), static_cast<Index>(layout.visits));
+  moments_.subjects.setZero(static_cast<Index>(order.visits), static_cast<Index>(order.visits));
   for (const Pattern& pattern : patterns_) {
     const auto size = static_cast<Index>(pattern.visits.size());
     part_.setConstant(size, size, static_cast<double>(pattern.shape.rows));
@@ -43,8 +38,7 @@ void VisitMatrix::prepare(const CorrelatedRows& rows) {
 void VisitMatrix::find_patterns(const Block& block) {
   std::vector<int> visits(block.visits);
   for (std::size_t s = 0; s < block.subjects; ++s) {
-    for (std::size_t v = 0; v < block.visits; ++v)
-      visits[v] = rows_.layout->visit[block.row(v) + s];
+    for (std::size_t v = 0; v < block.visits; ++v) visits[v] = rows_.order->visit[block.row(v) + s];
     if (s == 0 || visits != patterns_.back().visits) {
       patterns_.push_back({{nullptr, 0, block.visits, block.subjects},
                            block.first_row + s,
@@ -122,7 +116,7 @@ void VisitMatrix::solve(const Block& block, ConstSpan v, Span out) {
   for (std::size_t done = 0; done < block.subjects; done += pattern++->shape.rows) {
     const Columns own = pattern->by_visit(v.subspan(done));
     if (rows_.inflation.empty()) {
-      kernels().mix(own, columns_of(pattern->inverse), &out[done]);
+      kernels().times_matrix(own, columns_of(pattern->inverse), &out[done]);
     } else {
       kernels().solve_each(pattern->factors.data(), own, &out[done]);
     }
@@ -130,7 +124,7 @@ void VisitMatrix::solve(const Block& block, ConstSpan v, Span out) {
 }
 
 void VisitMatrix::describe(FitDetails& details) const {
-  const std::vector<double>& schedule = rows_.layout->schedule;
+  const std::vector<double>& schedule = rows_.order->schedule;
   details.visit_times = schedule;
   details.correlation.clear();
   for (Index j = 0; j < r_.rows(); ++j) {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "estimators/correlations/working_correlation.hpp"
-#include "estimators/matrix.hpp"
+#include "numerics/matrix.hpp"
 
 namespace geesim {
 
@@ -33,7 +33,7 @@ class VisitMatrix : public WorkingCorrelation {
     std::size_t first_subject = 0;
     std::vector<int> visits;
     Matrix inverse;  ///< Of R at these visits.
-    Rows factors;    ///< Of each subject's V, if rows have weights.
+    Buffer factors;  ///< Of each subject's V, if rows have weights.
 
     [[nodiscard]] Columns by_visit(ConstSpan values) const {
       return {values.data(), shape.rows, shape.count, shape.stride};
@@ -61,7 +61,7 @@ class VisitMatrix : public WorkingCorrelation {
   bool bounded_ = false;
   Matrix part_;  ///< Over one pattern's visits.
   Vector given_others_;
-  Rows squares_;
+  Buffer squares_;
 };
 
 }  // namespace geesim

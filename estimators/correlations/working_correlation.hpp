@@ -3,21 +3,21 @@
 #include <algorithm>
 #include <memory>
 
-#include "estimators/layout.hpp"
-#include "geesim/estimator.hpp"
+#include "estimators/correlations/kinds.hpp"
+#include "estimators/data/row_order.hpp"
 
 namespace geesim {
 
 /// The rows that a correlation is about. The spans are empty where they would change nothing.
 struct CorrelatedRows {
-  const Layout* layout = nullptr;
+  const RowOrder* order = nullptr;
   Lag lag = Lag::time;
   ConstSpan inflation;  ///< (1 − w) / w, for a row of weight w. It is vast, but finite, at w = 0.
   ConstSpan present;    ///< 0 for a row of weight 0, and 1 for the others.
   double highest = 1;   ///< The data cannot support a higher correlation than this.
 };
 
-/// The working correlation R of a subject's rows. Vectors are in the layout's order.
+/// The working correlation R of a subject's rows. Vectors are in the RowOrder.
 ///
 /// A row's weight w divides its variance given the subject's other rows:
 ///
@@ -47,10 +47,10 @@ class WorkingCorrelation {
   virtual void describe(FitDetails& /*details*/) const {}
 };
 
-std::unique_ptr<WorkingCorrelation> make_independence();
-std::unique_ptr<WorkingCorrelation> make_exchangeable();
-std::unique_ptr<WorkingCorrelation> make_ar1();
-std::unique_ptr<WorkingCorrelation> make_unstructured();
+template <typename Structure>
+std::unique_ptr<WorkingCorrelation> make_correlation() {
+  return std::make_unique<Structure>();
+}
 
 /// No estimated correlation comes nearer than this to a singular one.
 inline constexpr double correlation_margin = 1e-4;

@@ -3,10 +3,10 @@
 #include <utility>
 
 #include "estimators/details.hpp"
+#include "estimators/methods/conclusion.hpp"
 #include "estimators/methods/methods.hpp"
 #include "estimators/methods/retries.hpp"
 #include "estimators/options.hpp"
-#include "estimators/report.hpp"
 #include "estimators/workspace.hpp"
 
 namespace geesim {
@@ -212,7 +212,7 @@ class Pgee final : public Estimator {
     } else if (model.converged()) {
       model = best_on_path(solver, exempt, model);
     }
-    return report(problem.workspace, model, start, covariance_of(options_));
+    return conclude(problem.workspace, model, start, covariance_of(options_));
   }
 
   EstimatorOptions options_;

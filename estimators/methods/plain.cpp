@@ -1,7 +1,7 @@
+#include "estimators/methods/conclusion.hpp"
 #include "estimators/methods/methods.hpp"
 #include "estimators/methods/retries.hpp"
 #include "estimators/options.hpp"
-#include "estimators/report.hpp"
 #include "estimators/workspace.hpp"
 #include "geesim/error.hpp"
 
@@ -34,7 +34,7 @@ class PlainGee final : public Estimator {
                            .hold_correlation = caution != Caution::none},
                           unit_free_tolerance, problem.details);
     workspace.solver.solve(model);
-    return report(workspace, model, start, covariance_of(options_));
+    return conclude(workspace, model, start, covariance_of(options_));
   }
 
   [[nodiscard]] Terms terms(const Problem& problem) const {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "estimators/report.hpp"
+#include "estimators/methods/conclusion.hpp"
 
 namespace geesim {
 

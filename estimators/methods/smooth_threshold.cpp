@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "estimators/details.hpp"
+#include "estimators/methods/conclusion.hpp"
 #include "estimators/methods/methods.hpp"
 #include "estimators/methods/retries.hpp"
 #include "estimators/options.hpp"
-#include "estimators/report.hpp"
 #include "estimators/tuning/tuning.hpp"
 #include "geesim/error.hpp"
 
@@ -25,7 +25,7 @@ void note(const Problem& problem, fmt::format_string<Value&> text, Value value) 
 class SmoothThresholdGee final : public Estimator {
  public:
   SmoothThresholdGee(const Score& score, EstimatorOptions options)
-      : score_(score), options_(std::move(options)) {
+      : score_(score), rule_(kind_of(options.tuning)), options_(std::move(options)) {
     if (!score.robust) options_.constant.reset();
   }
 
@@ -50,27 +50,25 @@ class SmoothThresholdGee final : public Estimator {
     }
     if (problem.details != nullptr) describe_start(workspace.data(), start, *problem.details);
 
-    const bool automatic = options_.tuning == Tuning::automatic;
     const Specification specification{&score_,
                                       options_.correlation,
                                       options_.lag,
                                       options_.scale,
                                       weigh(problem, trusted),
-                                      !automatic,
-                                      automatic ? trusted.least_scale : 0,
+                                      rule_.as_published,
+                                      rule_.as_published ? 0 : trusted.least_scale,
                                       caution != Caution::none};
     workspace.solver.bind(workspace.data(), specification,
-                          automatic ? unit_free_tolerance : paper_tolerance, problem.details);
+                          rule_.as_published ? paper_tolerance : unit_free_tolerance,
+                          problem.details);
     Search search{workspace, start, exempt, score_.constants, usual_constant()};
     // With counts or binary data, a redescending ψ can reject the few rows that keep a root finite.
     if (plain && !options_.constant && problem.panel.family != Family::gaussian)
       search.usual_constant = score_.constants.back();
     if (options_.constant || caution != Caution::none)
       search.constants = {&search.usual_constant, 1};
-    const Model model = options_.lambda ? fit_at(search, *options_.lambda)
-                        : automatic     ? tune_automatically(search)
-                                        : tune_as_in_paper(search);
-    return report(workspace, model, trusted.beta, covariance_of(options_));
+    const Model model = options_.lambda ? fit_at(search, *options_.lambda) : rule_.tune(search);
+    return conclude(workspace, model, trusted.beta, covariance_of(options_));
   }
 
   [[nodiscard]] double usual_constant() const {
@@ -80,13 +78,13 @@ class SmoothThresholdGee final : public Estimator {
   /// W, or nothing for ones.
   [[nodiscard]] ConstSpan weigh(const Problem& problem, const Start& start) const {
     if (!score_.robust) return {};
-    Rows& weight = problem.workspace.weight;
+    Buffer& weight = problem.workspace.weight;
     weight.assign(problem.panel.rows(), 1);
     if (options_.leverage != Leverage::off) weigh_by_leverage(problem, start, weight);
 
     // A score of 0 would count as a residual of 0 beside the subject's other rows.
-    if (options_.tuning == Tuning::automatic && !start.residual.empty()) {
-      Table& scored = problem.workspace.subject_scores;
+    if (!rule_.as_published && !start.residual.empty()) {
+      ColumnBuffer& scored = problem.workspace.subject_scores;
       scored.resize(weight.size(), 2);
       score_.apply(start.residual, 1, usual_constant(), scored[0], scored[1]);
       set_rows(
@@ -99,7 +97,7 @@ class SmoothThresholdGee final : public Estimator {
     return sum(weight) == static_cast<double>(weight.size()) ? ConstSpan() : weight;
   }
 
-  void weigh_by_leverage(const Problem& problem, const Start& start, Rows& weight) const {
+  void weigh_by_leverage(const Problem& problem, const Start& start, Buffer& weight) const {
     const Leverages& leverages = problem.workspace.leverages();
     if (options_.leverage == Leverage::automatic && !leverages.single_out_few()) {
       return note(problem,
@@ -111,7 +109,7 @@ class SmoothThresholdGee final : public Estimator {
 
     const std::size_t bad = start.set_aside.size();
     const bool many = bad > 3 + problem.panel.rows() / 33;
-    if (options_.tuning == Tuning::automatic) {
+    if (!rule_.as_published) {
       for (const std::size_t row : start.set_aside) weight[row] = 0;
       if (!many) return;
       note(problem,
@@ -124,6 +122,7 @@ class SmoothThresholdGee final : public Estimator {
   }
 
   const Score& score_;
+  const TuningKind& rule_;
   EstimatorOptions options_;
 };
 

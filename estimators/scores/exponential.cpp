@@ -1,5 +1,5 @@
-#include "estimators/kernels/exp.hpp"
 #include "estimators/scores/score.hpp"
+#include "numerics/kernels/exp.hpp"
 
 namespace geesim {
 namespace {

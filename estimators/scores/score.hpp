@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <span>
 
-#include "estimators/kernels/row_loop.hpp"
+#include "numerics/kernels/row_loop.hpp"
 
 namespace geesim {
 

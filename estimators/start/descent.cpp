@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "estimators/families/residuals.hpp"
+#include "estimators/residuals/residuals.hpp"
 
 namespace geesim {
 namespace {
@@ -27,7 +27,7 @@ void Descent::begin(const Data& data, ConstSpan response, ConstSpan core) {
   core_ = core;
   model_.terms.clear();
   reset(response);
-  for (Rows* buffer : {&psi_, &slope_, &change_}) buffer->resize(data.rows());
+  for (Buffer* buffer : {&psi_, &slope_, &change_}) buffer->resize(data.rows());
 }
 
 void Descent::reset(ConstSpan response) {
@@ -60,7 +60,7 @@ double Descent::mad_scale() {
                   data_->least_scale);
 }
 
-const Rows& Descent::scored(Loss loss, double scale) {
+const Buffer& Descent::scored(Loss loss, double scale) {
   loss.score->apply(residual_, scale, loss.constant, psi_, slope_);
   multiply(psi_, core_, psi_);
   return psi_;

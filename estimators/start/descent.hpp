@@ -1,7 +1,7 @@
 #pragma once
 
-#include "estimators/data.hpp"
-#include "estimators/model.hpp"
+#include "estimators/data/data.hpp"
+#include "estimators/gee/model.hpp"
 #include "estimators/scores/score.hpp"
 
 namespace geesim {
@@ -50,7 +50,7 @@ class Descent {
   void try_least_squares(double scale);
 
   /// ψ of each core row's residual, and 0 for the others.
-  const Rows& scored(Loss loss, double scale);
+  const Buffer& scored(Loss loss, double scale);
 
   /// A scale that is cheap, and withstands outliers.
   double mad_scale();
@@ -58,7 +58,7 @@ class Descent {
   [[nodiscard]] const Data& data() const { return *data_; }
   [[nodiscard]] ConstSpan core() const { return core_; }
   [[nodiscard]] const Model& model() const { return model_; }
-  [[nodiscard]] const Rows& residuals() const { return residual_; }
+  [[nodiscard]] const Buffer& residuals() const { return residual_; }
   [[nodiscard]] const Matrix& gram_matrix() const { return gram_; }
 
  private:
@@ -75,10 +75,10 @@ class Descent {
   MedianFinder centre_;
   MedianFinder spread_;
 
-  Rows residual_;
-  Rows psi_;
-  Rows slope_;
-  Rows change_;  ///< X · direction.
+  Buffer residual_;
+  Buffer psi_;
+  Buffer slope_;
+  Buffer change_;  ///< X · direction.
   Vector gradient_;
   Vector preconditioned_;
   Vector direction_;

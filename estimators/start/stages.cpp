@@ -4,7 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "estimators/quantiles.hpp"
+#include "numerics/quantiles.hpp"
 
 namespace geesim {
 namespace {
@@ -13,8 +13,8 @@ namespace {
 constexpr double s_constant = 1.548;
 
 /// Solves mean ρ(r / s) = target over the core rows for s, by Newton's method in log s.
-double m_scale(ConstSpan residuals, ConstSpan core, double target, double scale, Rows& loss,
-               Rows& slope) {
+double m_scale(ConstSpan residuals, ConstSpan core, double target, double scale, Buffer& loss,
+               Buffer& slope) {
   const double total = target * sum(core);
   for (int iteration = 0; iteration < 50; ++iteration) {
     for_each_row(residuals.size(), [=, rho = Span(loss), change = Span(slope),
@@ -56,7 +56,7 @@ double scale_between_subjects(const Descent& descent) {
   const Data& data = descent.data();
   std::vector<double> levels;
   std::vector<double> own;
-  for (const Block& block : data.layout.blocks) {
+  for (const Block& block : data.order.blocks) {
     for (std::size_t s = 0; s < block.subjects; ++s) {
       own.clear();
       for (std::size_t v = 0; v < block.visits; ++v)
@@ -82,10 +82,10 @@ double scale_between_subjects(const Descent& descent) {
 /// residuals, which is what the last stage needs. Inflating it to the errors' own lets outliers
 /// back in.
 double descend_to_s_estimate(Descent& descent, double least_scale) {
-  const Rows& residuals = descent.residuals();
+  const Buffer& residuals = descent.residuals();
   const double share = static_cast<double>(descent.model().terms.size()) / sum(descent.core());
-  Rows loss(residuals.size());
-  Rows slope(residuals.size());
+  Buffer loss(residuals.size());
+  Buffer slope(residuals.size());
   double scale = descent.mad_scale();
   const auto rescale = [&] {
     return scale = std::max(m_scale(residuals, descent.core(), (1 - share) / 2, scale, loss, slope),
@@ -112,7 +112,7 @@ void screen_forward(Descent& descent) {
   std::size_t worthwhile = found.size();
   while (found.size() < std::min(worthwhile + patience, rows / 3)) {
     descend_to_huber(descent);
-    const Rows& psi = descent.scored(huber_loss, descent.mad_scale());
+    const Buffer& psi = descent.scored(huber_loss, descent.mad_scale());
     const double variance = sum_of_squares(psi) / static_cast<double>(rows);
     project(data.x.all(), psi, statistic);
     statistic = statistic.array().square() / (squares.array() * variance);
@@ -127,10 +127,10 @@ void screen_forward(Descent& descent) {
   descent.keep_first(std::max(worthwhile, std::min<std::size_t>(found.size(), 2)));
 }
 
-bool extend_to_all_terms(Descent& descent, double scale, Rows& core) {
+bool extend_to_all_terms(Descent& descent, double scale, Buffer& core) {
   const Data& data = descent.data();
   if (2 * data.x.count() > data.rows()) return false;
-  const Rows& psi = descent.scored(data.tied_response ? huber_loss : tukey_loss, scale);
+  const Buffer& psi = descent.scored(data.tied_response ? huber_loss : tukey_loss, scale);
   for (std::size_t i = 0; i < core.size(); ++i) {
     if (descent.residuals()[i] != 0) core[i] = psi[i] * scale / descent.residuals()[i];
   }
@@ -141,7 +141,7 @@ bool extend_to_all_terms(Descent& descent, double scale, Rows& core) {
   return true;
 }
 
-std::vector<std::size_t> disagreeing_rows(std::span<const FarRow> far, const Rows& residuals,
+std::vector<std::size_t> disagreeing_rows(std::span<const FarRow> far, const Buffer& residuals,
                                           double scale) {
   constexpr double large = 2.5 * 2.5;
   const auto loss = [&](double r) { return std::min(r * r / (scale * scale), large); };

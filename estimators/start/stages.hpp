@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "estimators/leverage.hpp"
+#include "estimators/data/leverage.hpp"
 #include "estimators/start/descent.hpp"
 
 namespace geesim {
@@ -28,11 +28,11 @@ void screen_forward(Descent& descent);
 /// Fits the screened-out terms too, by least squares with the weights that the fit in hand gives to
 /// the rows. Returns false, and changes nothing else than `core`, if the terms are too many for
 /// that.
-bool extend_to_all_terms(Descent& descent, double scale, Rows& core);
+bool extend_to_all_terms(Descent& descent, double scale, Buffer& core);
 
 /// The far rows that disagree with a fit of the others: those with a large residual, and all that
 /// are far in a direction in which residuals are mostly larger than the others'.
-std::vector<std::size_t> disagreeing_rows(std::span<const FarRow> far, const Rows& residuals,
+std::vector<std::size_t> disagreeing_rows(std::span<const FarRow> far, const Buffer& residuals,
                                           double scale);
 
 }  // namespace geesim

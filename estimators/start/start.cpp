@@ -17,7 +17,7 @@ std::vector<std::size_t> rows_of(std::span<const FarRow> far) {
   return rows;
 }
 
-void exclude(const std::vector<std::size_t>& rows, Rows& core) {
+void exclude(const std::vector<std::size_t>& rows, Buffer& core) {
   std::fill(core.begin(), core.end(), 1.0);
   for (const std::size_t row : rows) core[row] = 0;
 }

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "estimators/leverage.hpp"
-#include "estimators/solver.hpp"
+#include "estimators/data/leverage.hpp"
+#include "estimators/gee/solver.hpp"
 #include "estimators/start/descent.hpp"
 
 namespace geesim {
@@ -16,7 +16,7 @@ struct Start {
   Vector beta;             ///< Of every term.
   Vector strength;         ///< β0² over its variance were the terms orthogonal.
   double least_scale = 0;  ///< For the robust fits of continuous data.
-  Rows residual;  ///< Standardised; empty unless the start is robust and the data are continuous.
+  Buffer residual;  ///< Standardised; empty unless the start is robust and the data are continuous.
   std::vector<std::size_t> set_aside;  ///< Rows that are far out and disagree with the rest.
   std::vector<std::string> notes;
 };
@@ -34,8 +34,8 @@ class RobustStarter {
               Start& start);
 
   Descent descent_;
-  Rows core_;  ///< The descent's weight for each row.
-  Rows response_;
+  Buffer core_;  ///< The descent's weight for each row.
+  Buffer response_;
 };
 
 /// The model that predicts the mean response in every row, as far as its terms can.

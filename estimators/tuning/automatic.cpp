@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "estimators/details.hpp"
-#include "estimators/quantiles.hpp"
-#include "estimators/report.hpp"
+#include "estimators/methods/conclusion.hpp"
 #include "estimators/tuning/tuning.hpp"
+#include "numerics/quantiles.hpp"
 
 namespace geesim {
 namespace {
@@ -50,7 +50,7 @@ Model first_model(const Search& search, double threshold) {
 /// The inactive terms that are worth a test, by the score statistic (Σ U_i)² / Σ U_i².
 Terms screen(Workspace& workspace, const Model& model) {
   const Data& data = workspace.data();
-  Table& scores = workspace.subject_scores;
+  ColumnBuffer& scores = workspace.subject_scores;
   workspace.solver.equation().subject_scores(data.all_terms(), scores);
   Vector statistic(static_cast<Index>(data.x.count()));
   for (int term = 0; term < statistic.size(); ++term) {
@@ -98,8 +98,8 @@ void describe_path(const Search& search, const Model& model, double threshold,
   details.threshold = threshold;
 }
 
-}  // namespace
-
+/// Stepwise selection by robust Wald tests, refitted without shrinkage. It is free of units.
+///
 /// Each round adds the most promising terms to the model, eliminates backwards and refits, until a
 /// set of terms comes up again. A cycle ends at a larger model, since a term that enters on the
 /// evidence of its score and leaves on Wald's test has usually a large effect.
@@ -127,5 +127,12 @@ Model tune_automatically(const Search& search) {
   if (solver.details() != nullptr) describe_path(search, model, threshold, *solver.details());
   return refit_with_best_constant(search, model);
 }
+
+}  // namespace
+
+extern const TuningKind automatic_tuning{.id = Tuning::automatic,
+                                         .name = "auto",
+                                         .help = "to find the true terms of any design",
+                                         .tune = tune_automatically};
 
 }  // namespace geesim

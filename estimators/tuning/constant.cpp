@@ -14,7 +14,7 @@ double best_constant(const Search& search, Model model) {
     return model.constant;
   }
   const double toll = 2 / equation.data().effective_subjects;
-  Rows& share = search.workspace.row_scratch;
+  Buffer& share = search.workspace.row_scratch;
   const ConstSpan weight = equation.specification().weight;
   share.assign(weight.begin(), weight.end());
   share.resize(equation.data().rows(), 1);

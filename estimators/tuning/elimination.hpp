@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "estimators/equation.hpp"
+#include "estimators/gee/equation.hpp"
 
 namespace geesim {
 
@@ -33,8 +33,8 @@ class Elimination {
   std::vector<Index> present_;  ///< Positions in the pool.
   Matrix inverse_;
   Vector beta_;
-  Table scores_;
-  Table influence_;
+  ColumnBuffer scores_;
+  ColumnBuffer influence_;
   double dispersion_ = 1;
 };
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "estimators/report.hpp"
+#include "estimators/methods/conclusion.hpp"
 #include "estimators/tuning/tuning.hpp"
 
 namespace geesim {
@@ -81,17 +81,6 @@ Model with_best_constant(const Search& search, Model model) {
   return best.converged() ? best : model;
 }
 
-}  // namespace
-
-Model fit_at(const Search& search, double lambda) {
-  Solver& solver = search.workspace.solver;
-  Model model = smooth_threshold(search, lambda);
-  if (solver.equation().specification().as_published) return with_best_constant(search, model);
-  model.constant = search.usual_constant;
-  solver.solve(model);
-  return refit_with_best_constant(search, model);
-}
-
 /// The paper's text measures each candidate with its own constant and R. RPWD is not comparable
 /// across either, so here all share the 95% efficient constant, and the R of the fullest.
 Model tune_as_in_paper(const Search& search) {
@@ -131,5 +120,22 @@ Model tune_as_in_paper(const Search& search) {
   const bool solved = search.constants.size() == 1 && !equation.specification().hold_correlation;
   return solved ? *winner : with_best_constant(search, *winner);
 }
+
+}  // namespace
+
+Model fit_at(const Search& search, double lambda) {
+  Solver& solver = search.workspace.solver;
+  Model model = smooth_threshold(search, lambda);
+  if (solver.equation().specification().as_published) return with_best_constant(search, model);
+  model.constant = search.usual_constant;
+  solver.solve(model);
+  return refit_with_best_constant(search, model);
+}
+
+extern const TuningKind paper_tuning{.id = Tuning::paper,
+                                     .name = "paper",
+                                     .help = "for the paper's designs only",
+                                     .as_published = true,
+                                     .tune = tune_as_in_paper};
 
 }  // namespace geesim

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "estimators/tuning/kinds.hpp"
 #include "estimators/workspace.hpp"
 
 namespace geesim {
@@ -22,11 +23,5 @@ Model refit_with_best_constant(const Search& search, const Model& model);
 
 /// The smooth-threshold fit at one λ, with the best constant.
 Model fit_at(const Search& search, double lambda);
-
-/// The paper's rule: the λ of smallest RPWD on a fixed grid. It suits the paper's designs only.
-Model tune_as_in_paper(const Search& search);
-
-/// Stepwise selection by robust Wald tests, refitted without shrinkage. It is free of units.
-Model tune_automatically(const Search& search);
 
 }  // namespace geesim

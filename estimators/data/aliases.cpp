@@ -1,0 +1,77 @@
+#include "estimators/data/aliases.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/kernels/row_loop.hpp"
+#include "numerics/matrix.hpp"
+
+namespace geesim {
+namespace {
+
+std::vector<Alias> constant_columns(const Panel& panel) {
+  std::vector<Alias> aliases;
+  std::vector<std::size_t> first;  // The first constant column that is not zero.
+  for (std::size_t term = 0; term < panel.terms.size(); ++term) {
+    const auto x = panel.column(term);
+    if (std::adjacent_find(x.begin(), x.end(), std::not_equal_to()) != x.end()) continue;
+    if (x[0] != 0 && first.empty()) {
+      first.push_back(term);
+    } else {
+      aliases.push_back({term, x[0] == 0 ? std::vector<std::size_t>{} : first});
+    }
+  }
+  return aliases;
+}
+
+/// XᵀX of the columns less their shifts, built a few rows at a time.
+Matrix shifted_gram(const Panel& panel, const Vector& shift) {
+  constexpr std::size_t stretch = 1024;
+  Matrix sum = Matrix::Zero(shift.size(), shift.size());
+  Matrix part;
+  ColumnBuffer shifted;
+  for (std::size_t begin = 0; begin < panel.rows(); begin += stretch) {
+    shifted.resize(std::min(stretch, panel.rows() - begin), panel.terms.size());
+    for (Index j = 0; j < shift.size(); ++j) {
+      set_rows(
+          shifted[j], [by = shift[j]](double x) { return x - by; }, panel.column(j).subspan(begin));
+    }
+    gram(shifted.all(), {}, part);
+    sum += part;
+  }
+  return sum;
+}
+
+}  // namespace
+
+std::vector<Alias> find_aliases(const Panel& panel) {
+  if (panel.terms.size() >= panel.rows()) return constant_columns(panel);
+
+  // After a leading intercept, shifting a column by one of its values changes no alias, and keeps
+  // a large mean from looking like one.
+  const auto size = static_cast<Index>(panel.terms.size());
+  Vector shift = Vector::Zero(size);
+  for (Index j = 1; j < size && panel.terms[0].intercept; ++j) shift[j] = panel.column(j)[0];
+  Matrix matrix = shifted_gram(panel, shift);
+  const Vector norm = matrix.diagonal().cwiseSqrt();
+
+  std::vector<Alias> aliases;
+  std::vector<Index> kept;
+  for (Index j = 0; j < size; ++j) {
+    if (matrix(j, j) > alias_tolerance * norm[j] * norm[j]) {
+      sweep(matrix, j);
+      kept.push_back(j);
+      continue;
+    }
+    // The sweeps have left the column's regression on the kept ones, negated.
+    for (const Index k : kept) matrix(0, j) -= matrix(k, j) * shift[k];
+    matrix(0, j) -= shift[j];
+    Alias& alias = aliases.emplace_back(Alias{static_cast<std::size_t>(j)});
+    for (const Index k : kept) {
+      if (std::abs(matrix(k, j)) * norm[k] > 1e-6 * norm[j]) alias.of.push_back(k);
+    }
+  }
+  return aliases;
+}
+
+}  // namespace geesim

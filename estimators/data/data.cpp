@@ -1,0 +1,115 @@
+#include "estimators/data/data.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "numerics/kernels/row_loop.hpp"
+
+namespace geesim {
+namespace {
+
+void arrange(const RowOrder& order, ConstSpan values, double centre, Span out) {
+  set_rows(
+      out, [=](std::size_t row) { return values[row] - centre; }, order.panel_row);
+}
+
+/// If a discrete response changes within hardly any subject, a correlation near 1 would claim to
+/// know for certain that no covariate moves it. By the rule of three, it may do so in 3 / n of
+/// them.
+double correlation_supported_by(const Panel& panel) {
+  constexpr int enough = 5;
+  int changing = 0;
+  for (std::size_t i = 0; i < panel.subjects() && changing < enough; ++i) {
+    const auto first = panel.response.begin() + static_cast<std::ptrdiff_t>(panel.first_row[i]);
+    const auto last = panel.response.begin() + static_cast<std::ptrdiff_t>(panel.first_row[i + 1]);
+    changing += std::adjacent_find(first, last, std::not_equal_to()) != last ? 1 : 0;
+  }
+  return changing == enough ? 1 : std::max(1 - 3 / static_cast<double>(panel.subjects()), 0.5);
+}
+
+}  // namespace
+
+void Data::load(const Panel& panel) {
+  family = panel.family;
+  order.arrange(panel);
+  intercept.reset();
+  for (std::size_t term = 0; term < panel.terms.size(); ++term) {
+    if (panel.terms[term].intercept) intercept = static_cast<int>(term);
+  }
+
+  x.resize(rows(), panel.terms.size());
+  columns.resize(x.count());
+  for (int term = 0; term < static_cast<int>(x.count()); ++term) {
+    columns[term] = term == intercept ? MedianAndMad{1, 0} : column_mad_(panel.column(term));
+    arrange(order, panel.column(term), centre(term), x[term]);
+  }
+  load_response(panel);
+
+  between_share_.assign(x.count(), -1);
+  double squares = 0;
+  for (const Block& block : order.blocks)
+    squares += static_cast<double>(block.rows() * block.visits);
+  effective_subjects = static_cast<double>(rows()) * static_cast<double>(rows()) / squares;
+}
+
+double Data::between_share(int term) const {
+  double& share = between_share_[term];
+  if (share >= 0) return share;
+  double between = 0;
+  for (const Block& block : order.blocks) {
+    totals_.resize(block.subjects);
+    block.sum_visits(block.rows_of(x[term]), totals_);
+    between += sum_of_squares(totals_) / static_cast<double>(block.visits);
+  }
+  const auto count = static_cast<double>(rows());
+  const double of_mean = intercept && term != intercept ? std::pow(sum(x[term]), 2) / count : 0;
+  const double by_chance = static_cast<double>(subjects()) / count;
+  const double seen = (between - of_mean) / (sum_of_squares(x[term]) - of_mean);
+  return share = seen > by_chance && by_chance < 1
+                     ? std::min((seen - by_chance) / (1 - by_chance), 1.0)
+                     : 0;
+}
+
+double Data::between_terms(const Terms& terms) const {
+  double total = 0;
+  for (const int term : terms) total += between_share(term);
+  return total;
+}
+
+void Data::load_response(const Panel& panel) {
+  y.resize(rows());
+  arrange(order, panel.response, 0, y);
+  offset.resize(panel.offset.size());
+  if (!panel.offset.empty()) arrange(order, panel.offset, 0, offset);
+
+  y_centre = 0;
+  if (family == Family::gaussian && !panel.offset.empty()) {
+    add_multiple(y, -1, offset);
+    offset.clear();
+  }
+  const auto [median, mad] = response_mad_(y);
+  tied_response = mad == 0 || family == Family::binomial;
+  highest_correlation = family == Family::gaussian ? 1 : correlation_supported_by(panel);
+  if (family != Family::gaussian) return;
+
+  if (intercept) y_centre = median;
+  for (double& value : y) value -= y_centre;
+  least_scale = 1e-9 * mad + 1e-14 * std::abs(median);
+}
+
+Matrix Data::uncentring(const Terms& terms) const {
+  Matrix a = Matrix::Identity(std::ssize(terms), std::ssize(terms));
+  for (Index j = 0; j < a.cols(); ++j) {
+    for (Index k = 0; k < a.rows() && terms[j] == intercept; ++k) a(k, j) -= centre(terms[k]);
+  }
+  return a;
+}
+
+Terms Data::all_terms() const {
+  Terms terms(x.count());
+  std::iota(terms.begin(), terms.end(), 0);
+  return terms;
+}
+
+}  // namespace geesim

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "estimators/data/row_order.hpp"
+#include "geesim/panel.hpp"
+#include "numerics/buffers.hpp"
+#include "numerics/matrix.hpp"
+#include "numerics/median.hpp"
+
+namespace geesim {
+
+/// A panel as the solver wants it: rows in the RowOrder and, if there is an intercept,
+/// columns and a continuous response centred at their medians. Centring changes only the
+/// intercept, and keeps a covariate such as the calendar year from being nearly aliased with it.
+class Data {
+ public:
+  void load(const Panel& panel);
+
+  [[nodiscard]] std::size_t rows() const { return order.rows(); }
+  [[nodiscard]] std::size_t subjects() const { return order.subjects(); }
+  [[nodiscard]] Terms all_terms() const;
+
+  /// What was subtracted from a column.
+  [[nodiscard]] double centre(int term) const {
+    return intercept && term != *intercept ? columns[term].median : 0;
+  }
+
+  /// Aᵀβ undoes the centring of the coefficients of these terms, but for `y_centre`.
+  [[nodiscard]] Matrix uncentring(const Terms& terms) const;
+
+  /// How far a term is fixed for a subject: from 0, if its rows are as if independent, to 1.
+  [[nodiscard]] double between_share(int term) const;
+  /// The sum of that: how many subjects' levels these terms could fit exactly.
+  [[nodiscard]] double between_terms(const Terms& terms) const;
+
+  Family family = Family::gaussian;
+  RowOrder order;
+  ColumnBuffer x;
+  std::vector<MedianAndMad> columns;  ///< Before centring.
+  std::optional<int> intercept;
+  double effective_subjects = 0;  ///< As many of equal size would share the rows as evenly.
+
+  Buffer y;       ///< A continuous response has its offset and `y_centre` subtracted.
+  Buffer offset;  ///< Empty if there is none, and for a continuous response.
+  double y_centre = 0;
+  bool tied_response = false;  ///< Over half the responses are equal, so their MAD is zero.
+  double highest_correlation = 1;
+  double least_scale = 0;  ///< Residuals with less spread than this are rounding errors.
+
+ private:
+  void load_response(const Panel& panel);
+
+  mutable std::vector<double> between_share_;  ///< Negative until it is asked for.
+  mutable Buffer totals_;
+  MadFinder column_mad_;
+  MadFinder response_mad_;
+};
+
+}  // namespace geesim

@@ -1,0 +1,82 @@
+#include "estimators/data/leverage.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "numerics/kernels/row_loop.hpp"
+#include "numerics/quantiles.hpp"
+
+namespace geesim {
+namespace {
+
+/// An indicator that splits the rows exactly in half has a MAD above zero.
+bool has_many_values(ConstSpan x) {
+  const auto other = std::find_if(x.begin(), x.end(), [&](double value) { return value != x[0]; });
+  return std::any_of(other, x.end(),
+                     [&](double value) { return value != x[0] && value != *other; });
+}
+
+}  // namespace
+
+void Leverages::measure(const Data& data) {
+  const std::size_t rows = data.rows();
+  for (Buffer* buffer : {&distance, &largest_, &column_}) buffer->assign(rows, 0);
+  weight.assign(rows, 1);
+  median_weight = 1;
+  far.clear();
+
+  double* const sum = distance.data();
+  std::size_t columns = 0;
+  for (int term = 0; term < static_cast<int>(data.x.count()); ++term) {
+    const auto [median, mad] = data.columns[term];
+    if (mad == 0 || !has_many_values(data.x[term])) continue;
+    ++columns;
+    for_each_row(rows, [sum, x = data.x[term].data(), centre = median - data.centre(term),
+                        factor = 1 / (mad_to_sd * mad), largest = largest_.data(),
+                        column = column_.data(), here = static_cast<double>(term)](std::size_t i) {
+      const double z = (x[i] - centre) * factor;
+      const double so_far = largest[i];
+      const double where = column[i];
+      sum[i] += z * z;
+      column[i] = z * z > so_far ? here : where;
+      largest[i] = larger(z * z, so_far);
+    });
+  }
+  if (columns == 0) return;
+
+  const double limit = std::sqrt(chi_squared_cut(static_cast<double>(columns), 0.05));
+  for_each_row(rows, [sum, limit, w = weight.data()](std::size_t i) {
+    sum[i] = std::sqrt(sum[i]);
+    w[i] = limit / larger(sum[i], limit);
+  });
+  const MedianAndMad typical = find_mad_(distance);
+  median_weight = limit / std::max(typical.median, limit);
+  if (!single_out_few()) return;
+
+  // A row is far in one column, by Bonferroni's bound, or in the sum of them all.
+  const double column_cut = chi_squared_cut(1, 0.05 / static_cast<double>(columns));
+  const double distance_cut = std::max(typical.median + 4 * mad_to_sd * typical.mad, limit);
+  for (std::size_t row = 0; row < rows; ++row) {
+    const double in_column = largest_[row] / column_cut;
+    const double in_all = distance[row] * distance[row] / (distance_cut * distance_cut);
+    largest_[row] = std::max(in_column, in_all);
+    if (largest_[row] <= 1) continue;
+    far.push_back(
+        {row, in_column > in_all ? static_cast<std::size_t>(column_[row]) : data.x.count()});
+  }
+  keep_farthest(2 * (rows - std::min(data.x.count(), rows / 2)) / 5);
+}
+
+/// Rows that tie at the boundary go together, so that their order does not matter.
+void Leverages::keep_farthest(std::size_t most) {
+  if (far.size() <= most) return;
+  std::vector<double> ranked;
+  ranked.reserve(far.size());
+  for (const FarRow& one : far) ranked.push_back(largest_[one.row]);
+  std::nth_element(ranked.begin(), ranked.begin() + most, ranked.end(), std::greater());
+  std::erase_if(far,
+                [&](const FarRow& one) { return largest_[one.row] <= ranked[most] * (1 + 1e-9); });
+}
+
+}  // namespace geesim

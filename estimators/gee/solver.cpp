@@ -1,0 +1,156 @@
+#include "estimators/gee/solver.hpp"
+
+#include <cmath>
+
+#include "estimators/details.hpp"
+
+namespace geesim {
+namespace {
+
+constexpr int most_iterations = 200;
+constexpr int most_halvings = 30;
+constexpr int rebuild_every = 12;
+constexpr double long_move = 0.05;  // Decrement per row.
+
+/// A step this short is rounding error, however large it is in the data's units.
+constexpr double negligible_decrement = 1e-12;
+
+}  // namespace
+
+void Solver::bind(const Data& data, const Specification& specification, Tolerance tolerance,
+                  FitDetails* details) {
+  equation_.bind(data, specification);
+  tolerance_ = tolerance;
+  details_ = details;
+  iterations_ = models_ = 0;
+  change_.resize(data.family == Family::gaussian ? 0 : data.rows());
+}
+
+void Solver::solve(Model& model) { model.status = iterate(model); }
+
+FitStatus Solver::iterate(Model& model) {
+  const auto rows = static_cast<double>(equation_.data().rows());
+  bool converged = model.terms.empty();
+  bool stale = true;
+  model.separated = false;
+  move_.resize(0);
+  reach_ = 1;
+  anderson_.begin(model.beta.size());
+  for (int number = 1;; ++number) {
+    if (!arrive(model)) return FitStatus::degenerate;
+    if (converged) return uninformative(model) ? FitStatus::not_converged : FitStatus::converged;
+    if (number > most_iterations) return FitStatus::not_converged;
+    if (stale) {
+      const bool slow = number > rebuild_every;
+      const bool factorised = (slow && factorise(model, Equation::Slope::secant)) ||
+                              factorise(model, Equation::Slope::mean);
+      if (!factorised) return FitStatus::singular;
+    }
+
+    multiply(inverse_, excess_, step_);
+    const double decrement = std::abs(step_.dot(excess_));
+    const double squared_step = step_.squaredNorm();
+    record_step(model, number, squared_step);
+
+    // Under separation the decrement vanishes while the predictor keeps moving.
+    const double change = predictor_change(model);
+    model.separated = change > 1e-3 && model.penalty.isZero() && separates();
+    if (model.separated) return FitStatus::not_converged;
+    converged = change < 1e-3 && decrement < tolerance_.decrement &&
+                (squared_step < tolerance_.squared_step || decrement < negligible_decrement);
+    stale = decrement > long_move * rows || change > 0.1 || number % rebuild_every == 0 ||
+            (change > 1e-3 && decrement < 1e-3 * change * change * rows);
+    if (converged) {
+      model.beta += move_ = step_;
+      descent_ = 0;
+    } else {
+      advance(model, decrement, change);
+    }
+  }
+}
+
+/// Evaluates the equation where the last move ended. The move is halved for as long as the means
+/// are out of range there, or the equation pulls back harder than it pulled forward.
+bool Solver::arrive(Model& model) {
+  using Renew = Equation::Renew;
+  for (int halvings = 0;; ++halvings) {
+    const bool valid =
+        equation_.evaluate(model, move_.size() == 0 ? Renew::all : Renew::as_specified);
+    if (valid) {
+      equation_.score(model.terms, excess_);
+      if (model.penalty.size() > 0) excess_ -= model.penalty.cwiseProduct(model.beta);
+    }
+    if (move_.size() == 0 || halvings == most_halvings) return valid;
+    const double scale = equation_.residuals().scale;
+    if (valid && !(descent_ > 0 && scale * scale * move_.dot(excess_) < -descent_)) return true;
+    move_ /= 2;
+    descent_ /= 2;
+    model.beta -= move_;
+    reach_ = 1;
+    anderson_.restart(diagonal_);
+  }
+}
+
+void Solver::advance(Model& model, double decrement, double change) {
+  move_ = model.beta;
+  if (change > reach_) {
+    model.beta += step_ * (reach_ / change);
+    reach_ *= 1.5;
+  } else {
+    anderson_.advance(model.beta, step_);
+  }
+  move_ = model.beta - move_;
+  const double scale = equation_.residuals().scale;
+  descent_ = change > 0.1 || (change > 0 && decrement > 1) ? scale * scale * move_.dot(excess_) : 0;
+}
+
+bool Solver::factorise(const Model& model, Equation::Slope slope) {
+  equation_.information(model.terms, inverse_, slope);
+  if (model.penalty.size() > 0) inverse_.diagonal() += model.penalty;
+  diagonal_ = inverse_.diagonal();
+  anderson_.restart(diagonal_);
+  return invert(inverse_);
+}
+
+/// The root mean square of the step's effect on a log or logit predictor; 0 for continuous data.
+double Solver::predictor_change(const Model& model) {
+  if (change_.empty()) return 0;
+  combine({}, equation_.data().x.only(model.terms), step_, change_);
+  return std::sqrt(sum_of_squares(change_) / static_cast<double>(change_.size()));
+}
+
+/// Whether the step proves separation: it takes some means towards responses that lie at the edge
+/// of their range, and moves no other. The fit then improves along it for ever.
+bool Solver::separates() const {
+  const Data& data = equation_.data();
+  const double slack = 1e-8 * std::sqrt(sum_of_squares(change_) / static_cast<double>(data.rows()));
+  for (std::size_t i = 0; i < data.rows(); ++i) {
+    const bool may_fall = data.y[i] == 0;
+    const bool may_rise = data.y[i] == 1 && data.family == Family::binomial;
+    if ((change_[i] < -slack && !may_fall) || (change_[i] > slack && !may_rise)) return false;
+  }
+  return true;
+}
+
+/// Whether the means have gone so far that they say nothing of some term: its effect on a log or
+/// logit predictor then has a standard error in the thousands.
+bool Solver::uninformative(const Model& model) const {
+  const Data& data = equation_.data();
+  for (Index j = 0; data.family != Family::gaussian && j < model.beta.size(); ++j) {
+    const double mean_square =
+        sum_of_squares(data.x[model.terms[j]]) / static_cast<double>(data.rows());
+    if (inverse_(j, j) * mean_square > 1e7) return true;
+  }
+  return false;
+}
+
+void Solver::record_step(const Model& model, int number, double squared_step) {
+  ++iterations_;
+  if (number == 1) ++models_;
+  if (details_ == nullptr || !details_->trace) return;
+  const double scale = equation_.residuals().scale;
+  details_->trace({models_, number, model.terms.size(), model.lambda, model.constant, scale * scale,
+                   squared_step});
+}
+
+}  // namespace geesim

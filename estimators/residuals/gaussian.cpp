@@ -1,0 +1,50 @@
+#include <algorithm>
+#include <cmath>
+
+#include "estimators/residuals/residuals.hpp"
+
+namespace geesim {
+namespace {
+
+/// Continuous data: μ = η and v = 1. The errors are taken to be symmetric, so E ψ = 0.
+class GaussianResiduals final : public ResidualModel {
+ public:
+  void evaluate(const Data& data, const Scoring& scoring, Residuals& out) override {
+    set_rows(out.pearson, std::minus(), data.y, out.pearson);
+    out.root_variance.clear();
+    out.scale = scale_of(out.pearson, data, scoring);
+    scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
+  }
+
+ private:
+  /// A MAD about the median does not see a wrong intercept, which can then leave ψ no row to score.
+  /// About 0, half of the rows are always within the scale.
+  double scale_of(ConstSpan residuals, const Data& data, const Scoring& scoring) {
+    const double mean_square = sum_of_squares(residuals) / static_cast<double>(data.rows());
+    if (!std::isfinite(mean_square)) return mean_square;
+    if (scoring.dispersion) return std::sqrt(*scoring.dispersion);
+    if (data.tied_response && mean_square == 0) return 0;
+    if (!scoring.score->robust) return std::max(std::sqrt(mean_square), data.least_scale);
+    const double centre = scoring.about_median ? centre_.median(residuals) : 0;
+    return std::max({robust_scale(residuals, centre, data.tied_response, spread_), data.least_scale,
+                     scoring.least_scale});
+  }
+
+  MedianFinder centre_;
+  MedianFinder spread_;
+};
+
+}  // namespace
+
+double robust_scale(ConstSpan residuals, double centre, bool tied, MedianFinder& finder) {
+  if (!tied) return mad_to_sd * finder.median_distance(residuals, centre);
+  double total = 0;
+  for (const double r : residuals) total += std::abs(r - centre);
+  return 1.2533 * total / static_cast<double>(residuals.size());
+}
+
+std::unique_ptr<ResidualModel> make_gaussian_residuals() {
+  return std::make_unique<GaussianResiduals>();
+}
+
+}  // namespace geesim

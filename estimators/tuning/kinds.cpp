@@ -1,0 +1,12 @@
+#include "estimators/tuning/kinds.hpp"
+
+namespace geesim {
+
+extern const TuningKind automatic_tuning, paper_tuning;
+
+Kinds<TuningKind> tuning_kinds() {
+  static constexpr const TuningKind* all[] = {&automatic_tuning, &paper_tuning};
+  return all;
+}
+
+}  // namespace geesim

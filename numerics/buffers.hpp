@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstddef>
+#include <new>
+#include <vector>
+
+#include "numerics/kernels/kernels.hpp"
+
+namespace geesim {
+
+inline constexpr std::size_t cache_line = 64;
+
+template <typename T>
+struct CacheAligned {
+  using value_type = T;
+  T* allocate(std::size_t count) {
+    return static_cast<T*>(::operator new (count * sizeof(T), std::align_val_t{cache_line}));
+  }
+  void deallocate(T* memory, std::size_t /*count*/) {
+    ::operator delete (memory, std::align_val_t{cache_line});
+  }
+  bool operator==(const CacheAligned&) const = default;
+};
+
+/// One value for each row of the data. Resizing keeps the memory, so a thread allocates once.
+using Buffer = std::vector<double, CacheAligned<double>>;
+
+/// Positions in Panel::terms.
+using Terms = std::vector<int>;
+
+/// Columns that each start on a cache line.
+class ColumnBuffer {
+ public:
+  /// Leaves the values unspecified.
+  void resize(std::size_t rows, std::size_t count) {
+    constexpr std::size_t line = cache_line / sizeof(double);
+    rows_ = rows;
+    count_ = count;
+    stride_ = (rows + line - 1) / line * line;
+    if (values_.size() < stride_ * count) {
+      values_ = Buffer();  // Growing would copy, and hold both copies at once.
+      values_.resize(stride_ * count);
+    }
+  }
+
+  [[nodiscard]] std::size_t rows() const { return rows_; }
+  [[nodiscard]] std::size_t count() const { return count_; }
+  Span operator[](std::size_t column) { return {values_.data() + column * stride_, rows_}; }
+  ConstSpan operator[](std::size_t column) const {
+    return {values_.data() + column * stride_, rows_};
+  }
+
+  [[nodiscard]] Columns all() const { return {values_.data(), rows_, count_, stride_}; }
+  [[nodiscard]] Columns only(const Terms& columns) const {
+    return {values_.data(), rows_, columns.size(), stride_, columns.data()};
+  }
+
+ private:
+  Buffer values_;
+  std::size_t rows_ = 0;
+  std::size_t count_ = 0;
+  std::size_t stride_ = 0;
+};
+
+}  // namespace geesim

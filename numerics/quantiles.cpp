@@ -1,0 +1,27 @@
+#include "numerics/quantiles.hpp"
+
+#include <boost/math/distributions/students_t.hpp>
+#include <boost/math/special_functions/gamma.hpp>
+
+namespace geesim {
+namespace {
+
+using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+using StudentT = boost::math::students_t_distribution<double, InDoubles>;
+
+}  // namespace
+
+double chi_squared_cut(double degrees_of_freedom, double tail) {
+  return 2 * boost::math::gamma_q_inv(degrees_of_freedom / 2, tail, InDoubles());
+}
+
+double t_cut(double degrees_of_freedom, double tails) {
+  return -quantile(StudentT(degrees_of_freedom), tails / 2);
+}
+
+double t_tails(double degrees_of_freedom, double value) {
+  if (std::isnan(value)) return value;
+  return std::isinf(value) ? 0 : 2 * cdf(StudentT(degrees_of_freedom), -std::abs(value));
+}
+
+}  // namespace geesim

@@ -1,0 +1,167 @@
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include "numerics/kernels/exp.hpp"
+#include "numerics/median.hpp"
+
+namespace geesim {
+namespace {
+
+using doctest::Approx;
+using Values = std::vector<double>;
+
+Values normals(std::size_t count, std::mt19937_64& engine) {
+  Values values(count);
+  for (double& value : values) value = std::normal_distribution()(engine);
+  return values;
+}
+
+double sorted_median(Values values) {
+  std::sort(values.begin(), values.end());
+  return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
+}
+
+double largest_difference(const Values& a, const Values& b) {
+  double largest = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    if (!(std::abs(a[i] - b[i]) <= largest)) largest = std::abs(a[i] - b[i]);
+  }
+  return largest;
+}
+
+/// Runs the check on every instruction set that this CPU has, and on sizes with every kind of tail.
+template <typename Check>
+void for_each_set_and_size(Check check) {
+  std::mt19937_64 engine(1);
+  for (int set = 0; set <= static_cast<int>(instruction_set()); ++set) {
+    for (const std::size_t rows : {1, 2, 7, 8, 33, 100, 1029}) {
+      for (const std::size_t count : {1, 3, 6, 13}) {
+        CAPTURE(set);
+        CAPTURE(rows);
+        CAPTURE(count);
+        check(kernels_for(static_cast<InstructionSet>(set)), rows, count, engine);
+      }
+    }
+  }
+}
+
+TEST_CASE("products of columns equal their definitions") {
+  for_each_set_and_size([](const KernelTable& table, std::size_t rows, std::size_t count,
+                           std::mt19937_64& engine) {
+    const Values x = normals(rows * count, engine);
+    const Values v = normals(rows, engine);
+    const Values m = normals(count * count, engine);
+    const Columns columns{x.data(), rows, count, rows};
+
+    Values combined = v;
+    Values projected(count);
+    Values crossed(count * count);
+    Values mixed(rows * count);
+    Values squares(rows);
+    for (std::size_t i = 0; i < rows; ++i) {
+      for (std::size_t j = 0; j < count; ++j) {
+        const double value = x[i + j * rows];
+        combined[i] += m[j] * value;
+        projected[j] += v[i] * value;
+        squares[i] += value * value;
+        for (std::size_t k = 0; k < count; ++k) {
+          crossed[j + k * count] += value * v[i] * x[i + k * rows];
+          mixed[i + k * rows] += value * m[j + k * count];
+        }
+      }
+    }
+
+    const auto matches = [](const Values& expected, auto compute) {
+      Values out(expected.size() + 1, -7);
+      compute(out.data());
+      return largest_difference(expected, out) < 1e-11 && out.back() == -7;
+    };
+    CHECK(matches(combined, [&](double* out) { table.combine(v.data(), columns, m.data(), out); }));
+    CHECK(matches(projected, [&](double* out) { table.project(columns, v.data(), out); }));
+    CHECK(matches(squares, [&](double* out) { table.row_dots(columns, x.data(), out); }));
+    CHECK(matches(mixed, [&](double* out) {
+      table.times_matrix(columns, {m.data(), count, count, count}, out);
+    }));
+    for (const bool symmetric : {false, true}) {
+      CHECK(matches(crossed,
+                    [&](double* out) { table.cross(columns, v.data(), columns, symmetric, out); }));
+    }
+    CHECK(table.sum(v.data(), rows) == Approx(std::accumulate(v.begin(), v.end(), 0.0)));
+  });
+}
+
+TEST_CASE("sweeping every pivot inverts a matrix") {
+  for_each_set_and_size([](const KernelTable& table, std::size_t /*rows*/, std::size_t size,
+                           std::mt19937_64& engine) {
+    Values matrix = normals(size * size, engine);
+    Values identity(size * size);
+    for (std::size_t j = 0; j < size; ++j)
+      matrix[j * (size + 1)] += 10 * (identity[j * (size + 1)] = 1);
+    Values inverse = matrix;
+    for (std::size_t j = 0; j < size; ++j) table.sweep(inverse.data(), size, j);
+    Values product(size * size);
+    table.times_matrix({matrix.data(), size, size, size}, {inverse.data(), size, size, size},
+                       product.data());
+    CHECK(largest_difference(product, identity) < 1e-13);
+  });
+}
+
+TEST_CASE("gathering and ranking agree with sorting") {
+  for_each_set_and_size(
+      [](const KernelTable& table, std::size_t rows, std::size_t rank, std::mt19937_64& engine) {
+        Values values = normals(rows, engine);
+        for (double& value : values) value = std::round(8 * value) / 8;
+        const double centre = 0.25;
+        Values inside;
+        std::size_t below = 0;
+        for (const double value : values) {
+          const double distance = std::abs(value - centre);
+          below += distance < 0.5 ? 1 : 0;
+          if (distance >= 0.5 && distance <= 1) inside.push_back(distance);
+        }
+        Values out(rows + gather_slack);
+        const Split split = table.gather(values.data(), rows, &centre, {0.5, 1}, out.data());
+        out.resize(split.inside);
+        CHECK(split.below == below);
+        CHECK(out == inside);
+
+        const Interval found = table.ranked(values.data(), rows, rank % rows, rows - 1);
+        std::sort(values.begin(), values.end());
+        CHECK(found.low == values[rank % rows]);
+        CHECK(found.high == values.back());
+      });
+}
+
+TEST_CASE("a median is exact whatever was asked before") {
+  std::mt19937_64 engine(2);
+  MadFinder find;
+  Values values;
+  for (int round = 0; round < 600; ++round) {
+    if (round % 6 == 0) values = normals(1 + engine() % 1500, engine);
+    for (double& value : values) {
+      value += 0.01 * std::normal_distribution()(engine);
+      if (round % 42 == 3) value *= 1e6;
+      if (round % 30 == 5) value = std::round(value);
+    }
+    const auto [median, mad] = find(values);
+    Values distances = values;
+    for (double& distance : distances) distance = std::abs(distance - median);
+    REQUIRE(median == sorted_median(values));
+    REQUIRE(mad == sorted_median(distances));
+  }
+}
+
+TEST_CASE("the vectorised exponential is within a few units of the last place") {
+  Values x(6001);
+  Values out(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] = 0.0999 * (static_cast<double>(i) - 3000);
+  for_each_row(x.size(),
+               [from = x.data(), to = out.data()](std::size_t i) { to[i] = vector_exp(from[i]); });
+  for (std::size_t i = 0; i < x.size(); ++i) REQUIRE(std::abs(out[i] / std::exp(x[i]) - 1) < 1e-15);
+}
+
+}  // namespace
+}  // namespace geesim
