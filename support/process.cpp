@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <poll.h>
-#include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -51,6 +50,35 @@ std::vector<char*> null_terminated(std::vector<std::string>& texts) {
   std::vector<char*> pointers(texts.size() + 1);
   std::transform(texts.begin(), texts.end(), pointers.begin(), [](auto& t) { return t.data(); });
   return pointers;
+}
+
+struct Launch {
+  char* const* arguments;
+  char* const* environment;
+  const char* folder;
+  int streams[3];
+  bool own_group;
+  int failure;  ///< A pipe that takes errno if the program cannot start, and closes if it can.
+};
+
+/// It runs in the parent's memory, so it makes system calls and nothing else.
+[[noreturn]] void become(const Launch& launch) {
+  bool ready = (!launch.own_group || ::setpgid(0, 0) == 0) &&
+               (launch.folder == nullptr || ::chdir(launch.folder) == 0);
+  for (int i = 0; i < 3 && ready; ++i) {
+    ready = ::dup2(launch.streams[i], i) == i && ::fcntl(i, F_SETFD, 0) == 0;
+  }
+  if (ready) ::execvpe(launch.arguments[0], launch.arguments, launch.environment);
+  const int error = errno;
+  [[maybe_unused]] const ssize_t written = ::write(launch.failure, &error, sizeof error);
+  ::_exit(127);
+}
+
+/// posix_spawn can change the folder only from glibc 2.29 on, and RHEL 8 has 2.28.
+[[gnu::noinline]] pid_t spawn(const Launch& launch) {
+  const pid_t id = ::vfork();
+  if (id == 0) become(launch);
+  return id;
 }
 
 sigset_t only(int signal) {
@@ -106,22 +134,24 @@ Process::Process(const ProcessOptions& options) : own_group_(options.own_group) 
   const std::vector<char*> envp = null_terminated(environment);
   const Descriptor streams[] = {open_pipe(input_, true), open_pipe(output_, false),
                                 open_pipe(errors_, false)};
+  Descriptor failure;
+  Descriptor childs_end = open_pipe(failure, false);
 
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  for (int i = 0; i < 3; ++i) posix_spawn_file_actions_adddup2(&actions, streams[i].get(), i);
-  if (!options.folder.empty()) {
-    posix_spawn_file_actions_addchdir_np(&actions, options.folder.c_str());
-  }
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  if (own_group_) posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-
-  const int error =
-      ::posix_spawnp(&id_, program.c_str(), &actions, &attributes, argv.data(), envp.data());
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) fail(error, "cannot start " + program);
+  id_ = spawn({.arguments = argv.data(),
+               .environment = envp.data(),
+               .folder = options.folder.empty() ? nullptr : options.folder.c_str(),
+               .streams = {streams[0].get(), streams[1].get(), streams[2].get()},
+               .own_group = own_group_,
+               .failure = childs_end.get()});
+  int error = errno;
+  if (id_ < 0) fail(error, "cannot start " + program);
+  childs_end.close();
+  ::fcntl(failure.get(), F_SETFL, 0);
+  ssize_t count = 0;
+  while ((count = ::read(failure.get(), &error, sizeof error)) < 0 && errno == EINTR) continue;
+  if (count <= 0) return;
+  wait();
+  fail(error, "cannot start " + program);
 }
 
 Process::~Process() {

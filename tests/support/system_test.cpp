@@ -60,6 +60,14 @@ TEST_CASE("a process can be fed and heard past the size of a pipe") {
   CHECK_THROWS_AS(run_process({.arguments = {"./no-such-program"}}), std::system_error);
 }
 
+TEST_CASE("a process starts in the folder that it is given, or not at all") {
+  const std::string own_folder = absolute_path(".");
+  CHECK(run_process({.arguments = {"bin/sh", "-c", "pwd -P"}, .folder = "/"}).output == "/\n");
+  CHECK(absolute_path(".") == own_folder);
+  CHECK_THROWS_AS(run_process({.arguments = {"true"}, .folder = "/no-such-folder"}),
+                  std::system_error);
+}
+
 TEST_CASE("a pending file appears whole or not at all") {
   const std::string folder = "files-" + unique_token();
   const std::string path = path_in(folder, "file");
