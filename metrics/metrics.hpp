@@ -7,39 +7,43 @@
 #include <variant>
 #include <vector>
 
+#include "metrics/interval.hpp"
 #include "metrics/monte_carlo.hpp"
 #include "metrics/record.hpp"
 
 namespace geesim {
 
-/// The level of the intervals behind `ci` and `coverage`, and its normal quantile.
-inline constexpr double nominal_level = 0.95;
-inline constexpr double nominal_z = 1.959963984540054;
-
-/// How one fit did against the truth. The intercept is never selected, so it counts as no zero.
+/// How one fit did against the truth. The intercept is never selected, so no count includes it.
 struct Outcome {
   std::size_t replicate = 0;
   bool converged = false;
-  bool true_support = false;
   unsigned right_zeros = 0;
   unsigned wrong_zeros = 0;
+  unsigned right_selections = 0;
+  unsigned wrong_selections = 0;
   double squared_error = not_available;
   double mspe = not_available;
-};
 
-/// 1 if the fitted interval holds the truth, 0 if it does not or the term was dropped, and NaN if
-/// the fit gave no standard error.
-double covers(const Coefficient& fitted, double truth);
+  [[nodiscard]] unsigned selections() const { return right_selections + wrong_selections; }
+  [[nodiscard]] bool true_support() const {
+    return converged && wrong_zeros == 0 && wrong_selections == 0;
+  }
+};
 
 // The ways to compute a metric. Its Monte Carlo error, and the paired error by which estimators
 // are ranked, follow from the way. A score of NaN leaves its fit out.
 
 using FitScore = double (*)(const Outcome&);
 class Spread;
+class StandardErrors;
 
 struct MeanOverFits {
   FitScore score;
-  bool counts_failures = false;  ///< A failed fit has a score too.
+  bool counts_failures = false;  ///< Otherwise a failed fit has no score.
+
+  [[nodiscard]] double of(const Outcome& outcome) const {
+    return outcome.converged || counts_failures ? score(outcome) : not_available;
+  }
 };
 struct MedianOverFits {
   FitScore score;
@@ -50,41 +54,58 @@ struct RatioToReference {
 };
 /// Over the converged fits. It has no value if only the fits that dropped the term have a score.
 struct MeanPerTerm {
-  double (*score)(const Coefficient& fitted, double truth);
+  double (*score)(const TermFit&);
 };
-/// For what is not a mean: the members of Spread that give the value and a fit's influence on it.
-struct SpreadPerTerm {
-  Estimate (Spread::*estimate)() const;
-  double (Spread::*influence)(const Coefficient&) const;
+/// For what is not a mean: the members of a class that give the value and a fit's influence on it.
+template <typename Statistics>
+struct PerTermFrom {
+  Estimate (Statistics::*estimate)() const;
+  double (Statistics::*influence)(const TermFit&) const;
+};
+/// From the records themselves, by `summarise_on_request`.
+struct OnRequest {
+  Estimate (*estimate)(const RecordSource& records, std::size_t estimator, std::size_t reference,
+                       std::size_t term);
+  bool per_term = false;
+  bool needs_reference = false;
 };
 
 struct Metric {
-  enum class Kind { share, count, error, ratio, deviation };
-  enum class Best { highest, lowest, zero, nominal };
+  /// A share is of the fits, and a proportion is a mean of fractions. An error is positive and may
+  /// be of any size; a deviation is in the units of a coefficient, or relative.
+  enum class Kind { share, proportion, count, error, ratio, deviation };
+  /// For a true effect. Estimators are not ranked on a metric that has no best.
+  enum class Best { highest, lowest, zero, nominal, none };
 
   std::string name;     ///< As result files and CSV have it: "cf".
   std::string label;    ///< As tables head it: "CF".
   std::string meaning;  ///< A phrase in lower case.
   Kind kind = Kind::share;
   Best best = Best::highest;
-  std::variant<MeanOverFits, MedianOverFits, RatioToReference, MeanPerTerm, SpreadPerTerm> way;
+  std::variant<MeanOverFits, MedianOverFits, RatioToReference, MeanPerTerm, PerTermFrom<Spread>,
+               PerTermFrom<StandardErrors>, OnRequest>
+      way;
 
   /// The way, or null if it is another.
   template <typename Way>
   [[nodiscard]] const Way* as() const {
     return std::get_if<Way>(&way);
   }
-  /// Whether it has a value for each true non-zero coefficient.
-  [[nodiscard]] bool per_term() const { return as<MeanPerTerm>() || as<SpreadPerTerm>(); }
+  /// Whether it has a value for each of a cell's measured terms.
+  [[nodiscard]] bool per_term() const;
+  [[nodiscard]] bool needs_reference() const;
+  [[nodiscard]] bool is_signed() const {
+    return kind == Kind::deviation && (best == Best::zero || best == Best::highest);
+  }
   /// How far a value is from the best, up to a constant: less is better.
   [[nodiscard]] double loss(double value) const;
 };
 
-/// Every metric, in the order of `summarise`.
+/// The metrics that every result has, in the order of `summarise`.
 std::span<const Metric> metrics();
 std::vector<std::string> metric_names();
 
-/// Ignores letter case. Throws an InputError that lists the names.
+/// One of `metrics`. Ignores letter case. Throws an InputError that lists the names.
 const Metric& find_metric(std::string_view name);
 
 /// One metric of one estimator in one cell.
@@ -98,11 +119,11 @@ struct Summary {
 };
 
 /// Every metric of a cell, by estimator. It keeps a few numbers per replicate of one estimator, and
-/// of its SGEE, at a time.
+/// of its reference, at a time.
 ///
 /// `cf` counts a failed fit as a miss; the metrics other than `cf` and `failed` rest on the
 /// converged fits. A share or count that never varied has the error 1 / (replicates + 1), not 0.
-/// `relative_efficiency` is left out where the cell has no SGEE to compare with.
+/// `relative_efficiency` is left out where an estimator has no reference.
 std::vector<Summary> summarise(const CellOutline& cell,
                                const std::vector<EstimatorOutline>& estimators,
                                const RecordSource& records);

@@ -36,6 +36,23 @@ Estimate share(std::size_t hits, std::size_t replicates) {
   return {p, varied ? std::sqrt(p * (1 - p) / n) : least_mcse(replicates), replicates};
 }
 
+bool clearly_differs(double share, std::size_t replicates, double rate) {
+  if (std::isnan(share)) return false;
+  if (share > rate) return clearly_differs(1 - share, replicates, 1 - rate);
+  const auto n = static_cast<double>(replicates);
+  const auto hits = std::llround(share * n);
+  const auto most = static_cast<double>(hits);
+  double mass = std::exp(std::lgamma(n + 1) - std::lgamma(most + 1) - std::lgamma(n - most + 1) +
+                         most * std::log(rate) + (n - most) * std::log1p(-rate));
+  double tail = 0;
+  for (auto count = hits; count >= 0 && mass > 1e-12; --count) {
+    const auto k = static_cast<double>(count);
+    tail += mass;
+    mass *= k * (1 - rate) / ((n - k + 1) * rate);
+  }
+  return tail < 0.025;
+}
+
 double quantile(std::vector<double>& values, double probability) {
   const double position = probability * static_cast<double>(values.size() - 1);
   const auto below = values.begin() + static_cast<std::ptrdiff_t>(position);

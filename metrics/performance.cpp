@@ -3,51 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/text.hpp"
+#include "metrics/reference.hpp"
+#include "metrics/truth.hpp"
 
 namespace geesim {
 namespace {
-
-/// Scores fits in time that grows with the terms selected, not with all the terms.
-class Truth {
- public:
-  explicit Truth(const CellOutline& cell) : coefficients_(cell.coefficients) {
-    for (std::size_t j = 0; j < coefficients_.size(); ++j) {
-      if (coefficients_[j] != 0) support_.push_back(j);
-      if (cell.terms[j] == "intercept") intercept_ = j;
-      if (coefficients_[j] == 0 && j != intercept_) ++zeros_;
-    }
-  }
-
-  [[nodiscard]] const std::vector<std::size_t>& support() const { return support_; }
-
-  [[nodiscard]] Outcome score(const Record& record) const {
-    Outcome outcome{.replicate = record.replicate};
-    if (record.fit.status != FitStatus::converged) return outcome;
-    outcome.converged = true;
-    outcome.mspe = record.mspe;
-    outcome.squared_error = 0;
-    outcome.right_zeros = zeros_;
-    for (const std::size_t j : support_) {
-      const double estimate = coefficient_of(record.fit, j).estimate;
-      outcome.squared_error += (estimate - coefficients_[j]) * (estimate - coefficients_[j]);
-      if (estimate == 0 && j != intercept_) ++outcome.wrong_zeros;
-    }
-    for (const Coefficient& fitted : record.fit.coefficients) {
-      if (coefficients_.at(fitted.term) != 0 || fitted.estimate == 0) continue;
-      outcome.squared_error += fitted.estimate * fitted.estimate;
-      if (fitted.term != intercept_) --outcome.right_zeros;
-    }
-    outcome.true_support = outcome.right_zeros == zeros_ && outcome.wrong_zeros == 0;
-    return outcome;
-  }
-
- private:
-  const std::vector<double>& coefficients_;
-  std::vector<std::size_t> support_;
-  std::optional<std::size_t> intercept_;
-  unsigned zeros_ = 0;
-};
 
 template <typename Visit>
 void for_scored_pairs(FitScore score, std::span<const Outcome> first,
@@ -91,59 +51,72 @@ void MeanScore::add(double score) {
 Estimate MeanScore::estimate(Metric::Kind kind) const {
   if (kind == Metric::Kind::share) return share(ones_, moments_.count());
   Estimate mean = moments_.mean();
-  if (kind == Metric::Kind::count && mean.mcse == 0) mean.mcse = least_mcse(moments_.count());
+  const bool is_discrete = kind == Metric::Kind::count || kind == Metric::Kind::proportion;
+  if (is_discrete && mean.mcse == 0) mean.mcse = least_mcse(moments_.count());
   return mean;
 }
 
-void TermPerformance::first_pass(const Coefficient& fitted) {
-  spread.first_pass(fitted);
-  if (fitted.estimate != 0) ++selections;
+void TermPerformance::first_pass(const TermFit& fit) {
+  spread.first_pass(fit);
+  standard_errors.first_pass(fit);
+  if (fit.selected()) ++selections;
   auto tally = tallies.begin();
   for (const Metric& metric : metrics()) {
     if (const auto* way = metric.as<MeanPerTerm>()) {
-      const double score = way->score(fitted, truth);
+      const double score = way->score(fit);
       tally->mean.add(score);
-      if (fitted.estimate != 0 && std::isnan(score)) ++tally->unscored_selections;
+      if (fit.selected() && std::isnan(score)) ++tally->unscored_selections;
     }
     ++tally;
   }
 }
 
 Estimate TermPerformance::estimate(const Metric& metric) const {
-  if (const auto* way = metric.as<SpreadPerTerm>()) return (spread.*way->estimate)();
+  if (const auto* way = metric.as<PerTermFrom<Spread>>()) return (spread.*way->estimate)();
+  if (const auto* way = metric.as<PerTermFrom<StandardErrors>>()) {
+    return (standard_errors.*way->estimate)();
+  }
   const auto& [mean, unscored] = tallies[&metric - metrics().data()];
   return unscored > 0 && unscored == selections ? Estimate{} : mean.estimate(metric.kind);
 }
 
-double TermPerformance::influence(const Metric& metric, double value,
-                                  const Coefficient& fitted) const {
-  if (const auto* way = metric.as<SpreadPerTerm>()) return (spread.*way->influence)(fitted);
-  const double score = metric.as<MeanPerTerm>()->score(fitted, truth);
+double TermPerformance::influence(const Metric& metric, double value, const TermFit& fit) const {
+  if (const auto* way = metric.as<PerTermFrom<Spread>>()) return (spread.*way->influence)(fit);
+  if (const auto* way = metric.as<PerTermFrom<StandardErrors>>()) {
+    return (standard_errors.*way->influence)(fit);
+  }
+  const double score = metric.as<MeanPerTerm>()->score(fit);
   return std::isnan(score) ? 0 : score - value;
 }
 
 Performance::Performance(const CellOutline& cell, const RecordSource& records,
                          std::size_t estimator) {
   const Truth truth(cell);
-  for (const std::size_t j : truth.support()) terms.push_back({j, cell.coefficients[j]});
+  for (const std::size_t j : measured_terms(cell)) terms.push_back({j, cell.coefficients[j]});
   records(estimator, [&](const Record& record) {
     outcomes.push_back(truth.score(record));
     if (!outcomes.back().converged) return;
-    for (TermPerformance& term : terms) term.first_pass(coefficient_of(record.fit, term.term));
+    for (TermPerformance& term : terms) term.first_pass(term.in(record.fit));
   });
   if (terms.empty()) return;
-  for (TermPerformance& term : terms) term.spread.end_first_pass();
+  for (TermPerformance& term : terms) {
+    term.spread.end_first_pass();
+    term.standard_errors.end_first_pass();
+  }
   records(estimator, [&](const Record& record) {
     if (record.fit.status != FitStatus::converged) return;
-    for (TermPerformance& term : terms)
-      term.spread.second_pass(coefficient_of(record.fit, term.term));
+    for (TermPerformance& term : terms) {
+      const TermFit fit = term.in(record.fit);
+      term.spread.second_pass(fit);
+      term.standard_errors.second_pass(fit);
+    }
   });
 }
 
 Estimate estimate_of(const Metric& metric, std::span<const Outcome> outcomes) {
   if (const auto* way = metric.as<MeanOverFits>()) {
     MeanScore mean;
-    for (const Outcome& outcome : outcomes) mean.add(way->score(outcome));
+    for (const Outcome& outcome : outcomes) mean.add(way->of(outcome));
     return mean.estimate(metric.kind);
   }
   std::vector<double> scores(outcomes.size());
@@ -151,29 +124,6 @@ Estimate estimate_of(const Metric& metric, std::span<const Outcome> outcomes) {
                  metric.as<MedianOverFits>()->score);
   std::erase_if(scores, [](double score) { return std::isnan(score); });
   return median(std::move(scores));
-}
-
-std::optional<std::size_t> efficiency_reference(const std::vector<EstimatorOutline>& estimators,
-                                                std::size_t estimator) {
-  const EstimatorOutline& own = estimators[estimator];
-  if (own.method == "sgee") return estimator;
-  const std::vector<std::string> options = split(own.identity, ' ');
-  std::optional<std::size_t> reference;
-  std::ptrdiff_t most_alike = -1;
-  for (std::size_t i = 0; i < estimators.size(); ++i) {
-    const EstimatorOutline& other = estimators[i];
-    if (other.method != "sgee" || other.correlation != own.correlation) continue;
-    if (other.tuning != own.tuning) continue;
-    std::ptrdiff_t alike = 0;
-    for (const std::string& option : split(other.identity, ' ')) {
-      alike += std::count(options.begin(), options.end(), option);
-    }
-    if (alike > most_alike) {
-      most_alike = alike;
-      reference = i;
-    }
-  }
-  return reference;
 }
 
 // For r = mean(a) / mean(b), the influence of a replicate is (a − r b) / mean(b).
@@ -203,11 +153,11 @@ std::vector<Summary> summarise(const CellOutline& cell,
   std::vector<std::optional<std::size_t>> references;
   references.reserve(estimators.size());
   for (std::size_t i = 0; i < estimators.size(); ++i) {
-    references.push_back(efficiency_reference(estimators, i));
+    references.push_back(reference_of(cell, estimators, i));
   }
   std::vector<Summary> summaries;
   for (std::size_t i = 0; i < estimators.size(); ++i) {
-    if (references[i].value_or(i) != i) continue;  // It comes with its SGEE.
+    if (references[i].value_or(i) != i) continue;  // It comes with its reference.
     const Performance first(cell, records, i);
     append_summaries(cell, i, first, references[i] ? &first : nullptr, summaries);
     for (std::size_t j = 0; j < estimators.size(); ++j) {

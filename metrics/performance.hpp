@@ -2,12 +2,12 @@
 
 #include <cstddef>
 #include <functional>
-#include <optional>
 #include <span>
 #include <vector>
 
 #include "metrics/metrics.hpp"
 #include "metrics/spread.hpp"
+#include "metrics/standard_errors.hpp"
 
 namespace geesim {
 
@@ -22,7 +22,7 @@ class MeanScore {
   std::size_t ones_ = 0;
 };
 
-/// What the converged fits made of one true non-zero coefficient.
+/// What the converged fits made of one coefficient.
 struct TermPerformance {
   struct Tally {
     MeanScore mean;
@@ -31,15 +31,16 @@ struct TermPerformance {
 
   std::size_t term;
   double truth;
-  Spread spread{truth};
+  Spread spread;
+  StandardErrors standard_errors;
   std::size_t selections = 0;
   std::vector<Tally> tallies = std::vector<Tally>(metrics().size());
 
-  void first_pass(const Coefficient& fitted);
+  [[nodiscard]] TermFit in(const Fit& fit) const { return {coefficient_of(fit, term), truth}; }
+  void first_pass(const TermFit& fit);
   [[nodiscard]] Estimate estimate(const Metric& metric) const;
   /// To first order, the error of a metric's value is the mean of this over the fits.
-  [[nodiscard]] double influence(const Metric& metric, double value,
-                                 const Coefficient& fitted) const;
+  [[nodiscard]] double influence(const Metric& metric, double value, const TermFit& fit) const;
 };
 
 /// One estimator in one cell.
@@ -52,10 +53,6 @@ struct Performance {
 
 /// The value of a metric that is a mean or a median over the fits.
 Estimate estimate_of(const Metric& metric, std::span<const Outcome> outcomes);
-
-/// The SGEE with an estimator's correlation and tuning; of several, that with most options alike.
-std::optional<std::size_t> efficiency_reference(const std::vector<EstimatorOutline>& estimators,
-                                                std::size_t estimator);
 
 /// Takes a replicate and its influence.
 using InfluenceVisitor = std::function<void(std::size_t, double)>;

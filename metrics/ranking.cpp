@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "metrics/performance.hpp"
+#include "metrics/reference.hpp"
 
 namespace geesim {
 namespace {
@@ -25,11 +26,12 @@ double direction(const Metric& metric, double value) {
 void fill_scored_loss(const Metric& metric, std::span<const Outcome> outcomes, Loss& loss) {
   const Estimate estimate = estimate_of(metric, outcomes);
   const auto* mean = metric.as<MeanOverFits>();
-  const FitScore score = mean != nullptr ? mean->score : metric.as<MedianOverFits>()->score;
   const auto n = static_cast<double>(estimate.replicates);
   loss.value = metric.loss(estimate.value);
   for (const Outcome& outcome : outcomes) {
-    const double deviation = score(outcome) - estimate.value;
+    const double score =
+        mean != nullptr ? mean->of(outcome) : metric.as<MedianOverFits>()->score(outcome);
+    const double deviation = score - estimate.value;
     if (std::isnan(deviation) || deviation == 0) continue;
     // A median feels only the side on which a value lies.
     const double part =
@@ -50,33 +52,40 @@ void fill_ratio_loss(const Metric& metric, std::span<const Outcome> reference,
 
 /// One term's share of the loss of a per-term metric.
 struct TermLoss {
-  const TermPerformance* term;
   std::size_t metric;
   double value;
   double weight;  ///< Turns an influence into a part.
 };
 
+/// Over the true effects alone, for which a metric's best is stated.
 void fill_term_losses(const Performance& own, const RecordSource& records, std::size_t estimator,
                       std::vector<Loss>& losses) {
-  if (own.terms.empty()) return;
-  const auto terms = static_cast<double>(own.terms.size());
-  std::vector<TermLoss> shares;
+  std::vector<const TermPerformance*> effects;
+  for (const TermPerformance& term : own.terms) {
+    if (term.truth != 0) effects.push_back(&term);
+  }
+  if (effects.empty()) return;
+  const auto terms = static_cast<double>(effects.size());
+  std::vector<std::vector<TermLoss>> shares(effects.size());
   for (std::size_t m = 0; m < losses.size(); ++m) {
     const Metric& metric = metrics()[m];
-    if (!metric.per_term()) continue;
+    if (!metric.per_term() || metric.best == Metric::Best::none) continue;
     losses[m].value = 0;
-    for (const TermPerformance& term : own.terms) {
-      const Estimate estimate = term.estimate(metric);
+    for (std::size_t j = 0; j < effects.size(); ++j) {
+      const Estimate estimate = effects[j]->estimate(metric);
       losses[m].value += metric.loss(estimate.value) / terms;
       const auto n = static_cast<double>(estimate.replicates);
-      shares.push_back({&term, m, estimate.value, direction(metric, estimate.value) / (n * terms)});
+      shares[j].push_back({m, estimate.value, direction(metric, estimate.value) / (n * terms)});
     }
   }
   records(estimator, [&](const Record& record) {
     if (record.fit.status != FitStatus::converged) return;
-    for (const auto& [term, m, value, weight] : shares) {
-      const Coefficient fitted = coefficient_of(record.fit, term->term);
-      losses[m].parts.at(record.replicate) += weight * term->influence(metrics()[m], value, fitted);
+    for (std::size_t j = 0; j < effects.size(); ++j) {
+      const TermFit fit = effects[j]->in(record.fit);
+      for (const auto& [m, value, weight] : shares[j]) {
+        losses[m].parts.at(record.replicate) +=
+            weight * effects[j]->influence(metrics()[m], value, fit);
+      }
     }
   });
 }
@@ -90,7 +99,7 @@ std::vector<Loss> losses_of(const CellOutline& cell,
   if (own.outcomes.size() < 2) return losses;
   for (Loss& loss : losses) loss.parts.resize(own.outcomes.back().replicate + 1);
   fill_term_losses(own, records, estimator, losses);
-  const std::optional<std::size_t> reference = efficiency_reference(estimators, estimator);
+  const std::optional<std::size_t> reference = reference_of(cell, estimators, estimator);
   const double failures = estimate_of(find_metric("failed"), own.outcomes).value;
   for (std::size_t m = 0; m < losses.size(); ++m) {
     const Metric& metric = metrics()[m];

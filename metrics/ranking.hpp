@@ -28,7 +28,8 @@ struct Ranking {
 /// sets, so it ranks none that failed more often than this.
 inline constexpr double most_failures_to_rank = 0.1;
 
-/// A cell's ranking on each metric. The loss of a per-term metric is its mean over the terms.
+/// A cell's ranking on each metric. The loss of a per-term metric is its mean over the true
+/// non-zero terms.
 std::vector<Ranking> rank_estimators(const CellOutline& cell,
                                      const std::vector<EstimatorOutline>& estimators,
                                      const RecordSource& records);

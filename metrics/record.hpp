@@ -4,9 +4,11 @@
 #include <cstddef>
 #include <functional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "geesim/estimator.hpp"
+#include "support/text.hpp"
 
 namespace geesim {
 
@@ -17,6 +19,9 @@ struct CellOutline {
   std::vector<std::string> description;  ///< The design in words, one sentence per aspect.
   std::vector<std::string> terms;        ///< "intercept", "x1", "x2", ...
   std::vector<double> coefficients;      ///< The true value of each term.
+  std::vector<std::string> reported;     ///< Terms that are measured even if they are zero.
+  /// The labels of the estimators that others are measured against. If empty, the SGEEs.
+  std::vector<std::string> references;
 };
 
 /// What a result file keeps of an estimator.
@@ -27,6 +32,11 @@ struct EstimatorOutline {
   std::string display;   ///< The method as tables print it: "RTGEE", or the user's label.
   std::string correlation;
   std::string tuning;
+
+  /// Whether a user who writes this name means it: its label, or its method in any letter case.
+  [[nodiscard]] bool answers_to(std::string_view name) const {
+    return name == label || lower_case(name) == lower_case(display) || lower_case(name) == method;
+  }
 };
 
 /// One estimator's fit of one replicate of one cell.

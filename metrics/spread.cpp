@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "metrics/metrics.hpp"
-
 namespace geesim {
 
 /// The slope of `ci` in `sd` is measured over this many errors of `sd` on each side.
@@ -15,9 +13,9 @@ void Spread::end_first_pass() {
   sd_ = errors_.sd();
 }
 
-void Spread::second_pass(const Coefficient& fitted) {
-  const double least_sd = std::abs(fitted.estimate - truth_) / nominal_z;
-  const double influence = sd_influence(fitted);
+void Spread::second_pass(const TermFit& fit) {
+  const double least_sd = std::abs(fit.error()) / nominal_z;
+  const double influence = sd_influence(fit);
   sd_influence_.add(influence);
   if (std::abs(least_sd - sd_.value) < slope_reach * sd_.mcse) ++near_limit_;
   if (least_sd <= sd_.value) {
@@ -45,16 +43,16 @@ Estimate Spread::ci() const {
   return {p, std::clamp(std::sqrt(std::max(variance, 0.0) / n), least_mcse(count), 0.5), count};
 }
 
-double Spread::sd_influence(const Coefficient& fitted) const {
+double Spread::sd_influence(const TermFit& fit) const {
   const double s = sd_.value;
-  const double deviation = fitted.estimate - truth_ - bias_;
+  const double deviation = fit.error() - bias_;
   return s > 0 ? (deviation * deviation - s * s) / (2 * s) : 0;
 }
 
-double Spread::ci_influence(const Coefficient& fitted) const {
-  const bool within = std::abs(fitted.estimate - truth_) / nominal_z <= sd_.value;
+double Spread::ci_influence(const TermFit& fit) const {
+  const bool within = std::abs(fit.error()) / nominal_z <= sd_.value;
   const double p = static_cast<double>(within_) / static_cast<double>(errors_.count());
-  return (within ? 1 : 0) - p + slope_of_ci() * sd_influence(fitted);
+  return (within ? 1 : 0) - p + slope_of_ci() * sd_influence(fit);
 }
 
 }  // namespace geesim

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "metrics/interval.hpp"
 #include "metrics/monte_carlo.hpp"
 
 namespace geesim {
@@ -7,21 +8,18 @@ namespace geesim {
 /// How the estimates of one coefficient spread. `ci` needs their `sd`, so each is seen twice.
 class Spread {
  public:
-  explicit Spread(double truth) : truth_(truth) {}
-
-  void first_pass(const Coefficient& fitted) { errors_.add(fitted.estimate - truth_); }
+  void first_pass(const TermFit& fit) { errors_.add(fit.error()); }
   void end_first_pass();
-  void second_pass(const Coefficient& fitted);
+  void second_pass(const TermFit& fit);
 
   [[nodiscard]] Estimate sd() const { return sd_; }
   [[nodiscard]] Estimate ci() const;
-  [[nodiscard]] double sd_influence(const Coefficient& fitted) const;
-  [[nodiscard]] double ci_influence(const Coefficient& fitted) const;
+  [[nodiscard]] double sd_influence(const TermFit& fit) const;
+  [[nodiscard]] double ci_influence(const TermFit& fit) const;
 
  private:
   [[nodiscard]] double slope_of_ci() const;
 
-  double truth_;
   Moments errors_;
   double bias_ = not_available;
   Estimate sd_;

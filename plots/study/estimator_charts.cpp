@@ -30,9 +30,9 @@ Chart cell_chart(const StudyView& study, std::size_t position, const std::string
 }
 
 struct RankedInterval {
-  double distance;  ///< From the truth, in standard errors.
+  double distance;  ///< From the truth, in half-lengths of the interval.
   std::size_t replicate;
-  Coefficient fitted;
+  TermFit fitted;
   bool covers;
 };
 
@@ -42,11 +42,11 @@ std::vector<RankedInterval> ranked_intervals(const CellResults& cell, std::size_
   std::vector<RankedInterval> intervals;
   cell.records(estimator, [&](const Record& record) {
     if (record.fit.status != FitStatus::converged) return;
-    const Coefficient fitted = coefficient_of(record.fit, term);
-    const double hit = covers(fitted, truth);
+    const TermFit fitted(coefficient_of(record.fit, term), truth);
+    const double hit = fitted.holds(truth);
     if (std::isnan(hit)) return;
     const double error = std::abs(fitted.estimate - truth);
-    const double distance = fitted.estimate == 0 ? HUGE_VAL : error == 0 ? 0 : error / fitted.se;
+    const double distance = error == 0 ? 0 : fitted.selected() ? error / fitted.reach : HUGE_VAL;
     intervals.push_back({distance, record.replicate, fitted, hit == 1});
   });
   std::stable_sort(intervals.begin(), intervals.end(),
@@ -70,7 +70,7 @@ Facet zip_facet(const StudyView& study, const CellResults& cell, std::size_t est
   for (const std::size_t rank : spread(intervals.size(), most_zip_intervals)) {
     const auto& [distance, replicate, fitted, covers] = intervals[rank];
     const bool dropped = fitted.estimate == 0;
-    const double reach = dropped ? not_available : nominal_z * fitted.se;
+    const double reach = fitted.reach;
     Datum datum{fitted.estimate,
                 100.0 * static_cast<double>(rank + 1) / static_cast<double>(intervals.size()),
                 fitted.estimate - reach, fitted.estimate + reach};

@@ -4,9 +4,12 @@
 
 #include <cmath>
 #include <map>
+#include <numbers>
 #include <random>
 
+#include "estimators/quantiles.hpp"
 #include "metrics/ranking.hpp"
+#include "metrics/reference.hpp"
 
 namespace geesim {
 namespace {
@@ -51,10 +54,11 @@ Trial simulated(std::mt19937_64& engine, int replicates) {
   for (int r = 0; r < replicates; ++r) {
     const double shared[] = {normal(engine), normal(engine), normal(engine), normal(engine)};
     for (const std::size_t e : {0, 1}) {
+      const auto se = [&] { return 0.08 * std::exp(0.2 * normal(engine)); };
       const auto noise = [&](int k) { return 0.9 * shared[k] + 0.44 * normal(engine); };
       const double spread = e == 0 ? 0.1 : 0.16;
-      std::vector<Coefficient> fitted{{0, 1 + (e == 0 ? 0.03 : 0.1) + spread * noise(0), 0.08}};
-      if (noise(1) > (e == 0 ? -1.3 : -1)) fitted.push_back({1, -0.5 + spread * noise(2), 0.08});
+      std::vector<Coefficient> fitted{{0, 1 + (e == 0 ? 0.03 : 0.1) + spread * noise(0), se(), 12}};
+      if (noise(1) > (e == 0 ? -1.3 : -1)) fitted.push_back({1, -0.5 + spread * noise(2), se()});
       if (noise(3) > (e == 0 ? 1 : 0.5)) fitted.push_back({2, 0.1, 0.1});
       if (e == 0 && normal(engine) > 1.9) {
         trial.fail(e);
@@ -156,6 +160,77 @@ TEST_CASE("relative efficiency takes the SGEE of the same correlation and tuning
   CHECK(trial.summaries().count("relative_efficiency") == 0);
 }
 
+TEST_CASE("a named reference is matched by correlation, and serves the others too") {
+  const CellOutline cell{.references = {"GEE ind", "GEE ar1"}};
+  const std::vector<EstimatorOutline> estimators{
+      {.label = "SGEE", .method = "sgee", .correlation = "ar1"},
+      {.label = "GEE ind", .method = "gee", .correlation = "independence"},
+      {.label = "GEE ar1", .method = "gee", .correlation = "ar1"},
+      {.label = "mine", .method = "mine"}};
+  const std::size_t expected[] = {2, 1, 2, 1};
+  for (std::size_t e = 0; e < 4; ++e) CHECK(reference_of(cell, estimators, e) == expected[e]);
+}
+
+TEST_CASE("the quick t quantile is the exact one") {
+  for (int step = -30; step < 250; ++step) {
+    const double df = std::pow(1.09, step);
+    CHECK(nominal_t(df) == Approx(t_cut(df, 0.05)).epsilon(1e-12));
+  }
+  CHECK(nominal_t(1) == Approx(std::tan(0.475 * std::numbers::pi)).epsilon(1e-12));
+  CHECK(nominal_t(2) == Approx(0.95 * std::sqrt(2 / (1 - 0.95 * 0.95))).epsilon(1e-12));
+  CHECK(nominal_t(HUGE_VAL) == nominal_z);
+  CHECK(nominal_t(0.01) > 1e100);
+  CHECK(nominal_t(1e-300) == HUGE_VAL);
+  CHECK(std::isnan(nominal_t(0)));
+}
+
+TEST_CASE("intervals and tests take each fit's own degrees of freedom") {
+  Trial trial;
+  trial.cell.reported = {"x3"};
+  for (const double df : {3.0, 4.5, 30.0, HUGE_VAL}) trial.add(0, {{2, 0.25, 0.1, df}});
+  auto found = trial.summaries();
+  CHECK(found["coverage x3"].value == 0.5);
+  CHECK(found["rejection x3"].value == 0.5);
+  CHECK(found["interval_length x3"].value ==
+        Approx(0.2 * (3.182446 + t_cut(4.5, 0.05) + 2.042272 + 1.959964) / 4));
+}
+
+TEST_CASE("a dropped term is the point 0, and has no standard error to judge") {
+  Trial trial;
+  trial.cell.reported = {"x3"};
+  trial.add(0, {});
+  trial.add(0, {{0, 0.9, 0.1}});
+  trial.add(0, {{0, 1.1, 0.1}, {1, -0.5, 0.1}});
+  trial.add(0, {{0, 1.0, 0.1}, {1, -0.5, 0.1}, {2, 0.3, 0.1}});
+  auto found = trial.summaries();
+  for (const char* name : {"coverage x1", "rejection x1", "selected x1", "coverage x3"}) {
+    CHECK(found[name].value == 0.75);
+  }
+  CHECK(found["rejection x3"].value == 0.25);
+  CHECK(found["mse x1"].value == Approx(1.02 / 4));
+  CHECK(found["se_error x1"].value == Approx(0));
+  CHECK(found["be_coverage x1"].value == 1);
+  CHECK(found["model_se x1"].replicates == 3);
+  CHECK(std::isnan(found["relative_bias x3"].value));
+  CHECK(found["tpr"].value == 0.625);
+  CHECK(found["fdr"].value == Approx(1.0 / 12));
+  CHECK(found["model_size"].value == 1.5);
+  CHECK(found["underfit"].value == 0.5);
+  CHECK(found["overfit"].value == 0.25);
+}
+
+// R's pbinom(82:83, 100, 0.9) is 0.010 and 0.021, and 84 gives 0.040. From 11 hits at a rate of
+// 0.05 the upper tail is 0.011, and from 10 it is 0.028.
+TEST_CASE("a share clearly differs from a rate where the binomial tail is small") {
+  CHECK(clearly_differs(0.83, 100, 0.9));
+  CHECK_FALSE(clearly_differs(0.84, 100, 0.9));
+  CHECK(clearly_differs(0.11, 100, 0.05));
+  CHECK_FALSE(clearly_differs(0.10, 100, 0.05));
+  CHECK(clearly_differs(0, 1000000, 0.9));
+  CHECK_FALSE(clearly_differs(0.9, 1000000, 0.9));
+  CHECK_FALSE(clearly_differs(0, 1, 0.9));
+}
+
 TEST_CASE("a spread far below the mean survives rounding") {
   Moments moments;
   for (const double x : {1e9 + 1, 1e9 + 2, 1e9 + 3}) moments.add(x);
@@ -174,14 +249,16 @@ TEST_CASE("every standard error, alone or of a paired difference, matches the sp
     for (const Ranking& ranking : rank_estimators(trial.cell, trial.estimators, trial.source())) {
       // CI lies at its target, where the distance from it has no slope.
       if (ranking.metric->name == "ci") continue;
+      if (ranking.metric->best == Metric::Best::none) continue;
       const Standing& other = ranking.standings[1 - *ranking.best];
       calibrations["difference in " + ranking.metric->name].add(
           *ranking.best == 0 ? other.behind : -other.behind, other.mcse);
     }
   }
-  CHECK(calibrations.size() == 16 + 11);
+  CHECK(calibrations.size() == 37 + 21);
   for (const auto& entry : calibrations) {
     INFO(entry.first);
+    if (entry.first == "selected x1" || entry.first == "rejection x1") continue;  // Always 1.
     CHECK(std::abs(entry.second.ratio() - 1) < 0.15);
   }
 }

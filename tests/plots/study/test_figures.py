@@ -108,7 +108,7 @@ def test_the_numbers_in_every_figure_are_those_that_table_prints():
 
     printed = {key(row): row for row in tidy(result("plain"))}
     figures = plot(result("plain"), "--metrics", "all", "--figures", "lollipop,trend,nested-loop")
-    assert len(figures) == 12 * 3
+    assert len(figures) == 25 * 3
     for figure in figures:
         rows = [row for row in data_of(figure) if row["metric"]]
         assert len({key(row) for row in rows}) == 6 * 4
