@@ -2,10 +2,46 @@
 
 #include <fmt/core.h>
 
-#include "cli/command.hpp"
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+
+#include "geesim/error.hpp"
 #include "outputs/tables/labels.hpp"
+#include "outputs/tables/selection.hpp"
 
 namespace geesim {
+namespace {
+
+void report_terms(const std::string& list, Results& results) {
+  std::vector<const CellOutline*> outlines;
+  for (const CellResults& cell : results.cells) outlines.push_back(&cell.outline);
+  const std::vector<std::string> terms = terms_named(list, "--report", outlines);
+  for (CellResults& cell : results.cells) {
+    cell.outline.reported = cell.outline.terms;
+    std::erase_if(cell.outline.reported,
+                  [&](const std::string& term) { return std::ranges::count(terms, term) == 0; });
+  }
+}
+
+bool has_a_value(const Results& results, const Metric& metric) {
+  return std::ranges::any_of(results.cells, [&](const CellResults& cell) {
+    return std::ranges::any_of(cell.summaries, [&](const Summary& summary) {
+      return summary.metric == metric.name && !std::isnan(summary.value);
+    });
+  });
+}
+
+std::string checked_label(const std::string& label) {
+  const auto is_safe = [](unsigned char c) {
+    return std::isalnum(c) != 0 ||
+           std::string_view(":-_./+").find(static_cast<char>(c)) != std::string_view::npos;
+  };
+  if (!label.empty() && std::ranges::all_of(label, is_safe)) return label;
+  throw InputError("'" + label + "' must be of letters, digits and : - _ . / +, as in tab:power");
+}
+
+}  // namespace
 
 std::vector<Results> load_and_warn(std::span<const std::string> paths, bool warn_if_partial) {
   std::vector<Results> studies;
@@ -17,6 +53,53 @@ std::vector<Results> load_and_warn(std::span<const std::string> paths, bool warn
     }
   }
   return studies;
+}
+
+void MeasureArguments::declare(Arguments& arguments) {
+  arguments.option("--report", "A,B",
+                   "Terms to measure even where they are zero, as the key 'report'",
+                   [this](const std::string& text) { report_ = text; });
+  arguments.option("--reference", "NAME", "The label or method that efficiency is measured against",
+                   [this](const std::string& text) { reference_ = text; });
+}
+
+void MeasureArguments::apply(Results& results, const MetricList& wanted) const {
+  if (report_) report_terms(*report_, results);
+  for (CellResults& cell : results.cells) {
+    if (reference_) {
+      cell.outline.references = estimators_named(*reference_, "--reference", cell.estimators);
+    }
+    if (report_ || reference_)
+      cell.summaries = summarise(cell.outline, cell.estimators, cell.records);
+  }
+  add_requested(wanted, results);
+  const bool named_one_by_one = wanted.size() < metrics().size();
+  for (const Metric* metric : wanted) {
+    if (metric->name == "seconds" && !has_a_value(results, *metric)) {
+      warn(results.name + " has no timed fits; 'geesim run --time-fits' records their seconds");
+    } else if (named_one_by_one && metric->needs_reference() && !has_a_value(results, *metric)) {
+      warn(fmt::format("{} has no {} to measure {} against; --reference names another",
+                       results.name, reference_name(results), metric->name));
+    }
+  }
+}
+
+void FormatArguments::declare(Arguments& arguments) {
+  arguments.option("--format", "FORMAT", "text (the default), csv, markdown or latex",
+                   [this](const std::string& name) { format = parse_table_format(name); });
+  arguments.option("--caption", "TEXT", "The caption, as plain text; by default the study's title",
+                   [this](const std::string& text) { caption = text; });
+  arguments.option("--label", "NAME", "LaTeX: the name for \\ref",
+                   [this](const std::string& text) { latex.label = checked_label(text); });
+  arguments.flag("--booktabs", "LaTeX: rules of the package booktabs", latex.booktabs);
+}
+
+void FormatArguments::check() const {
+  if (format != TableFormat::latex && (latex.booktabs || !latex.label.empty())) {
+    throw InputError(
+        fmt::format("{} needs --format latex", latex.booktabs ? "--booktabs" : "--label"));
+  }
+  if (format == TableFormat::csv && !caption.empty()) throw InputError("--caption: CSV has none");
 }
 
 }  // namespace geesim

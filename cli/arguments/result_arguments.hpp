@@ -1,10 +1,12 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "outputs/results.hpp"
+#include "cli/command.hpp"
+#include "outputs/tables/table.hpp"
 
 namespace geesim {
 
@@ -12,5 +14,30 @@ namespace geesim {
 /// such as CSV, asks for a warning of a partial run too.
 std::vector<Results> load_and_warn(std::span<const std::string> paths,
                                    bool warn_if_partial = false);
+
+/// --report and --reference, which do for a stored result what the keys do in a study.
+class MeasureArguments {
+ public:
+  void declare(Arguments& arguments);
+
+  /// Measures again if either is given, and adds the metrics that are computed on request. Warns of
+  /// a wanted metric that the result cannot have.
+  void apply(Results& results, const MetricList& wanted = {}) const;
+
+ private:
+  std::optional<std::string> report_;
+  std::optional<std::string> reference_;
+};
+
+/// --format, --caption, --label and --booktabs.
+struct FormatArguments {
+  void declare(Arguments& arguments);
+  /// Throws an InputError for an option that the format has no use for.
+  void check() const;
+
+  TableFormat format = TableFormat::text;
+  std::string caption;
+  LatexOptions latex;
+};
 
 }  // namespace geesim

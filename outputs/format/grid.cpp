@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 #include <numeric>
 #include <stdexcept>
@@ -15,27 +14,6 @@ namespace geesim {
 namespace {
 
 constexpr std::size_t gap = 2;  // Between the columns of a text table.
-
-/// A cell with the column at which it starts.
-struct Placed {
-  const GridCell& cell;
-  std::size_t column;
-};
-
-std::vector<Placed> placed(const GridRow& row) {
-  std::vector<Placed> cells;
-  std::size_t column = 0;
-  for (const GridCell& cell : row.cells) {
-    cells.push_back({cell, column});
-    column += cell.span;
-  }
-  return cells;
-}
-
-bool aligns_left(const Grid& grid, std::size_t column) {
-  return column < grid.label_columns ||
-         std::count(grid.text_columns.begin(), grid.text_columns.end(), column) > 0;
-}
 
 std::size_t spanned_width(std::span<const std::size_t> widths) {
   return std::accumulate(widths.begin(), widths.end(), std::size_t{0}) +
@@ -66,7 +44,7 @@ std::string text_row(const Grid& grid, const GridRow& row, std::span<const std::
   for (const auto& [cell, column] : placed(row)) {
     const std::size_t spare =
         spanned_width(widths.subspan(column, cell.span)) - display_width(cell.text);
-    std::size_t before = aligns_left(grid, column) ? 0 : spare;
+    std::size_t before = grid.aligns_left(column) ? 0 : spare;
     if (cell.span > 1) before = spare / 2;
     line += std::string(before, ' ') + single_line(cell.text);
     line += std::string(spare - before + gap, ' ');
@@ -97,72 +75,12 @@ GridRow flat_header(const Grid& grid, std::size_t columns) {
   return flat;
 }
 
-std::string latex_cell(const GridCell& cell) {
-  std::string content = cell.latex.empty() ? escape_latex(cell.text) : cell.latex;
-  const bool negative = content.size() > 1 && content[0] == '-' && std::isdigit(content[1]) != 0;
-  if (negative) content.replace(0, 1, "$-$");
-  if (cell.strong) content = "\\textbf{" + content + "}";
-  if (cell.span == 1) return content;
-  return fmt::format("\\multicolumn{{{}}}{{c}}{{{}}}", cell.span, content);
-}
-
-std::string latex_row(const GridRow& row) {
-  std::vector<std::string> cells;
-  std::string underlines;
-  for (const auto& [cell, column] : placed(row)) {
-    cells.push_back(latex_cell(cell));
-    if (cell.span > 1 && !cell.text.empty()) {
-      underlines += fmt::format(" \\cline{{{}-{}}}", column + 1, column + cell.span);
-    }
-  }
-  return join(cells, " & ") + " \\\\" + underlines + '\n';
-}
-
-/// The leading rows that fill a page, in whole groups where possible.
-std::size_t rows_on_page(std::span<const GridRow> rows) {
-  constexpr std::size_t most = 38;
-  if (rows.size() <= most) return rows.size();
-  for (std::size_t count = most; count > most / 3; --count) {
-    if (rows[count].starts_group) return count;
-  }
-  return most;
-}
-
-std::string latex_tabular(const Grid& grid, std::span<const GridRow> rows,
-                          std::span<const std::size_t> widths) {
-  constexpr std::size_t widest_label = 44;
-  std::string latex = "\\begin{tabular}{";
-  for (std::size_t column = 0; column < widths.size(); ++column) {
-    if (!aligns_left(grid, column)) {
-      latex += 'r';
-    } else {
-      latex += widths[column] > widest_label ? "p{12em}" : "l";
-    }
-  }
-  latex += "}\n\\hline\n";
-  for (const GridRow& row : grid.header) latex += latex_row(row);
-  for (const GridRow& row : rows) {
-    if (&row == rows.data() ? !grid.header.empty() : row.starts_group) latex += "\\hline\n";
-    latex += latex_row(row);
-  }
-  return latex + "\\hline\n\\end{tabular}\n";
-}
-
-/// A size at which the table fits the 345 points of an article's line, if there is one.
-std::string latex_size(std::span<const std::size_t> widths) {
-  const std::size_t width = spanned_width(widths);
-  if (width <= 72) return "\\small\\setlength{\\tabcolsep}{4pt}";
-  if (width <= 84) return "\\footnotesize\\setlength{\\tabcolsep}{3pt}";
-  return width <= 100 ? "\\scriptsize\\setlength{\\tabcolsep}{2pt}"
-                      : "\\tiny\\setlength{\\tabcolsep}{1pt}";
-}
-
 std::string html_row(const Grid& grid, const GridRow& row, const std::string& tag) {
   std::string html = row.starts_group ? "<tr class=\"group\">" : "<tr>";
   for (const auto& [cell, column] : placed(row)) {
     html += "<" + tag;
     if (cell.span > 1) html += fmt::format(" colspan=\"{}\"", cell.span);
-    if (cell.span == 1 && aligns_left(grid, column)) html += " class=\"label\"";
+    if (cell.span == 1 && grid.aligns_left(column)) html += " class=\"label\"";
     const std::string text = escape_html(single_line(cell.text));
     html += fmt::format(">{}</{}>", cell.strong ? "<strong>" + text + "</strong>" : text, tag);
   }
@@ -170,6 +88,20 @@ std::string html_row(const Grid& grid, const GridRow& row, const std::string& ta
 }
 
 }  // namespace
+
+std::vector<PlacedCell> placed(const GridRow& row) {
+  std::vector<PlacedCell> cells;
+  std::size_t column = 0;
+  for (const GridCell& cell : row.cells) {
+    cells.push_back({cell, column});
+    column += cell.span;
+  }
+  return cells;
+}
+
+bool Grid::aligns_left(std::size_t column) const {
+  return column < label_columns || std::ranges::count(text_columns, column) > 0;
+}
 
 std::string to_text(const Grid& grid) {
   const std::vector<std::size_t> widths = column_widths(grid);
@@ -184,6 +116,9 @@ std::string to_text(const Grid& grid) {
   }
   if (!grid.notes.empty() && !widths.empty()) text += '\n';
   for (const std::string& note : grid.notes) text += join(wrap(note, line_width), "\n") + '\n';
+  for (const std::string& warning : grid.warnings) {
+    text += '\n' + join(wrap("Warning: " + warning, line_width), "\n") + '\n';
+  }
   return text;
 }
 
@@ -193,39 +128,15 @@ std::string to_markdown(const Grid& grid) {
   if (!grid.title.empty()) markdown += "### " + escape_markdown(grid.title) + "\n\n";
   if (columns > 0) {
     markdown += markdown_row(flat_header(grid, columns), columns) + '|';
-    for (std::size_t i = 0; i < columns; ++i)
-      markdown += aligns_left(grid, i) ? " :-- |" : " --: |";
+    for (std::size_t i = 0; i < columns; ++i) markdown += grid.aligns_left(i) ? " :-- |" : " --: |";
     markdown += '\n';
   }
   for (const GridRow& row : grid.rows) markdown += markdown_row(row, columns);
   for (const std::string& note : grid.notes) markdown += '\n' + escape_markdown(note) + '\n';
+  for (const std::string& warning : grid.warnings) {
+    markdown += "\n**Warning:** " + escape_markdown(warning) + '\n';
+  }
   return markdown;
-}
-
-std::string to_latex(const Grid& grid) {
-  const std::vector<std::size_t> widths = column_widths(grid);
-  std::string latex;
-  std::span<const GridRow> rest = grid.rows;
-  do {
-    const std::size_t count = rows_on_page(rest);
-    const bool continued = !latex.empty();
-    // LaTeX holds only a few dozen floats at a time.
-    if (continued) latex += "\\clearpage\n";
-    latex += "\\begin{table}[htbp]\n\\centering" + latex_size(widths) + '\n';
-    if (!grid.title.empty()) {
-      if (continued) latex += "\\addtocounter{table}{-1}\n";
-      latex += "\\caption{" + escape_latex(grid.title) + (continued ? " (continued)}\n" : "}\n");
-    }
-    if (!widths.empty()) latex += latex_tabular(grid, rest.first(count), widths);
-    rest = rest.subspan(count);
-    if (rest.empty() && !grid.notes.empty()) {
-      latex += "\\par\\smallskip\\parbox{\\linewidth}{\\footnotesize ";
-      latex += escape_latex(join(grid.notes, " ")) + "}\n";
-    }
-    latex += "\\end{table}\n";
-  } while (!rest.empty());
-  const bool needs_macro = latex.find("\\geesimtext") != std::string::npos;
-  return needs_macro ? std::string(latex_text_macro) + '\n' + latex : latex;
 }
 
 std::string to_html(const Grid& grid) {
@@ -241,6 +152,9 @@ std::string to_html(const Grid& grid) {
   for (const std::string& note : grid.notes) {
     html += "<p class=\"note\">" + escape_html(single_line(note)) + "</p>\n";
   }
+  for (const std::string& warning : grid.warnings) {
+    html += "<p class=\"warning\">" + escape_html(single_line(warning)) + "</p>\n";
+  }
   return html;
 }
 
@@ -249,13 +163,16 @@ TableFormat parse_table_format(const std::string& name) {
   return static_cast<TableFormat>(choose(name, names));
 }
 
-std::string render(std::span<const Grid> grids, TableFormat format) {
+std::string render(std::span<const Grid> grids, TableFormat format, const LatexOptions& latex) {
   if (format == TableFormat::csv) throw std::invalid_argument("a grid has no CSV form");
   std::vector<std::string> tables;
   for (const Grid& grid : grids) {
     if (format == TableFormat::text) tables.push_back(to_text(grid));
     if (format == TableFormat::markdown) tables.push_back(to_markdown(grid));
-    if (format == TableFormat::latex) tables.push_back(to_latex(grid));
+    if (format != TableFormat::latex) continue;
+    LatexOptions own = latex;
+    if (!own.label.empty() && !tables.empty()) own.label += fmt::format("-{}", tables.size() + 1);
+    tables.push_back(to_latex(grid, own));
   }
   return join(tables, "\n");
 }

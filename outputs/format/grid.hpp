@@ -27,6 +27,14 @@ struct GridRow {
   bool starts_group = false;  ///< It has a rule above it.
 };
 
+/// A cell with the column at which it starts.
+struct PlacedCell {
+  const GridCell& cell;
+  std::size_t column;
+};
+
+std::vector<PlacedCell> placed(const GridRow& row);
+
 /// A table for people to read:
 ///
 ///     Grid grid{.title = "Coefficients", .header = {{{"Term", "Estimate"}}}};
@@ -39,13 +47,23 @@ struct Grid {
   std::vector<std::string> notes;  ///< Sentences below the table.
   std::size_t label_columns = 1;   ///< These come first and align left; the rest align right.
   std::vector<std::size_t> text_columns;  ///< Later columns, from 0, that align left too.
+  std::vector<std::string> warnings;      ///< They come last, and stand out.
+
+  [[nodiscard]] bool aligns_left(std::size_t column) const;
 };
 
 std::string to_text(const Grid& grid);
 std::string to_markdown(const Grid& grid);
-/// A `table` environment that needs no package, or several if it would not fit on a page.
-std::string to_latex(const Grid& grid);
 std::string to_html(const Grid& grid);
+
+struct LatexOptions {
+  std::string label;      ///< For \ref. Of several grids, the later ones get LABEL-2, LABEL-3, ...
+  bool booktabs = false;  ///< Rules of the package booktabs. Otherwise no package is needed.
+};
+
+/// A `table` environment that fits an article's page. Long labels wrap, a table that is still too
+/// wide splits by its columns, and one that is too long goes on in further environments.
+std::string to_latex(const Grid& grid, const LatexOptions& options = {});
 
 enum class TableFormat { text, csv, markdown, latex };
 
@@ -53,7 +71,7 @@ enum class TableFormat { text, csv, markdown, latex };
 TableFormat parse_table_format(const std::string& name);
 
 /// The grids, with an empty line between them. CSV is for tidy data, and is no format of a grid.
-std::string render(std::span<const Grid> grids, TableFormat format);
+std::string render(std::span<const Grid> grids, TableFormat format, const LatexOptions& latex = {});
 
 /// With that many decimals, and no sign on a zero. A value that is not available is "-".
 std::string fixed(double value, int decimals);

@@ -67,14 +67,6 @@ Grid comparison_grid(std::span<const ComparedRow> rows, bool per_term) {
   return grid;
 }
 
-std::string comparison_csv(std::span<const ComparedRow> rows) {
-  std::string csv = csv_line(comparison_columns());
-  for (const ComparedRow& row : rows) {
-    for (const ComparedValue& value : row.values) csv += csv_line(comparison_cells(row, value));
-  }
-  return csv;
-}
-
 }  // namespace
 
 std::vector<std::string> partial_notices(std::span<const ComparedRow> rows) {
@@ -105,9 +97,9 @@ std::vector<Grid> comparison_grids(std::span<const ComparedRow> rows) {
   return grids;
 }
 
-Grid agreement_grid(std::span<const ComparedRow> rows) {
+Grid brief_agreement_grid(std::span<const ComparedRow> rows) {
   const std::vector<Agreement> runs = agreements(rows);
-  Grid grid{.title = "Agreement with the published tables", .header = {{{""}}}};
+  Grid grid{.title = "Agreement with the published tables", .header = {{{"Tuning"}}}};
   for (const Agreement& run : runs) grid.header[0].cells.emplace_back(run.run);
   const auto add_share = [&](const char* label, std::size_t Agreement::*count) {
     grid.rows.push_back({{label}});
@@ -119,7 +111,16 @@ Grid agreement_grid(std::span<const ComparedRow> rows) {
   add_share("CF better than that", &Agreement::cf_better);
   add_share("CF worse than that", &Agreement::cf_worse);
   add_share("MMSPE at most 1.5 times the published", &Agreement::mmspe_near);
+  grid.notes = partial_notices(rows);
+  grid.notes.emplace_back(
+      "Counts are of the rows of Fu, Li and Wang's tables, which rest on 100 replicates. CF is the "
+      "rate of correct selection, and MMSPE the median prediction error.");
+  return grid;
+}
 
+Grid agreement_grid(std::span<const ComparedRow> rows) {
+  const std::vector<Agreement> runs = agreements(rows);
+  Grid grid = brief_agreement_grid(rows);
   std::vector<std::string> methods;
   for (const ComparedRow& row : rows) position_in(methods, row.published->method);
   std::vector<GridRow> ratios;
@@ -139,10 +140,7 @@ Grid agreement_grid(std::span<const ComparedRow> rows) {
     }
   }
   grid.rows.insert(grid.rows.end(), ratios.begin(), ratios.end());
-  grid.notes = partial_notices(rows);
-  grid.notes.emplace_back(
-      "Counts are of rows. Ratios of MMSPE are geometric means. The published values are those of "
-      "Fu, Li and Wang, and rest on 100 replicates.");
+  grid.notes.back() += " Ratios of MMSPE are geometric means.";
   return grid;
 }
 
@@ -173,11 +171,12 @@ std::vector<std::string> comparison_cells(const ComparedRow& row, const Compared
           verdict_names[static_cast<int>(value.verdict())]};
 }
 
-std::string format_comparison(std::span<const ComparedRow> rows, TableFormat format) {
-  if (format == TableFormat::csv) return comparison_csv(rows);
-  std::vector<Grid> grids = comparison_grids(rows);
-  grids.push_back(agreement_grid(rows));
-  return render(grids, format);
+std::string comparison_csv(std::span<const ComparedRow> rows) {
+  std::string csv = csv_line(comparison_columns());
+  for (const ComparedRow& row : rows) {
+    for (const ComparedValue& value : row.values) csv += csv_line(comparison_cells(row, value));
+  }
+  return csv;
 }
 
 }  // namespace geesim

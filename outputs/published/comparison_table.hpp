@@ -20,14 +20,17 @@ std::string share_of_rows(std::size_t count, std::size_t rows);
 /// MMSPE and the selection, and one of CI.
 std::vector<Grid> comparison_grids(std::span<const ComparedRow> rows);
 
-/// How far each run reproduced the paper, over all the tables and for each method.
+/// How far each run reproduced the paper, over all the tables.
+Grid brief_agreement_grid(std::span<const ComparedRow> rows);
+
+/// The same, and then for each method.
 Grid agreement_grid(std::span<const ComparedRow> rows);
 
 /// The CSV headings of a compared value, and its cells under them.
 std::vector<std::string> comparison_columns();
 std::vector<std::string> comparison_cells(const ComparedRow& row, const ComparedValue& value);
 
-/// What `geesim compare` prints.
-std::string format_comparison(std::span<const ComparedRow> rows, TableFormat format);
+/// Tidy: a row for each compared value.
+std::string comparison_csv(std::span<const ComparedRow> rows);
 
 }  // namespace geesim

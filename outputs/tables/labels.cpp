@@ -6,6 +6,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "metrics/truth.hpp"
+#include "scenarios/study/factors.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -42,6 +44,30 @@ bool varies_within_a_cell(const Results& results, std::string EstimatorOutline::
   });
 }
 
+/// The pieces of a key's path as words. The position in a list is kept only on request.
+std::string key_in_words(const std::string& key, bool with_positions) {
+  if (!full_path(key)) return key;
+  std::vector<std::string> words = split(key, '.');
+  if (words.size() > 1 && (words[0] == "design" || words[0] == "estimators")) {
+    words.erase(words.begin());
+  }
+  if (words.size() > 2 && words[0] == "coefficients" && words[1] == "terms") {
+    return "coefficient of " + join(std::span(words).subspan(2), ".");
+  }
+  if (words.size() > 1) {
+    for (const char* plural : {"coefficients", "covariates", "errors", "visits"}) {
+      if (words[0] == plural) words[0].pop_back();
+    }
+    const auto is_filler = [with_positions](const std::string& word) {
+      return word == "columns" || word == "options" || (!with_positions && parse_count(word));
+    };
+    words.erase(std::remove_if(words.begin(), words.end() - 1, is_filler), words.end() - 1);
+  }
+  std::string text = join(words, " ");
+  std::ranges::replace(text, '_', ' ');
+  return text;
+}
+
 }  // namespace
 
 GridCell correlation_label(const std::string& correlation) {
@@ -68,6 +94,13 @@ std::vector<std::string> levels_of(const Results& results, std::size_t factor) {
   return levels;
 }
 
+std::string factor_words(const Results& results, std::size_t factor) {
+  const std::string brief = key_in_words(results.factors[factor], false);
+  const auto alike = [&](const std::string& other) { return key_in_words(other, false) == brief; };
+  const bool ambiguous = std::ranges::count_if(results.factors, alike) > 1;
+  return ambiguous ? key_in_words(results.factors[factor], true) : brief;
+}
+
 std::string level_label(const std::string& factor, const std::string& level) {
   return lower_case(level).starts_with(lower_case(factor)) ? level : factor + " = " + level;
 }
@@ -77,7 +110,7 @@ std::string cell_label(const Results& results, const CellResults& cell,
   std::vector<std::string> parts;
   for (std::size_t f = 0; f < results.factors.size(); ++f) {
     if (f != without_factor)
-      parts.push_back(level_label(results.factors[f], cell.outline.levels[f]));
+      parts.push_back(level_label(factor_words(results, f), cell.outline.levels[f]));
   }
   return join(parts, ", ");
 }
@@ -160,22 +193,52 @@ std::size_t failed_fits(const Results& results) {
   return std::llround(failures);
 }
 
-std::vector<std::string> true_terms(const Results& results) {
+std::vector<std::string> reported_terms(const Results& results) {
   std::vector<std::string> terms;
   for (const CellResults& cell : results.cells) {
-    for (std::size_t j = 0; j < cell.outline.terms.size(); ++j) {
-      if (cell.outline.coefficients[j] != 0) position_in(terms, cell.outline.terms[j]);
+    for (const std::string& term : cell.outline.reported) position_in(terms, term);
+  }
+  return terms;
+}
+
+std::vector<std::string> measured_terms(const Results& results) {
+  std::vector<std::string> terms = reported_terms(results);
+  for (const CellResults& cell : results.cells) {
+    for (const std::size_t j : measured_terms(cell.outline)) {
+      position_in(terms, cell.outline.terms[j]);
     }
   }
   return terms;
 }
 
-MetricFormat::MetricFormat(const Metric& metric) : kind_(metric.kind), decimals_(2) {}
+std::string reference_name(const Results& results) {
+  std::vector<std::string> names;
+  for (const CellResults& cell : results.cells) {
+    const std::vector<std::string>& references = cell.outline.references;
+    for (const EstimatorOutline& estimator : cell.estimators) {
+      if (std::ranges::count(references, estimator.label) == 0) continue;
+      position_in(names, references.size() == 1 ? estimator.label : estimator.display);
+    }
+  }
+  return names.empty() ? "SGEE" : join(names, " or ");
+}
+
+std::string meaning_of(const Metric& metric, const Results& results) {
+  constexpr std::string_view anonymous = "the reference";
+  if (!metric.meaning.starts_with(anonymous)) return metric.meaning;
+  return reference_name(results) + metric.meaning.substr(anonymous.size());
+}
+
+MetricFormat::MetricFormat(const Metric& metric)
+    : kind_(metric.kind),
+      is_size_(kind_ == Metric::Kind::error ||
+               (kind_ == Metric::Kind::deviation && !metric.is_signed())),
+      decimals_(2) {}
 
 void MetricFormat::make_room(double value, std::size_t replicates) {
   int wanted = replicates >= 1000 && kind_ != Metric::Kind::ratio ? 3 : 2;
   if (kind_ == Metric::Kind::deviation) wanted = 4;
-  if (kind_ == Metric::Kind::error && value > 0 && std::isfinite(value)) {
+  if (is_size_ && value > 0 && std::isfinite(value)) {
     const int for_two_digits = 1 - static_cast<int>(std::floor(std::log10(value)));
     wanted = std::clamp(for_two_digits, value < 10 ? 4 : 2, 7);
   }
@@ -183,7 +246,8 @@ void MetricFormat::make_room(double value, std::size_t replicates) {
 }
 
 std::string MetricFormat::value(double value) const {
-  return kind_ == Metric::Kind::deviation ? fixed(value, decimals_) : visible(value, decimals_);
+  return kind_ == Metric::Kind::deviation && !is_size_ ? fixed(value, decimals_)
+                                                       : visible(value, decimals_);
 }
 
 std::string MetricFormat::error(double mcse) const { return visible(mcse, decimals_); }

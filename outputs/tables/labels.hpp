@@ -26,6 +26,9 @@ const std::string& title_of(const Results& results);
 /// In order of appearance.
 std::vector<std::string> levels_of(const Results& results, std::size_t factor);
 
+/// A factor's name in words: "contamination fraction" for the key contamination.1.fraction.
+std::string factor_words(const Results& results, std::size_t factor);
+
 /// "subjects = 200", or "Case 1" where the level names its factor.
 std::string level_label(const std::string& factor, const std::string& level);
 
@@ -64,8 +67,17 @@ Summary find_summary(const CellResults& cell, std::size_t estimator, std::string
 
 std::size_t failed_fits(const Results& results);
 
-/// The terms that are not zero in some cell.
-std::vector<std::string> true_terms(const Results& results);
+/// The terms that some cell reports, though they may be zero.
+std::vector<std::string> reported_terms(const Results& results);
+
+/// The terms with per-term metrics in some cell: those reported, then the other true non-zeros.
+std::vector<std::string> measured_terms(const Results& results);
+
+/// "SGEE", or the methods of the references that the study names.
+std::string reference_name(const Results& results);
+
+/// The metric's meaning, with the reference's name in it.
+std::string meaning_of(const Metric& metric, const Results& results);
 
 /// "This run is partial: ...", or "" if every planned fit is stored.
 std::string partial_notice(const Results& results);
@@ -84,6 +96,7 @@ class MetricFormat {
 
  private:
   Metric::Kind kind_;
+  bool is_size_;  ///< It is positive and in the units of the data, so it may be very small.
   int decimals_;
 };
 

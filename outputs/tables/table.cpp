@@ -3,10 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
+#include <iterator>
 #include <limits>
 
 #include "geesim/error.hpp"
+#include "metrics/on_request.hpp"
+#include "outputs/tables/cautions.hpp"
 #include "outputs/tables/labels.hpp"
 #include "support/csv_writer.hpp"
 #include "support/text.hpp"
@@ -20,37 +24,71 @@ struct Column {
   MetricFormat format;
 };
 
-std::vector<Column> columns_of(const Results& results, const TableOptions& options) {
-  MetricList shown = options.metrics;
-  if (shown.empty()) {
-    shown =
-        parse_metrics(failed_fits(results) > 0 ? "ci,mmspe,c,ic,cf,failed" : "ci,mmspe,c,ic,cf");
+/// The paper's CI is no coverage, so only its own studies show it unasked.
+MetricList default_metrics(const Results& results) {
+  std::string names = results.published ? "ci" : "coverage";
+  if (!reported_terms(results).empty()) names += ",rejection";
+  names += ",mmspe";
+  if (!results.cells.empty() && !results.cells[0].outline.references.empty()) {
+    names += ",relative_efficiency";
   }
-  std::vector<std::string> terms = true_terms(results);
-  terms.resize(std::min(terms.size(), options.terms));
+  return parse_metrics(names + (failed_fits(results) > 0 ? ",c,ic,cf,failed" : ",c,ic,cf"));
+}
+
+std::vector<std::string> terms_shown(const Results& results, const TableOptions& options) {
+  if (!options.terms.empty()) return options.terms;
+  const std::size_t usual = std::max<std::size_t>(3, reported_terms(results).size());
+  std::vector<std::string> terms = measured_terms(results);
+  terms.resize(std::min(terms.size(), options.term_count.value_or(usual)));
+  const std::vector<std::string>& model = results.cells.back().outline.terms;
+  std::ranges::stable_sort(terms, {},
+                           [&](const std::string& term) { return std::ranges::find(model, term); });
+  return terms;
+}
+
+std::vector<Column> columns_of(const Results& results, const TableOptions& options) {
+  const std::vector<std::string> terms = terms_shown(results, options);
   std::vector<Column> columns;
-  for (const Metric* metric : shown) {
+  for (const Metric* metric :
+       options.metrics.empty() ? default_metrics(results) : options.metrics) {
     const MetricFormat format = format_of(results, *metric);
-    if (!metric->per_term()) columns.push_back({metric, "", format});
-    for (const std::string& term : metric->per_term() ? terms : std::vector<std::string>{}) {
+    for (const std::string& term : metric->per_term() ? terms : std::vector<std::string>{""}) {
       columns.push_back({metric, term, format});
     }
   }
   return columns;
 }
 
+std::vector<std::string> label_headings(const Results& results, bool in_words) {
+  std::vector<std::string> headings = results.factors;
+  for (std::size_t f = 0; in_words && f < headings.size(); ++f) {
+    headings[f] = factor_words(results, f);
+    // A name of one letter is a symbol, such as n.
+    char& first = headings[f].front();
+    if (headings[f].size() > 2)
+      first = static_cast<char>(std::toupper(static_cast<unsigned char>(first)));
+  }
+  headings.emplace_back(in_words && !results.published ? "Correlation" : "R");
+  if (Settings(results).tuning_varies) headings.emplace_back("Tuning");
+  headings.emplace_back("Method");
+  return headings;
+}
+
+/// A per-term metric spans its terms.
 std::vector<GridRow> header_of(const std::vector<std::string>& labels,
                                std::span<const Column> columns) {
   GridRow upper{std::vector<GridCell>(labels.size())};
   GridRow lower{{labels.begin(), labels.end()}};
   for (std::size_t i = 0; i < columns.size(); ++i) {
-    const Column& column = columns[i];
-    lower.cells.emplace_back(column.metric->label);
-    const bool zeros = column.metric->name == "ic" && i > 0 && columns[i - 1].metric->name == "c";
-    if (zeros) {
+    const Metric& metric = *columns[i].metric;
+    const std::string before = i > 0 ? columns[i - 1].metric->name : "";
+    lower.cells.push_back(metric.per_term() ? coefficient_label(columns[i].term) : metric.label);
+    if (metric.name == "ic" && before == "c") {
       upper.cells.back() = GridCell("No. of zeros", 2);
+    } else if (metric.name == before) {
+      ++upper.cells.back().span;
     } else {
-      upper.cells.push_back(coefficient_label(column.term));
+      upper.cells.emplace_back(metric.per_term() ? metric.label : "");
     }
   }
   const auto empty = [](const GridCell& cell) { return cell.text.empty(); };
@@ -77,14 +115,15 @@ std::vector<std::string> notes_of(const Results& results, const TableOptions& op
   if (std::string partial = partial_notice(results); !partial.empty()) notes.push_back(partial);
   std::vector<std::string> legend{replicates_note(results)};
   if (options.mcse) legend.emplace_back("Monte Carlo standard errors are in parentheses.");
-  bool per_term = false;
-  for (const Column& column : columns) {
-    position_in(legend, column.metric->label + ": " + column.metric->meaning + ".");
-    per_term = per_term || column.metric->per_term();
+  std::vector<std::string> terms;
+  for (const auto& [metric, term, format] : columns) {
+    position_in(legend, metric->label + ": " + meaning_of(*metric, results) + ".");
+    if (metric->per_term()) position_in(terms, term);
   }
-  if (const std::size_t terms = true_terms(results).size(); per_term && terms > options.terms) {
-    legend.push_back(
-        fmt::format("The first {} of {} non-zero coefficients are shown.", options.terms, terms));
+  const std::size_t measured = measured_terms(results).size();
+  if (options.terms.empty() && !terms.empty() && terms.size() < measured) {
+    legend.push_back(fmt::format("{} of the {} measured coefficients {} shown.", terms.size(),
+                                 measured, terms.size() == 1 ? "is" : "are"));
   }
   notes.push_back(join(legend, " "));
   if (const std::size_t failures = failed_fits(results); failures > 0) {
@@ -101,8 +140,8 @@ std::string results_csv(const Results& results, const MetricList& wanted) {
   std::string csv = csv_line(header);
   for (const CellResults& cell : results.cells) {
     for (const Summary& summary : cell.summaries) {
-      const Metric* metric = &find_metric(summary.metric);
-      if (!wanted.empty() && std::count(wanted.begin(), wanted.end(), metric) == 0) continue;
+      if (!wanted.empty() && std::ranges::count(wanted, summary.metric, &Metric::name) == 0)
+        continue;
       csv += csv_line(summary_cells(cell, summary));
     }
   }
@@ -112,14 +151,34 @@ std::string results_csv(const Results& results, const MetricList& wanted) {
 }  // namespace
 
 MetricList parse_metrics(std::string_view names) {
+  MetricList known;
+  std::vector<std::string> known_names;
+  for (const std::span<const Metric> part : {metrics(), metrics_on_request()}) {
+    for (const Metric& metric : part) {
+      known.push_back(&metric);
+      known_names.push_back(metric.name);
+    }
+  }
   MetricList list;
-  const bool all = lower_case(trim(names)) == "all";
-  for (const std::string& name : all ? metric_names() : split(names, ',')) {
-    const Metric* metric = &find_metric(name);
-    if (std::count(list.begin(), list.end(), metric) == 0) list.push_back(metric);
+  for (const std::string& given : split(names, ',')) {
+    for (const std::string& name : same_name(given, "all") ? metric_names() : std::vector{given}) {
+      const Metric* metric = known[choose(name, known_names)];
+      if (std::ranges::count(list, metric) == 0) list.push_back(metric);
+    }
   }
   if (list.empty()) throw InputError("name at least one metric, or 'all'");
   return list;
+}
+
+void add_requested(const MetricList& metrics, Results& results) {
+  for (const Metric* metric : metrics) {
+    if (metric->as<OnRequest>() == nullptr) continue;
+    for (CellResults& cell : results.cells) {
+      std::ranges::move(summarise_on_request(*metric, cell.outline, cell.estimators, cell.records),
+                        std::back_inserter(cell.summaries));
+      std::ranges::stable_sort(cell.summaries, {}, &Summary::estimator);
+    }
+  }
 }
 
 void blank_repeats(std::vector<GridRow>& rows, std::size_t columns, std::size_t grouping) {
@@ -134,17 +193,14 @@ void blank_repeats(std::vector<GridRow>& rows, std::size_t columns, std::size_t 
 
 Grid results_grid(const Results& results, const TableOptions& options) {
   const bool shows_tuning = Settings(results).tuning_varies;
-  std::vector<std::string> labels = results.factors;
-  labels.emplace_back("R");
-  if (shows_tuning) labels.emplace_back("Tuning");
-  labels.emplace_back("Method");
-
+  const std::vector<std::string> labels = label_headings(results, options.in_words);
   const std::vector<Column> columns = columns_of(results, options);
-  Grid grid{.title = title_of(results),
+  Grid grid{.title = options.caption.empty() ? title_of(results) : options.caption,
             .header = header_of(labels, columns),
             .notes = notes_of(results, options, columns),
             .label_columns = labels.size()};
   if (!partial_notice(results).empty()) grid.title += " (partial)";
+  if (options.warns) grid.warnings = statistical_cautions(results);
   std::size_t most_estimators = 0;
   for (const CellResults& cell : results.cells) {
     most_estimators = std::max(most_estimators, cell.estimators.size());
@@ -191,7 +247,7 @@ std::vector<std::string> summary_cells(const CellResults& cell, const Summary& s
 std::string format_table(const Results& results, TableFormat format, const TableOptions& options) {
   if (format == TableFormat::csv) return results_csv(results, options.metrics);
   const Grid grid = results_grid(results, options);
-  return render({&grid, 1}, format);
+  return render({&grid, 1}, format, options.latex);
 }
 
 }  // namespace geesim

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,13 +13,24 @@ namespace geesim {
 
 using MetricList = std::vector<const Metric*>;
 
-/// From "cf,mmspe" or "all". Throws an InputError that lists the names.
+/// From "cf,mmspe" or "all", which leaves out those on request. Throws an InputError that lists the
+/// names.
 MetricList parse_metrics(std::string_view names);
 
+/// Computes those of the metrics that a result has only on request.
+void add_requested(const MetricList& metrics, Results& results);
+
 struct TableOptions {
-  MetricList metrics;     ///< If empty: the paper's columns, or in CSV every metric.
-  std::size_t terms = 3;  ///< How many coefficients a per-term metric shows. CSV has them all.
+  MetricList metrics;  ///< If empty: those that suit the study, or in CSV every metric.
+  /// The terms that a per-term metric shows. If empty: the first of those measured, which are
+  /// `term_count`, or else three or all that are reported. CSV has them all.
+  std::vector<std::string> terms;
+  std::optional<std::size_t> term_count;
   bool mcse = false;      ///< Puts each value's Monte Carlo error after it. CSV always has it.
+  bool in_words = false;  ///< Heads the factors with words, not with their keys.
+  bool warns = true;
+  std::string caption;  ///< In place of the study's title.
+  LatexOptions latex;
 };
 
 /// A row for each cell and estimator, laid out as in the paper.

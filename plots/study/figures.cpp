@@ -4,9 +4,7 @@
 
 #include <algorithm>
 #include <iterator>
-#include <limits>
 
-#include "geesim/error.hpp"
 #include "outputs/published/comparison.hpp"
 #include "outputs/tables/labels.hpp"
 #include "plots/drawing/layout.hpp"
@@ -79,23 +77,6 @@ std::vector<FigureKind> parse_figure_kinds(std::string_view names) {
     kinds.push_back(static_cast<FigureKind>(choose(name, kind_names)));
   }
   return kinds;
-}
-
-std::vector<CellRange> parse_cell_ranges(std::string_view text) {
-  if (lower_case(trim(text)) == "all") return {{1, std::numeric_limits<std::size_t>::max()}};
-  std::vector<CellRange> ranges;
-  for (const std::string& piece : split(text, ',')) {
-    const std::size_t dash = piece.find('-');
-    const std::size_t first = parse_count(trim(piece.substr(0, dash))).value_or(0);
-    const std::size_t last =
-        dash == std::string::npos ? first : parse_count(trim(piece.substr(dash + 1))).value_or(0);
-    if (first == 0 || last < first) {
-      throw InputError("'" + piece +
-                       "' must be a cell's number from 1, a range such as 4-6, or 'all'");
-    }
-    ranges.push_back({first, last});
-  }
-  return ranges;
 }
 
 std::vector<Chart> Figures::flatten() && {

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "outputs/tables/selection.hpp"
 #include "outputs/tables/table.hpp"
 #include "plots/drawing/chart.hpp"
 
@@ -16,15 +17,6 @@ enum class FigureKind { efficiency, published, lollipop, trend, nested_loop, zip
 /// From "zip,lollipop". Throws an InputError that lists the names.
 std::vector<FigureKind> parse_figure_kinds(std::string_view names);
 std::span<const std::string> figure_kind_names();
-
-/// Cells `first` to `last`, counted from 1.
-struct CellRange {
-  std::size_t first = 1;
-  std::size_t last = 1;
-};
-
-/// From "1,4-6" or "all". Throws an InputError.
-std::vector<CellRange> parse_cell_ranges(std::string_view text);
 
 struct FigureOptions {
   std::vector<FigureKind> kinds;  ///< If empty, all that suit the study.

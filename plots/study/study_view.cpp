@@ -19,14 +19,18 @@ bool multiplies(const Metric& metric) {
 }
 
 std::string chosen_term(const Results& results, const std::string& wanted) {
-  const std::vector<std::string> terms = true_terms(results);
+  const std::vector<std::string> terms = measured_terms(results);
   if (wanted.empty()) {
     if (terms.empty()) return "";
-    return terms.size() > 1 && terms.front() == "intercept" ? terms[1] : terms.front();
+    return reported_terms(results).empty() && terms.size() > 1 && terms.front() == "intercept"
+               ? terms[1]
+               : terms.front();
   }
   if (std::count(terms.begin(), terms.end(), wanted) > 0) return wanted;
-  throw InputError(fmt::format("--term: '{}' is not among the non-zero coefficients of {}: {}",
-                               wanted, results.name, terms.empty() ? "none" : join(terms, ", ")));
+  throw InputError(
+      fmt::format("--term: '{}' is not among the non-zero or reported coefficients of {}: {}. "
+                  "--report adds one that is zero",
+                  wanted, results.name, terms.empty() ? "none" : join(terms, ", ")));
 }
 
 }  // namespace
@@ -103,13 +107,8 @@ StudyView::StudyView(const Results& results, std::string name, const Palette& pa
       palette_(palette),
       options_(options),
       term_(chosen_term(results, options.term)),
-      settings_(results) {
-  for (const CellRange& range : options.cells) {
-    if (range.first <= results.cells.size()) continue;
-    throw InputError(fmt::format("--cells: {} has no cell {}, only {}", results.name, range.first,
-                                 counted(results.cells.size(), "cell")));
-  }
-}
+      settings_(results),
+      named_cells_(cells_in(options.cells, results.cells.size(), results.name)) {}
 
 MetricList StudyView::metrics() const {
   MetricList list = options_.metrics;
@@ -122,15 +121,7 @@ MetricList StudyView::metrics() const {
 }
 
 std::vector<std::size_t> StudyView::cells(std::size_t most) const {
-  if (options_.cells.empty()) return sample_of_grid(results_.cells.size(), most);
-  std::vector<std::size_t> chosen;
-  for (std::size_t i = 0; i < results_.cells.size(); ++i) {
-    const auto holds = [i](const CellRange& range) {
-      return range.first <= i + 1 && i < range.last;
-    };
-    if (std::any_of(options_.cells.begin(), options_.cells.end(), holds)) chosen.push_back(i);
-  }
-  return chosen;
+  return named_cells_.empty() ? sample_of_grid(results_.cells.size(), most) : named_cells_;
 }
 
 Chart StudyView::chart(const std::string& name, const std::string& subject,

@@ -81,6 +81,7 @@ class StudyView {
   const FigureOptions& options_;
   std::string term_;
   Settings settings_;
+  std::vector<std::size_t> named_cells_;
 };
 
 }  // namespace geesim

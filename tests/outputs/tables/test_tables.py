@@ -21,12 +21,14 @@ def test_csv_has_the_factors_then_the_fixed_columns_and_every_metric():
     rows = tidy(result("plain"))
     assert list(rows[0]) == ["subjects", "data", "estimator", "method", "correlation", "tuning",
                              "metric", "term", "value", "mcse", "replicates"]
-    whole = "c ic cf amse amspe mmspe relative_efficiency failed".split()
-    per_term = "bias sd ci coverage".split()
+    whole = ("c ic cf amse amspe mmspe relative_efficiency failed tpr fdr model_size underfit "
+             "overfit").split()
+    per_term = ("bias sd ci coverage mse relative_bias model_se se_error be_coverage "
+                "interval_length rejection selected").split()
     expected = {(m, "") for m in whole} | {(m, x) for m in per_term for x in ("x1", "x2")}
     assert {(row["metric"], row["term"]) for row in rows} == expected
     assert len(rows) == 6 * 4 * len(expected)
-    assert all(row["value"] and row["mcse"] for row in rows)
+    assert all(row["value"] and row["mcse"] for row in rows if int(row["replicates"]) > 1)
 
 
 @pytest.mark.parametrize("form", ["text", "markdown", "latex"])
@@ -114,5 +116,6 @@ def test_latex_compiles_with_no_package_and_labels_stay_text():
     parts = [table(result(name), "--format", "latex") for name in names]
     parts.append(table(paper_result(2), "--format", "latex", "--metrics", "all", "--mcse"))
     typeset(parts)
-    shown = subprocess.check_output(["pdftotext", "tables.pdf", "-"], text=True)
+    shown = "".join(subprocess.check_output(["pdftotext", "-raw", "tables.pdf", "-"],
+                                            text=True).split())
     assert all(label in shown for label in ("alert(1)", "100%s%n", "=1+1", "@X&#x41;&amp;"))

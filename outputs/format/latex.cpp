@@ -1,0 +1,205 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "outputs/format/grid.hpp"
+#include "outputs/format/latex_layout.hpp"
+#include "outputs/format/markup.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+constexpr double float_height = 535;  // An article's page holds 541 to 550 points.
+constexpr TypeSize note_size{8, 9.5, 40.5};
+
+std::string select(const TypeSize& size) {
+  return fmt::format("\\fontsize{{{}}}{{{}}}\\selectfont", size.points, size.leading);
+}
+
+/// Escaped, and free to break anywhere within a word that is wider than the room.
+std::string breakable(std::string_view text, double room) {
+  std::vector<std::string> words = split(single_line(text), ' ');
+  for (std::string& word : words) {
+    std::vector<std::string> pieces;
+    if (typeset_width(word) <= room + 1e-6) {
+      pieces.push_back(escape_latex(word));
+    } else {
+      for (const Character& character : characters(word)) {
+        pieces.push_back(escape_latex(character.bytes));
+      }
+    }
+    word = join(pieces, "\\hspace{0pt}");
+  }
+  return join(words, " ");
+}
+
+/// Text whose words are so wide that a justified line could run into the margin.
+bool is_unwieldy(std::string_view text) {
+  constexpr double longest_word = 10;
+  return std::ranges::any_of(
+      split(text, ' '), [](const std::string& word) { return typeset_width(word) > longest_word; });
+}
+
+/// Fills `table` environments with tabulars, and starts another where a page is full.
+class LatexWriter {
+ public:
+  LatexWriter(const Grid& grid, const LatexOptions& options)
+      : grid_(grid), options_(options), layout_(latex_layout(grid)) {}
+
+  std::string write() {
+    const std::string notes = notes_text();
+    const double notes_height =
+        notes.empty()
+            ? 0
+            : note_size.leading * (1 + static_cast<double>(typeset_lines(notes, note_size.line)));
+    open_float();
+    for (const LatexPanel& panel : layout_.panels) {
+      const bool is_last = &panel == &layout_.panels.back();
+      add_panel(panel, is_last ? std::min(notes_height, float_height / 2) : 0);
+    }
+    if (!notes.empty()) {
+      if (notes_height > room_) next_float();
+      latex_ += fmt::format("\\par\\smallskip\\parbox{{\\linewidth}}{{{}\\raggedright {}}}\n",
+                            select(note_size), breakable(notes, note_size.line / 2));
+    }
+    latex_ += "\\end{table}\n";
+    const bool needs_macro = latex_.find("\\geesimtext") != std::string::npos;
+    return needs_macro ? std::string(latex_text_macro) + '\n' + latex_ : latex_;
+  }
+
+ private:
+  [[nodiscard]] std::string notes_text() const {
+    std::vector<std::string> sentences = grid_.notes;
+    for (const std::string& warning : grid_.warnings) sentences.push_back("Warning: " + warning);
+    return join(sentences, " ");
+  }
+
+  void open_float() {
+    constexpr double caption_line = 30;  // In ems, with room for "Table 10:".
+    constexpr double caption_leading = 14.5;
+    const bool continued = !latex_.empty();
+    latex_ += "\\begin{table}[htbp]\n\\centering\n";
+    room_ = float_height;
+    is_empty_ = true;
+    if (!grid_.title.empty()) {
+      const std::string title = grid_.title + (continued ? " (continued)" : "");
+      const std::string text = breakable(title, caption_line / 2);
+      if (continued) latex_ += "\\addtocounter{table}{-1}\n";
+      if (is_unwieldy(title)) latex_ += "\\setlength{\\emergencystretch}{\\linewidth}\n";
+      latex_ += "\\caption{" + text + "}\n";
+      room_ -= caption_leading * (1 + static_cast<double>(typeset_lines(title, caption_line)));
+    }
+    if (!continued && !options_.label.empty()) latex_ += "\\label{" + options_.label + "}\n";
+    latex_ += fmt::format("\\smallskip{}\\setlength{{\\tabcolsep}}{{{}em}}\n", select(layout_.size),
+                          layout_.size.padding);
+  }
+
+  void next_float() {
+    latex_ += "\\end{table}\n\\clearpage\n";  // LaTeX holds only a few dozen floats at a time.
+    open_float();
+  }
+
+  /// The leading rows that fit the room, in whole groups where possible.
+  [[nodiscard]] std::size_t rows_within(const LatexPanel& panel, std::span<const GridRow> rows,
+                                        double room) const {
+    std::size_t most = 0;
+    for (; most < rows.size(); ++most) {
+      room -= panel.height(rows[most], layout_.size);
+      if (room < 0) break;
+    }
+    for (std::size_t count = most; count > most / 3 && most < rows.size(); --count) {
+      if (rows[count].starts_group) return count;
+    }
+    return most;
+  }
+
+  /// Leaves room for `reserve` after its last row.
+  void add_panel(const LatexPanel& panel, double reserve) {
+    double head = 28;  // The rules, and the space above.
+    for (const GridRow& row : panel.grid.header) head += panel.height(row, layout_.size);
+    std::span<const GridRow> rest = panel.grid.rows;
+    do {
+      const auto all_fit = [&] {
+        return rows_within(panel, rest, room_ - head - reserve) == rest.size();
+      };
+      if (!is_empty_ && !all_fit()) next_float();
+      std::size_t count = rows_within(panel, rest, room_ - head);
+      if (count == rest.size()) count = rows_within(panel, rest, room_ - head - reserve);
+      count = std::min(std::max<std::size_t>(count, 1), rest.size());
+      if (!is_empty_) latex_ += "\\par\\medskip\n";
+      latex_ += tabular(panel, rest.first(count));
+      room_ -= head;
+      for (const GridRow& row : rest.first(count)) room_ -= panel.height(row, layout_.size);
+      is_empty_ = false;
+      rest = rest.subspan(count);
+    } while (!rest.empty());
+  }
+
+  [[nodiscard]] std::string cell_text(const LatexPanel& panel, const PlacedCell& at,
+                                      bool is_heading) const {
+    const GridCell& cell = at.cell;
+    const bool wraps = panel.wraps(at, layout_.size);
+    const double room = panel.room(at, layout_.size);
+    std::string content = cell.latex;
+    if (content.empty()) content = wraps ? breakable(cell.text, room) : escape_latex(cell.text);
+    const bool negative = content.size() > 1 && content[0] == '-' && std::isdigit(content[1]) != 0;
+    if (negative) content.replace(0, 1, "$-$");
+    if (cell.strong) content = "\\textbf{" + content + "}";
+    if (wraps) {
+      const char* side = panel.grid.aligns_left(at.column) ? "raggedright" : "raggedleft";
+      content =
+          fmt::format("\\parbox[{}]{{{:.2f}em}}{{\\{}\\strut {}\\strut}}", is_heading ? 'b' : 't',
+                      room + 0.005, cell.span > 1 ? "centering" : side, content);
+    }
+    if (cell.span == 1) return content;
+    return fmt::format("\\multicolumn{{{}}}{{c}}{{{}}}", cell.span, content);
+  }
+
+  [[nodiscard]] std::string row_text(const LatexPanel& panel, const GridRow& row,
+                                     bool is_heading = false) const {
+    std::vector<std::string> cells;
+    std::string underlines;
+    for (const PlacedCell& at : placed(row)) {
+      cells.push_back(cell_text(panel, at, is_heading));
+      if (at.cell.span == 1 || at.cell.text.empty()) continue;
+      underlines += fmt::format(" \\{}{{{}-{}}}", options_.booktabs ? "cmidrule(lr)" : "cline",
+                                at.column + 1, at.column + at.cell.span);
+    }
+    return join(cells, " & ") + " \\\\" + underlines + '\n';
+  }
+
+  [[nodiscard]] std::string rule(const char* place) const {
+    return options_.booktabs ? fmt::format("\\{}rule\n", place) : "\\hline\n";
+  }
+
+  [[nodiscard]] std::string tabular(const LatexPanel& panel, std::span<const GridRow> rows) const {
+    std::string latex = "\\begin{tabular}{";
+    for (std::size_t column = 0; column < panel.widths.size(); ++column) {
+      latex += panel.grid.aligns_left(column) ? 'l' : 'r';
+    }
+    latex += "}\n" + rule("top");
+    for (const GridRow& row : panel.grid.header) latex += row_text(panel, row, true);
+    for (const GridRow& row : rows) {
+      if (&row == rows.data() ? !panel.grid.header.empty() : row.starts_group) latex += rule("mid");
+      latex += row_text(panel, row);
+    }
+    return latex + rule("bottom") + "\\end{tabular}\n";
+  }
+
+  const Grid& grid_;
+  const LatexOptions& options_;
+  LatexLayout layout_;
+  std::string latex_;
+  double room_ = 0;       ///< What is left of the float's page.
+  bool is_empty_ = true;  ///< The float has no tabular yet.
+};
+
+}  // namespace
+
+std::string to_latex(const Grid& grid, const LatexOptions& options) {
+  return LatexWriter(grid, options).write();
+}
+
+}  // namespace geesim
