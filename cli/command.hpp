@@ -58,6 +58,7 @@ std::unique_ptr<Command> make_run_command();
 std::unique_ptr<Command> make_check_command();
 std::unique_ptr<Command> make_table_command();
 std::unique_ptr<Command> make_compare_command();
+std::unique_ptr<Command> make_export_command();
 std::unique_ptr<Command> make_status_command();
 std::unique_ptr<Command> make_merge_command();
 std::unique_ptr<Command> make_replay_command();

@@ -34,6 +34,7 @@ constexpr CommandEntry command_entries[] = {
     {"replay", "Repeat one fit with a trace of its iterations", make_replay_command},
     {"table", "Print the table of a result", make_table_command},
     {"compare", "Put a result beside the published values", make_compare_command},
+    {"export", "Print the replicates of a result as CSV", make_export_command},
     {"plot", "Draw the figures of results", make_plot_command},
     {"report", "Write results as one self-contained HTML page", make_report_command},
     {"fit", "Fit an estimator to your own data", make_fit_command},

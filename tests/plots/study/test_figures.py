@@ -169,7 +169,7 @@ def test_the_published_figure_has_both_values_and_both_errors():
 def test_the_zip_and_selection_figures_add_up_to_the_metrics():
     path = result("plain")
     zipped, selected = plot(path, "--figures", "zip,selection", "--cells", 2, "--term", "x2")
-    values = {(row["estimator"], row["metric"], row["term"]): float(row["value"])
+    values = {(row["estimator"], row["metric"], row["term"]): float(row["value"] or "nan")
               for row in tidy(path) if (row["subjects"], row["data"]) == ("20", "outliers")}
     for estimator in {key[0] for key in values}:
         holds = [float(row["x_low"]) <= -0.5 <= float(row["x_high"])
