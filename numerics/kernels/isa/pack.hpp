@@ -1,6 +1,7 @@
 #pragma once
 
-// One vector register of doubles, for the instruction set that this file is compiled for.
+// One vector register of doubles, for the instruction set that this file is compiled for. The
+// baseline is SSE2 on x86-64, and NEON with its fused multiply-add on aarch64.
 //
 // Code in this folder lives in a namespace named after its set, and calls no inline function from
 // outside it: the linker would keep one copy of such a function, perhaps the AVX-512 one.
@@ -9,6 +10,8 @@
 
 #ifdef __AVX2__
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 namespace geesim::GEESIM_ISA {
@@ -71,12 +74,12 @@ template <typename Body>
 template <typename Operation>
 double reduce(Pack v, Operation operation) {
 #if defined(__AVX512F__)
-  v = operation(v, __builtin_shufflevector(v, v, 4, 5, 6, 7, 0, 1, 2, 3));
-  v = operation(v, __builtin_shufflevector(v, v, 2, 3, 0, 1, 6, 7, 4, 5));
-  return operation(v, __builtin_shufflevector(v, v, 1, 0, 3, 2, 5, 4, 7, 6))[0];
+  v = operation(v, Pack{v[4], v[5], v[6], v[7], v[0], v[1], v[2], v[3]});
+  v = operation(v, Pack{v[2], v[3], v[0], v[1], v[6], v[7], v[4], v[5]});
+  return operation(v, Pack{v[1], v[0], v[3], v[2], v[5], v[4], v[7], v[6]})[0];
 #elif defined(__AVX2__)
-  v = operation(v, __builtin_shufflevector(v, v, 2, 3, 0, 1));
-  return operation(v, __builtin_shufflevector(v, v, 1, 0, 3, 2))[0];
+  v = operation(v, Pack{v[2], v[3], v[0], v[1]});
+  return operation(v, Pack{v[1], v[0], v[3], v[2]})[0];
 #else
   return operation(v, Pack{v[1], v[0]})[0];
 #endif
@@ -92,6 +95,8 @@ inline unsigned less(Pack a, Pack b) {
   return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
 #elif defined(__AVX2__)
   return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ));
+#elif defined(__aarch64__)
+  return static_cast<unsigned>(vaddvq_u64(vcltq_f64(a, b) & uint64x2_t{1, 2}));
 #else
   return static_cast<unsigned>(a[0] < b[0]) | static_cast<unsigned>(a[1] < b[1]) << 1U;
 #endif
