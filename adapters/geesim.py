@@ -3,14 +3,16 @@
     import geesim, numpy
     geesim.serve(lambda data: {"estimate": numpy.linalg.lstsq(data.x, data.y, rcond=None)[0]})
 
-The function takes a Data and returns `estimate`, and perhaps `se` and `converged`. A vector has a
-value for each column of x, or is a mapping from the names of terms.
+The function takes a Data and returns `estimate`, and perhaps `se`, `df` and `converged`. A vector
+has a value for each column of x, or is a mapping from the names of terms.
 """
 from __future__ import annotations
 
 import os
 import random
+import site
 import sys
+import sysconfig
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Callable
 
@@ -34,7 +36,59 @@ class Data:
     terms: list[str]
     family: str
     seed: int
-    options: dict[str, str]
+    options: dict[str, Any]
+
+
+class _LoadedFiles:
+    """The files of code that are loaded, but for Python's own and those of installed packages."""
+
+    def __init__(self) -> None:
+        folders = [sysconfig.get_path("stdlib"), sysconfig.get_path("platstdlib"),
+                   site.getusersitepackages(), *site.getsitepackages()]
+        self._installed = tuple(os.path.join(path, "") for folder in folders
+                                for path in (folder, os.path.realpath(folder)))
+        self._modules: set[str] = set()
+        self._run: set[str] = set()
+        sys.addaudithook(self._audit)
+
+    def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
+        """Catches code that is no module, as with runpy or exec(open(...).read())."""
+        if event == "exec":
+            path = getattr(arguments[0], "co_filename", "")
+        elif event == "open" and not arguments[2] & (os.O_WRONLY | os.O_RDWR):
+            path = str(arguments[0])
+        else:
+            return
+        if path.endswith(".py"):
+            self._run.add(os.path.join(os.getcwd(), path))
+
+    def take(self) -> list[str]:
+        """Those that were loaded since the last call."""
+        paths, self._run = self._run, set()
+        if len(sys.modules) != len(self._modules):
+            modules = dict(sys.modules)
+            for name in modules.keys() - self._modules:
+                path = getattr(modules[name], "__dict__", {}).get("__file__")
+                if isinstance(path, str):
+                    paths.add(path)
+            self._modules = set(modules)
+        return sorted(path for path in paths
+                      if not path.startswith(self._installed) and "/site-packages/" not in path)
+
+
+_loaded_files = _LoadedFiles()
+
+
+def _options(fields: dict[str, str]) -> dict[str, Any]:
+    """The entry's own options come last, and take the place of common ones of the same name."""
+    options: dict[str, Any] = {}
+    for key, text in fields.items():
+        kind, _, name = key.partition(".")
+        if kind == "number":
+            options[name] = int(text) if text.lstrip("-").isdigit() else float(text)
+        else:
+            options[name or key] = text
+    return options
 
 
 def _read_request(line: bytes, stream: BufferedReader) -> tuple[str, Data]:
@@ -47,7 +101,7 @@ def _read_request(line: bytes, stream: BufferedReader) -> tuple[str, Data]:
     request_id, family, seed = values.pop("id"), values.pop("family"), int(values.pop("seed"))
     return request_id, Data(
         subject=columns[0].astype(np.int64), time=columns[1], y=columns[2], offset=columns[3],
-        x=columns[4:].T, terms=terms, family=family, seed=seed, options=values)
+        x=columns[4:].T, terms=terms, family=family, seed=seed, options=_options(values))
 
 
 def _by_term(values: Any, what: str, terms: list[str], absent: float) -> list[float]:
@@ -75,6 +129,9 @@ def _answer(fit: Callable[[Data], Any], data: Data) -> str:
     numbers = _by_term(result.get("estimate"), "estimate", terms, 0.0)
     if result.get("se") is not None:
         numbers += _by_term(result["se"], "se", terms, np.nan)
+        if (df := result.get("df")) is not None:
+            is_one = np.ndim(df) == 0 and not hasattr(df, "keys")
+            numbers += _by_term([df] * len(terms) if is_one else df, "df", terms, np.nan)
     verdict = "converged" if result.get("converged", True) else "not_converged"
     return " ".join([verdict, *map(repr, numbers)])
 
@@ -92,5 +149,8 @@ def serve(fit: Callable[[Data], Any]) -> None:
             try:
                 answer = _answer(fit, data)
             except Exception as error:
-                answer = " ".join(f"error {type(error).__name__}: {error}".split())
+                verdict = "out_of_memory" if isinstance(error, MemoryError) else "error"
+                answer = " ".join(f"{verdict} {type(error).__name__}: {error}".split())
+            for path in _loaded_files.take():
+                print(request_id, "loaded", path, file=answers)
             print(request_id, answer, file=answers)

@@ -84,7 +84,8 @@ bool same(const Fit& a, const Fit& b) {
   return a.status == b.status && same(a.lambda, b.lambda) && same(a.constant, b.constant) &&
          std::equal(a.coefficients.begin(), a.coefficients.end(), b.coefficients.begin(),
                     b.coefficients.end(), [](const Coefficient& x, const Coefficient& y) {
-                      return x.term == y.term && same(x.estimate, y.estimate) && same(x.se, y.se);
+                      return x.term == y.term && same(x.estimate, y.estimate) && same(x.se, y.se) &&
+                             same(x.df, y.df);
                     });
 }
 

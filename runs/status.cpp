@@ -149,6 +149,16 @@ std::vector<std::string> cautions_about(const std::string& path, const Results& 
   return cautions;
 }
 
+std::size_t untimed_fits(const Results& results) {
+  std::size_t count = 0;
+  for (const CellResults& cell : results.cells) {
+    for (std::size_t e = 0; e < cell.estimators.size(); ++e) {
+      cell.records(e, [&](const Record& record) { count += std::isnan(record.seconds) ? 1 : 0; });
+    }
+  }
+  return count;
+}
+
 std::string describe_missing(const Results& results) {
   std::string text = fmt::format("{}{} of {} missing:", results.until ? "at least " : "",
                                  missing_fits(results), counted(planned_fits(results), "fit"));
@@ -182,8 +192,12 @@ RunStatus read_status(const std::string& path) {
 std::string status_text(const RunStatus& status) {
   std::string text = headline(status) + "\n" + to_text(cells_grid(status));
   if (!status.failures.empty()) {
-    text += fmt::format("\n{}To repeat one: {}\n", to_text(failures_grid(status)),
-                        replay_command(status.path, status.failures.front()));
+    text += "\n" + to_text(failures_grid(status));
+    const auto may_pass = [](const Failures& f) { return may_be_retried({.status = f.cause}); };
+    if (std::any_of(status.failures.begin(), status.failures.end(), may_pass)) {
+      text += "To try the errors and timeouts again, run the study with --retry-failed.\n";
+    }
+    text += "To repeat one: " + replay_command(status.path, status.failures.front()) + "\n";
   }
   std::vector<std::string> notes = status.results.warnings;
   if (missing_fits(status.results) > 0) {

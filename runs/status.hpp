@@ -24,6 +24,8 @@ std::vector<Failures> failures_of(const Results& results);
 /// What a user should hear about a finished run: failed fits, and a precision that was not reached.
 std::vector<std::string> cautions_about(const std::string& path, const Results& results);
 
+std::size_t untimed_fits(const Results& results);
+
 /// How many fits are missing and, a line for each cell, in which replicates.
 std::string describe_missing(const Results& results);
 

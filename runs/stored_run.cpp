@@ -3,40 +3,49 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
+#include "engine/run/frugal_runner.hpp"
 #include "engine/run/progress.hpp"
-#include "engine/run/runner.hpp"
 #include "geesim/error.hpp"
 #include "outputs/store/merge.hpp"
 #include "outputs/store/mismatch.hpp"
+#include "runs/stale_fits.hpp"
+#include "support/text.hpp"
 
 namespace geesim {
 namespace {
+
+[[noreturn]] void refuse_run(const Store& store, const std::string& differences, bool some_match) {
+  throw InputError(fmt::format(
+      "{} holds results of '{}' that this run does not match:\n{}\n"
+      "Nothing was changed. To go on, undo the difference or add one of:\n"
+      "  -o OTHER.h5   to keep both\n{}"
+      "  --overwrite   to delete the stored results and start afresh",
+      store.path(), store.manifest()->name, differences,
+      some_match ? "  --prune       to keep the stored fits that match and drop the rest\n" : ""));
+}
 
 [[noreturn]] void refuse_mismatch(const Store& store, const Manifest& study) {
   const Manifest& stored = *store.manifest();
   const bool some_match = stored.same_numbers(study) &&
                           std::any_of(study.series.begin(), study.series.end(),
                                       [&](SeriesKey key) { return stored.series.contains(key); });
-  throw InputError(fmt::format(
-      "{} holds results of '{}' that this run does not match:\n{}\n"
-      "Nothing was changed. To go on, undo the difference or add one of:\n"
-      "  -o OTHER.h5   to keep both\n{}"
-      "  --overwrite   to delete the stored results and start afresh",
-      store.path(), stored.name, describe_mismatch(stored, study, "the results", "this run"),
-      some_match ? "  --prune       to keep the stored fits that match and drop the rest\n" : ""));
+  refuse_run(store, describe_mismatch(stored, study, "the results", "this run"), some_match);
 }
 
 }  // namespace
 
 StoredRun::StoredRun(const Study& study, const std::string& path, std::optional<Shard> shard,
-                     OnMismatch on_mismatch)
+                     OnMismatch on_mismatch, RunMode mode)
     : study_(study),
       shard_(shard),
       on_mismatch_(on_mismatch),
+      mode_(mode),
       manifest_(manifest_of(study)),
       store_(path, parts_of_other_shards(manifest_, shard.value_or(Shard{}))),
-      stages_(study.cells.size(), {study.until ? study.until->min_replicates : study.replicates}) {
+      stages_(study.cells.size()),
+      wanted_(study.cells.size(), study.until ? study.until->min_replicates : study.replicates) {
   check_writable(path);
   if (path_exists(store_.parts_folder())) check_writable(path_in(store_.parts_folder(), "part"));
   if (on_mismatch_ != OnMismatch::overwrite) judge();
@@ -44,24 +53,73 @@ StoredRun::StoredRun(const Study& study, const std::string& path, std::optional<
 
 void StoredRun::survey(const Checkpoint& checkpoint) {
   store_.read([&] {
+    records_ = stale_.empty() ? store_.records()
+                              : std::make_shared<const RecordIndex>(store_.files(), stale_);
     if (!store_.manifest() || !store_.manifest()->same_numbers(manifest_)) return;
+    rounds_done_ = 0;
     for (std::size_t c = 0; c < stages_.size(); ++c) {
-      stages_[c] =
-          stage_of(manifest_, manifest_.cells[c], *store_.records(), stages_[c], checkpoint);
+      const ManifestCell& cell = manifest_.cells[c];
+      stages_[c] = stage_of(manifest_, cell, *records_, stages_[c], checkpoint);
+      wanted_[c] = stages_[c].replicates;
+      if (!mode_.in_rounds) continue;
+      const Round round = round_of(manifest_, cell, *records_, checkpoint);
+      rounds_done_ += round.done;
+      if (!stages_[c].precise) wanted_[c] = round.end;
     }
   });
 }
 
+std::vector<Job> StoredRun::plan(Shard shard, const StoredReplicates& stored) const {
+  shard.in_rounds = mode_.in_rounds;
+  return plan_work(study_, wanted_, shard, stored);
+}
+
 std::vector<Job> StoredRun::missing(Shard shard) const {
-  std::vector<std::size_t> replicates(stages_.size());
-  for (std::size_t c = 0; c < stages_.size(); ++c) replicates[c] = stages_[c].replicates;
-  return plan_work(study_, replicates, shard, [&](SeriesKey key) {
-    return store_.records() ? store_.records()->stored(key) : ReplicateSet();
-  });
+  return plan(shard,
+              [&](SeriesKey key) { return records_ ? records_->stored(key) : ReplicateSet(); });
 }
 
 void StoredRun::judge() {
+  stale_.clear();
   survey();
+  judge_study();
+  if (mode_.retry_failed) {
+    const std::vector<Job> own =
+        plan(shard_.value_or(Shard{}), [](SeriesKey) { return ReplicateSet(); });
+    FitSet failed;
+    store_.read([&] { failed = retriable_fits(*store_.records(), own); });
+    leave_out(failed);
+  }
+  judge_ingredients();
+}
+
+void StoredRun::leave_out(const FitSet& fits) {
+  if (fits.empty()) return;
+  for (const auto& [key, replicates] : fits) stale_[key] = stale_[key].with(replicates);
+  stages_.assign(stages_.size(), {});
+  survey();
+}
+
+void StoredRun::judge_ingredients() {
+  const Ingredients stored = records_->ingredients();
+  if (const Ingredient* other = conflict_between(stored, generator_ingredients())) {
+    refuse_run(store_, "  - " + describe(*other) + " give other numbers here", false);
+  }
+  std::set<std::string> differences;
+  FitSet outdated;
+  for (const EditedFile& file : edited_files(study_, stored)) {
+    differences.insert("  - " + file.difference);
+    for (const SeriesKey key : series_using(*store_.manifest(), file.ingredient)) {
+      outdated[key] = records_->stored(key);
+    }
+  }
+  if (!differences.empty() && on_mismatch_ != OnMismatch::prune) {
+    refuse_run(store_, join(std::vector(differences.begin(), differences.end()), "\n"), true);
+  }
+  leave_out(outdated);
+}
+
+void StoredRun::judge_study() {
   narrower_ = must_prune_ = false;
   if (!store_.manifest() || store_.manifest()->fingerprint == manifest_.fingerprint) return;
   const Manifest& stored = *store_.manifest();
@@ -88,7 +146,7 @@ void StoredRun::judge() {
 
 bool StoredRun::changes_study() const {
   const auto& stored = store_.manifest();
-  return !stored || (!narrower_ && stored->fingerprint != manifest_.fingerprint);
+  return !stored || !stale_.empty() || (!narrower_ && stored->fingerprint != manifest_.fingerprint);
 }
 
 void StoredRun::claim() {
@@ -110,6 +168,12 @@ void StoredRun::claim() {
 // different studies, at least one sees the other, and withdraws before it has computed anything.
 bool StoredRun::try_to_claim() {
   judge();
+  if (!stale_.empty()) {
+    merge_parts(store_, {.drop = stale_});
+    mode_.retry_failed = false;
+    judge();
+    if (!stale_.empty()) return false;
+  }
   std::shared_ptr<const Manifest> manifest = store_.manifest();
   const bool is_new = changes_study();
   if (is_new) {
@@ -143,13 +207,16 @@ void StoredRun::require_own_store() const {
       fmt::format("another process replaced the results at {} during this run", store_.path()));
 }
 
-// Each round plans from what the files hold, never from what this process believes it has done.
-// One round is enough, unless the study runs to a precision or a part was damaged meanwhile.
+// Each pass plans from what the files hold, never from what this process believes it has done.
+// One pass is enough, unless the study runs to a precision or a part was damaged
+// meanwhile, or workers were lost. Memory is the usual cause of that, so the threads are halved.
 bool StoredRun::compute(const RunOptions& options, RunOutcome& outcome) {
   constexpr int most_setbacks = 3;
   Progress progress(study_.name);
+  Ingredients known = records_->ingredients();
   const RunHooks hooks{.sink =
                            [&](const RecordBuffer& records) {
+                             add_ingredients(known, records.ingredients());
                              writer_->take(records);
                              progress.advance(records.size());
                              outcome.computed_fits += records.size();
@@ -161,22 +228,29 @@ bool StoredRun::compute(const RunOptions& options, RunOutcome& outcome) {
                              progress.clear();
                              options.abandon();
                            }};
-  Runner runner(study_.seed, options.threads, hooks);
-  for (int setbacks = 0; setbacks < most_setbacks;) {
-    const std::vector<Job> jobs = missing(shard_.value_or(Shard{}));
+  FrugalRunner runner(study_.seed, hooks, options.time_fits, [&](const std::string& text) {
+    progress.clear();
+    options.note(text);
+  });
+  for (int setbacks = 0;;) {
+    std::vector<Job> jobs = missing(shard_.value_or(Shard{}));
     if (jobs.empty()) return true;
+    if (setbacks == most_setbacks) break;
     progress.expect(count_fits(jobs), study_.until.has_value());
-    const bool finished = runner.run(jobs);
+    const std::size_t threads = options.threads >> (runner.loss() ? setbacks : 0);
+    const bool finished = runner.run(std::move(jobs), std::max<std::size_t>(threads, 1));
     writer_->save();
     if (!finished) return false;
 
-    const std::vector<Stage> before = stages_;
+    const std::vector<std::size_t> before = wanted_;
     survey([&] {
       if (options.should_stop()) throw Stopped();
     });
     require_own_store();
-    if (stages_ == before) ++setbacks;
+    setbacks = wanted_ == before ? setbacks + 1 : 0;
   }
+  outcome.loss = runner.loss();
+  if (outcome.loss) return false;
   throw std::runtime_error(
       fmt::format("parts in {} keep being damaged or lost", store_.parts_folder()));
 }
@@ -216,7 +290,7 @@ RunOutcome StoredRun::run(const RunOptions& options) {
     outcome.merging_seconds = watch.seconds();
   } catch (const Stopped&) {
     outcome.finished = false;
-  } catch (const InputError&) {  // The design cannot be drawn, and the user is about to change it.
+  } catch (const InputError&) {  // The user is about to change the study, or what it loads.
     withdraw();
     throw;
   }

@@ -1,5 +1,6 @@
 #include "support/files.hpp"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/stat.h>
@@ -9,6 +10,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
+#include <memory>
 #include <random>
 
 #include "geesim/error.hpp"
@@ -24,17 +26,23 @@ namespace fs = std::filesystem;
 
 std::string last_error() { return std::generic_category().message(errno); }
 
+/// After a failed call: returns if there is no such name, and throws for any other cause.
+void require_absence(const std::string& path) {
+  if (errno == ENOENT || errno == ENOTDIR) return;
+  if (errno == EACCES || errno == ELOOP || errno == ENAMETOOLONG)
+    refuse_to_read(path, last_error());
+  throw std::system_error(errno, std::generic_category(), "cannot read " + path);
+}
+
+/// Whether a failed link() means that the file system, or this user, cannot have hard links.
+bool lacks_links() { return errno == EPERM || errno == ENOTSUP || errno == ENOSYS; }
+
 void write_all(const Descriptor& file, std::string_view bytes, const std::string& path) {
   while (!bytes.empty()) {
     const ssize_t written = ::write(file.get(), bytes.data(), bytes.size());
     if (written < 0 && errno != EINTR) throw WriteError(path, errno);
     if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
   }
-}
-
-bool is_device_or_pipe(const std::string& path) {
-  std::error_code ignored;
-  return fs::is_other(path, ignored) || path == "/dev/stdout" || path == "/dev/stderr";
 }
 
 FileId id_of(const struct stat& status) {
@@ -83,12 +91,16 @@ std::size_t read_at(const Descriptor& file, std::uint64_t offset, std::span<char
 
 FileId identify(const std::string& path) {
   struct stat status {};
-  return ::stat(path.c_str(), &status) == 0 ? id_of(status) : FileId();
+  if (::stat(path.c_str(), &status) == 0) return id_of(status);
+  if (errno != ESTALE) require_absence(path);  // NFS forgets a file that another host removed.
+  return {};
 }
 
 FileId identify(const Descriptor& file) {
   struct stat status {};
-  return ::fstat(file.get(), &status) == 0 ? id_of(status) : FileId();
+  if (::fstat(file.get(), &status) == 0) return id_of(status);
+  if (errno == ESTALE) return {};
+  throw std::system_error(errno, std::generic_category(), "cannot examine an open file");
 }
 
 PendingFile::PendingFile(std::string destination, std::string path)
@@ -128,6 +140,37 @@ void PendingFile::commit() {
   path_.clear();
 }
 
+void PendingFile::commit_over(FileId expected) {
+  sync();
+  if (expected == FileId()) return commit_as_new();
+  if (destination_now() != expected) throw WriteError(destination_, EEXIST);
+  commit();
+}
+
+// Making a link is the server's own work, and no cache knows the new name.
+FileId PendingFile::destination_now() const {
+  const std::string witness = path_in(folder_of(path_), ".geesim-" + unique_token() + ".tmp");
+  const bool linked = ::link(destination_.c_str(), witness.c_str()) == 0;
+  if (!linked && !lacks_links()) throw WriteError(destination_, errno);
+  const Descriptor file(::open((linked ? witness : destination_).c_str(), O_RDONLY | O_CLOEXEC));
+  const int error = errno;
+  if (linked) ::unlink(witness.c_str());
+  if (!file.is_open()) throw WriteError(destination_, error);
+  return identify(file);
+}
+
+void PendingFile::commit_as_new() {
+  if (::link(path_.c_str(), destination_.c_str()) == 0) {
+    ::unlink(std::exchange(path_, {}).c_str());
+    return;
+  }
+  if (!lacks_links()) throw WriteError(destination_, errno);
+  const Descriptor claim(
+      ::open(destination_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+  if (!claim.is_open()) throw WriteError(destination_, errno);
+  commit();
+}
+
 void write_file(const std::string& path, std::string_view bytes) {
   if (is_device_or_pipe(path)) {
     const Descriptor file(::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
@@ -163,16 +206,25 @@ void make_folder(const std::string& path) {
 
 void sync_folder(const std::string& path) {
   const Descriptor folder(::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (folder.is_open()) ::fsync(folder.get());
+  if (folder.is_open() && ::fsync(folder.get()) == 0) return;
+  if (errno == EINVAL || errno == ENOTSUP || errno == EACCES || errno == EBADF) return;
+  throw WriteError(path, errno);
 }
 
 std::vector<std::string> list_folder(const std::string& path) {
+  struct Close {
+    void operator()(DIR* folder) const { ::closedir(folder); }
+  };
+  const std::unique_ptr<DIR, Close> folder(::opendir(path.c_str()));
   std::vector<std::string> names;
-  std::error_code error;
-  for (fs::directory_iterator entry(path, error); !error && entry != fs::directory_iterator();
-       entry.increment(error)) {
-    names.push_back(entry->path().filename().string());
+  while (folder) {
+    errno = 0;
+    const dirent* entry = ::readdir(folder.get());
+    if (entry == nullptr) break;
+    const std::string name = entry->d_name;
+    if (name != "." && name != "..") names.push_back(name);
   }
+  if (errno != 0 && errno != ESTALE) require_absence(path);
   std::sort(names.begin(), names.end());
   return names;
 }
@@ -189,6 +241,11 @@ bool is_regular_file(const std::string& path) {
   return fs::is_regular_file(path, ignored);
 }
 
+bool is_device_or_pipe(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_other(path, ignored) || path == "/dev/stdout" || path == "/dev/stderr";
+}
+
 bool is_same_file(const std::string& first, const std::string& second) {
   std::error_code ignored;
   return fs::equivalent(first, second, ignored);
@@ -196,12 +253,18 @@ bool is_same_file(const std::string& first, const std::string& second) {
 
 std::string link_target(std::string path) {
   std::error_code error;
-  if (!fs::is_symlink(path, error)) return path;
-  const fs::path target = fs::canonical(path, error);
-  return error ? path : target.string();
+  const bool is_link = fs::is_symlink(path, error);
+  const fs::path target = is_link ? fs::canonical(path, error) : fs::path(path);
+  if (!error) return target.string();
+  errno = error.value();
+  require_absence(path);
+  // A link whose target does not exist yet still says where it is to be.
+  return is_link ? path_in(folder_of(path), fs::read_symlink(path).string()) : std::move(path);
 }
 
 bool remove_path(const std::string& path) { return std::remove(path.c_str()) == 0; }
+
+void remove_if_empty(const std::string& folder) { ::rmdir(folder.c_str()); }
 
 std::string absolute_path(const std::string& path) { return fs::absolute(path).string(); }
 

@@ -45,7 +45,7 @@ std::string read_file(const std::string& path, std::size_t limit);
 std::size_t read_at(const Descriptor& file, std::uint64_t offset, std::span<char> buffer,
                     const std::string& path);
 
-/// Tells a file from one that has since taken its name. All zeros if there is no such file.
+/// Tells a file from one that has since taken its name.
 struct FileId {
   std::uint64_t device = 0;
   std::uint64_t inode = 0;
@@ -54,6 +54,7 @@ struct FileId {
   bool operator==(const FileId&) const = default;
 };
 
+/// All zeros if there is no such file. Any other failure throws, since it says nothing of the file.
 FileId identify(const std::string& path);
 FileId identify(const Descriptor& file);
 
@@ -79,8 +80,15 @@ class PendingFile {
   void sync();
   /// Syncs the file and renames it over the destination.
   void commit();
+  /// The same, but only if the destination is still the file that the caller knows: all zeros for
+  /// none. Otherwise the error is EEXIST. It asks in ways that no network file system answers from
+  /// its cache.
+  void commit_over(FileId expected);
 
  private:
+  [[nodiscard]] FileId destination_now() const;
+  void commit_as_new();
+
   std::string destination_;
   std::string path_;
   Descriptor file_;
@@ -96,15 +104,16 @@ void check_writable(const std::string& path);
 /// Makes a folder and its parents. Throws a WriteError.
 void make_folder(const std::string& path);
 
-/// Makes a folder's entries survive a power cut, where the file system can.
+/// Makes a folder's entries survive a power cut, where the file system can. Throws a WriteError.
 void sync_folder(const std::string& path);
 
-/// The names in a folder, sorted. Empty if there is no such folder.
+/// The names in a folder, sorted. Empty if there is no such folder; any other failure throws.
 std::vector<std::string> list_folder(const std::string& path);
 
 bool path_exists(const std::string& path);
 bool is_folder(const std::string& path);
 bool is_regular_file(const std::string& path);
+bool is_device_or_pipe(const std::string& path);
 
 /// The file that a symbolic link leads to, or else the path itself. Renaming over a link would
 /// replace the link and leave its target stale.
@@ -115,6 +124,9 @@ bool is_same_file(const std::string& first, const std::string& second);
 
 /// Removes a file or an empty folder, and says whether it did.
 bool remove_path(const std::string& path);
+
+/// Removes a folder if it is empty, and never a link to one.
+void remove_if_empty(const std::string& folder);
 
 std::string absolute_path(const std::string& path);
 

@@ -1,12 +1,16 @@
 #include "support/memory.hpp"
 
+#include <fmt/format.h>
+#include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <fstream>
 
+#include "support/files.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -20,6 +24,17 @@ std::string system_file(const std::string& path) {
 }
 
 }  // namespace
+
+std::string format_bytes(double bytes) {
+  return bytes < 1e9 ? fmt::format("{:.0f} MB", bytes / 1e6)
+                     : fmt::format("{:.1f} GB", bytes / 1e9);
+}
+
+void release_freed_memory() {
+#ifdef __GLIBC__
+  ::malloc_trim(0);
+#endif
+}
 
 double cgroup_memory_limit(const std::string& membership, const std::string& mount) {
   double least = HUGE_VAL;
@@ -45,6 +60,20 @@ double memory_limit() {
   getrlimit(RLIMIT_AS, &address_space);
   return std::min({machine, static_cast<double>(address_space.rlim_cur),
                    cgroup_memory_limit(system_file("/proc/self/cgroup"), "/sys/fs/cgroup")});
+}
+
+double peak_memory_of_group(int group) {
+  constexpr std::string_view label = "\nVmHWM:";
+  double bytes = 0;
+  for (const std::string& name : list_folder("/proc")) {
+    const std::optional<std::uint64_t> id = parse_count(name);
+    if (!id || ::getpgid(static_cast<pid_t>(*id)) != group) continue;
+    const std::string status = system_file("/proc/" + name + "/status");
+    const std::size_t position = status.find(label);
+    if (position == std::string::npos) continue;
+    bytes += 1024 * std::strtod(status.c_str() + position + label.size(), nullptr);
+  }
+  return bytes;
 }
 
 }  // namespace geesim

@@ -4,6 +4,12 @@
 
 namespace geesim {
 
+/// "350 MB", "1.2 GB".
+std::string format_bytes(double bytes);
+
+/// Hands the memory that has been freed back to the system, where the C library can.
+void release_freed_memory();
+
 /// The most bytes that this process can have: the machine's memory, or less if its control group
 /// or its limit on address space says so.
 double memory_limit();
@@ -11,5 +17,8 @@ double memory_limit();
 /// The least limit of the control groups in `membership`, the text of /proc/self/cgroup, and of
 /// their ancestors below `mount`. Infinite if there is none. It reads both versions of cgroups.
 double cgroup_memory_limit(const std::string& membership, const std::string& mount);
+
+/// The sum of the peak resident bytes of the living processes in a process group.
+double peak_memory_of_group(int group);
 
 }  // namespace geesim

@@ -7,6 +7,9 @@ namespace geesim {
 namespace {
 
 std::atomic<const char*> received = nullptr;
+std::atomic<unsigned> continued = 0;
+
+void note_continuation(int /*number*/) { ++continued; }
 
 void note_stop(int number) {
   received = number == SIGINT    ? "SIGINT"
@@ -36,6 +39,7 @@ void catch_stop_signals() {
   for (const int number : {SIGINT, SIGTERM, SIGUSR1}) handle(number, note_stop);
   if (!is_ignored(SIGHUP)) handle(SIGHUP, note_stop);  // nohup must keep its meaning.
   for (const int number : {SIGXFSZ, SIGPIPE}) handle(number, do_nothing);
+  handle(SIGCONT, note_continuation);
 }
 
 void release_stop_signals() {
@@ -45,5 +49,7 @@ void release_stop_signals() {
 }
 
 const char* stop_signal() { return received.load(std::memory_order_relaxed); }
+
+unsigned suspensions_so_far() { return continued.load(std::memory_order_relaxed); }
 
 }  // namespace geesim

@@ -12,4 +12,7 @@ void release_stop_signals();
 /// The name of the signal that asked for a stop, or null. Any thread may ask.
 const char* stop_signal();
 
+/// How often the process has been continued after a suspension, since catch_stop_signals.
+unsigned suspensions_so_far();
+
 }  // namespace geesim

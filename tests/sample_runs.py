@@ -1,5 +1,6 @@
 """A small study, and ways to run, interrupt and inspect it."""
 import json
+import os
 import re
 import subprocess
 import sys
@@ -111,6 +112,14 @@ def set_attribute(path, name, value):
     seal = b"geesim seal: bytes=%016d crc32=%08x"
     blank = re.sub(rb"geesim seal: bytes=\d+ crc32=\w{8}", seal % (0, 0), Path(path).read_bytes())
     Path(path).write_bytes(blank.replace(seal % (0, 0), seal % (len(blank), zlib.crc32(blank)), 1))
+
+
+def preloading(code, folder="."):
+    """An environment in which the functions of this C++ code take the place of the system's."""
+    library = Path(folder, "preload.so").resolve()
+    subprocess.run(["c++", "-std=c++20", "-shared", "-fPIC", "-xc++", "-", "-o", library, "-ldl"],
+                   input=code, text=True, check=True)
+    return {**os.environ, "LD_PRELOAD": str(library)}
 
 
 @contextmanager

@@ -54,6 +54,9 @@ void RunArguments::declare(Arguments& arguments) {
   declare_allow_external(arguments, allow_external);
   arguments.flag("--prune", "Drop stored cells and estimators that the study no longer has", prune);
   arguments.flag("--overwrite", "Delete the stored results and start afresh", overwrite);
+  arguments.flag("--retry-failed", "Repeat the stored fits that ended in an error or a timeout",
+                 retry_failed);
+  arguments.flag("--time-fits", "Record the seconds that each fit takes", time_fits);
 }
 
 Study RunArguments::study(const std::string& path) const {

@@ -20,6 +20,8 @@ struct RunArguments {
   bool allow_external = false;
   bool prune = false;
   bool overwrite = false;
+  bool retry_failed = false;
+  bool time_fits = false;
 
   void declare(Arguments& arguments);
 

@@ -61,10 +61,15 @@ class CheckCommand final : public Command {
 
  private:
   void describe(const Study& study) const {
-    const std::size_t threads = threads_ > 0 ? threads_ : available_threads();
+    const std::size_t offered = threads_ > 0 ? threads_ : available_threads();
     for (const std::string& warning : study.warnings) warn(warning);
     vet_sizes(study);
-    vet_memory(study, threads);
+    const std::size_t threads = vet_memory(study, offered);
+    if (threads < offered) {
+      print_notes(
+          {fmt::format("the memory here holds {} of the largest data sets at a time, not {}",
+                       threads, offered)});
+    }
     const Pilot pilot = run_pilot(study);
     warn_of_missing_programs(study);
     fmt::print("{}\n{}", overview_of(study), cost_of(study, pilot, threads));

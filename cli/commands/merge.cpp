@@ -41,10 +41,11 @@ class MergeCommand final : public Command {
   [[nodiscard]] ExitStatus announce(const Results& results) const {
     for (const std::string& warning : results.warnings) warn(warning);
     if (missing_fits(results) > 0) {
-      warn(
-          fmt::format("{} is partial, with {}\nRun the shards again, or the study without --shard: "
-                      "only these are computed.",
-                      path_, describe_missing(results)));
+      warn(fmt::format(
+          "{} is partial, with {}\nRun the shards again{}, or the study without --shard: "
+          "only {} computed.",
+          path_, describe_missing(results), results.until ? " for another round" : "",
+          results.until ? "what is missing is" : "these are"));
       return ExitStatus::resumable;
     }
     std::cerr << fmt::format("{}: complete; {} in {}\n", results.name,

@@ -38,6 +38,8 @@ class RunCommand final : public Command {
         [&](const std::string& text) { threads_ = count_argument(text, 1, most_threads); });
     arguments.option("--shard", "I/N", "Run the I-th of N shares; 'geesim merge' joins them",
                      [&](const std::string& text) { shard_ = parse_shard(text); });
+    arguments.flag("--round", "With --shard and a precision: share one round of every cell",
+                   in_rounds_);
     arguments.option("--time-limit", "TIME", "Save and stop after this time, such as 90s or 2h",
                      [&](const std::string& text) { time_limit_ = parse_duration(text); });
     arguments.flag("--timing", "Say how long saving and merging took", timing_);
@@ -56,6 +58,7 @@ class RunCommand final : public Command {
           "--prune and --overwrite would undo the work of other shards; use them "
           "without --shard");
     }
+    if (in_rounds_ && !shard_) throw InputError("--round goes with --shard");
     // Every study and output is checked before the first fit.
     std::list<Task> tasks;
     std::vector<DataStudy> data_studies;
@@ -97,14 +100,15 @@ class RunCommand final : public Command {
     Task& task = tasks.emplace_back();
     task.study = std::move(study);
     task.path = path;
-    task.run.emplace(task.study, path, shard_, common_.on_mismatch());
+    task.run.emplace(task.study, path, shard_, common_.on_mismatch(),
+                     RunMode{.retry_failed = common_.retry_failed, .in_rounds = in_rounds_});
   }
 
   bool carry_out(Task& task, bool first) const {
     const Stopwatch watch;
     const RunOutcome outcome = run_and_save(task);
     if (!outcome.finished) {
-      announce_stop(task);
+      outcome.loss ? announce_loss(task, *outcome.loss) : announce_stop(task);
       return false;
     }
     const std::string work =
@@ -125,6 +129,10 @@ class RunCommand final : public Command {
     std::cerr << fmt::format("{}: {}; the results are in {}\n", task.study.name, work, task.path);
     std::cout << (first ? "" : "\n") << format_table(*outcome.results) << std::flush;
     for (const std::string& caution : cautions_about(task.path, *outcome.results)) warn(caution);
+    if (const std::size_t untimed = common_.time_fits ? untimed_fits(*outcome.results) : 0) {
+      warn(fmt::format("{} stored without a time; --overwrite computes and times them all",
+                       counted(untimed, "fit") + (untimed == 1 ? " is" : " are")));
+    }
     if (task.run->is_narrower()) {
       warn(fmt::format(
           "{} holds more than this run asked for, and keeps it; 'geesim table' shows all, "
@@ -143,8 +151,12 @@ class RunCommand final : public Command {
       std::_Exit(static_cast<int>(ExitStatus::resumable));
     };
     try {
-      return task.run->run(
-          {.threads = threads_, .should_stop = should_stop, .abandon = abandon, .warn = warn});
+      return task.run->run({.threads = threads_,
+                            .time_fits = common_.time_fits,
+                            .should_stop = should_stop,
+                            .abandon = abandon,
+                            .warn = warn,
+                            .note = [](const std::string& text) { print_notes({text}); }});
     } catch (const WriteError& error) {
       throw std::runtime_error(fmt::format(
           "{}\nWhat was saved before is safe. Once that is mended, the same command goes on.",
@@ -152,11 +164,24 @@ class RunCommand final : public Command {
     }
   }
 
+  [[nodiscard]] const char* how_to_go_on() const {
+    return common_.overwrite ? "repeat the command without --overwrite" : "repeat the command";
+  }
+
+  void announce_loss(const Task& task, const std::string& loss) const {
+    std::cerr << fmt::format(
+        "{}: some fits stay missing, since their workers were lost in three attempts. The first, "
+        "of "
+        "{}\nLack of memory is the usual cause. The finished fits are saved; to go on, give the "
+        "run "
+        "more memory or fewer threads, and {}.\n",
+        task.study.name, loss, how_to_go_on());
+  }
+
   void announce_stop(const Task& task) const {
     std::cerr << fmt::format(
         "{}: stopped by {}. The finished fits are saved; to go on, {}.\n", task.study.name,
-        stop_signal() != nullptr ? stop_signal() : "the time limit",
-        common_.overwrite ? "repeat the command without --overwrite" : "repeat the command");
+        stop_signal() != nullptr ? stop_signal() : "the time limit", how_to_go_on());
   }
 
   std::vector<std::string> studies_;
@@ -164,6 +189,7 @@ class RunCommand final : public Command {
   std::size_t threads_ = available_threads();
   std::optional<Shard> shard_;
   double time_limit_ = std::numeric_limits<double>::infinity();
+  bool in_rounds_ = false;
   bool timing_ = false;
   Stopwatch clock_;
 };

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "engine/external/external_estimator.hpp"
-#include "engine/plan/pilot.hpp"
+#include "engine/external/worker_pool.hpp"
+#include "engine/plan/memory_need.hpp"
 #include "estimators/registry.hpp"
 #include "geesim/error.hpp"
 #include "support/memory.hpp"
@@ -43,19 +43,14 @@ void vet_sizes(const Study& study) {
   }
 }
 
-void vet_memory(const Study& study, std::size_t threads) {
-  const std::size_t replicates = study.until ? study.until->max_replicates : study.replicates;
-  const std::size_t busy = std::min(threads, replicates * study.cells.size());
+std::size_t vet_memory(const Study& study, std::size_t threads) {
   const MemoryNeed need = memory_need(study);
   const double limit = memory_limit();
-  if (need.on(busy) <= limit) return;
-  std::size_t fitting = 0;
-  while (need.on(fitting + 1) <= limit) ++fitting;
+  if (const std::size_t fitting = need.threads_within(limit, threads)) return fitting;
   throw InputError(
-      fmt::format("{} needs about {:.1f} GB of memory on {}, and there are {:.1f} GB here; {}",
-                  study.name, need.on(busy) / 1e9, counted(busy, "thread"), limit / 1e9,
-                  fitting > 0 ? fmt::format("it would fit with --threads {}", fitting)
-                              : "give it fewer rows or covariates, or a larger machine"));
+      fmt::format("{} needs about {} of memory even on one thread, and there are {} here; give it "
+                  "fewer rows or covariates, or a larger machine",
+                  study.name, format_bytes(need.on(1)), format_bytes(limit)));
 }
 
 }  // namespace geesim

@@ -15,7 +15,8 @@ void vet_external(const Study& study, bool allowed);
 /// Refuses an estimator that cannot fit data of its cell's size.
 void vet_sizes(const Study& study);
 
-/// Refuses a study that needs more memory on so many threads than this process can have.
-void vet_memory(const Study& study, std::size_t threads);
+/// Refuses a study of which not one data set fits into the memory that this process can have.
+/// Returns on how many of the threads its largest design can run.
+std::size_t vet_memory(const Study& study, std::size_t threads);
 
 }  // namespace geesim

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/external/protocol.hpp"
 #include "engine/plan/plan.hpp"
 #include "engine/run/simulator.hpp"
 #include "support/duration.hpp"
@@ -9,20 +10,16 @@
 namespace geesim {
 namespace {
 
-/// A few copies of the design matrix and of the Gram matrix of the terms that the rows can
-/// determine, and some vectors over the rows. Studies are refused by it, so it errs high by little.
-double bytes_for(const Cell& cell) {
-  const auto terms = static_cast<double>(cell.outline.terms.size());
-  const double rank = std::min(terms, cell.mean_rows);
-  return sizeof(double) * (cell.mean_rows * (3.5 * terms + 60) + 3 * rank * rank);
-}
-
 double time_replicate(Simulator& simulator, const Job& design, std::uint64_t seed,
                       std::size_t replicate) {
   const Stopwatch watch;
   simulator.draw(*design.cell, seed, replicate);
-  for (const Series& series : design.series)
-    simulator.fit(simulator.instance_of(*series.estimator));
+  for (const Series& series : design.series) {
+    try {
+      simulator.fit(simulator.instance_of(*series.estimator));
+    } catch (const WorkerLost&) {  // A login node may kill what a compute node has room for.
+    }
+  }
   return watch.seconds();
 }
 
@@ -43,12 +40,6 @@ double time_design(Simulator& simulator, const Job& design, std::uint64_t seed, 
 }
 
 }  // namespace
-
-MemoryNeed memory_need(const Study& study) {
-  MemoryNeed need;
-  for (const Cell& cell : study.cells) need.per_thread = std::max(need.per_thread, bytes_for(cell));
-  return need;
-}
 
 Pilot run_pilot(const Study& study, const PilotOptions& options) {
   Pilot pilot{.memory = memory_need(study)};
@@ -76,6 +67,7 @@ Pilot run_pilot(const Study& study, const PilotOptions& options) {
     }
     pilot.seconds_per_replicate += seconds;
   }
+  pilot.memory.per_thread += memory_of_workers(designs);
   return pilot;
 }
 

@@ -1,22 +1,9 @@
 #pragma once
 
-#include <cstddef>
-
+#include "engine/plan/memory_need.hpp"
 #include "scenarios/study/study.hpp"
 
 namespace geesim {
-
-/// About the bytes that a run needs, from the sizes of its largest design.
-struct MemoryNeed {
-  double base = 100e6;
-  double per_thread = 0;
-
-  [[nodiscard]] double on(std::size_t threads) const {
-    return base + static_cast<double>(threads) * per_thread;
-  }
-};
-
-MemoryNeed memory_need(const Study& study);
 
 /// What a study will cost on this machine, from a short trial.
 struct Pilot {
@@ -24,7 +11,7 @@ struct Pilot {
   double seconds_per_replicate = 0;
   /// The trial's seconds for each unit of Job::cost.
   double seconds_per_cost = 1;
-  MemoryNeed memory;
+  MemoryNeed memory;  ///< With the workers that were started.
   /// The study has external estimators that were not started, and so are not counted.
   bool omits_external = false;
 };

@@ -6,7 +6,9 @@
 #include <queue>
 #include <unordered_map>
 #include <unordered_set>
+#include <utility>
 
+#include "engine/plan/precision.hpp"
 #include "geesim/error.hpp"
 #include "support/text.hpp"
 
@@ -46,6 +48,23 @@ ReplicateSet share_of(std::size_t replicates, double cost, Shard shard, LoadBala
   }
   for (; next <= replicates; ++next) {
     if (balancer.assign(cost) == shard.index) share.append({next, next + 1});
+  }
+  return share;
+}
+
+/// A slice of each stretch between two checkpoints, so that a replicate has the same owner wherever
+/// its round ends. The slices are as wide as if the replicates were dealt in turn, from `turn` on.
+ReplicateSet share_of_rounds(const PrecisionGoal& goal, std::size_t replicates, Shard shard,
+                             std::size_t turn) {
+  ReplicateSet share;
+  for (std::size_t done = 0, end = goal.min_replicates; done < replicates;
+       done = std::exchange(end, std::min(next_checkpoint(end), goal.max_replicates))) {
+    const std::size_t each = (end - done) / shard.count;
+    const std::size_t rest = (end - done) % shard.count;
+    const std::size_t slot =
+        (shard.index - 1 + shard.count - (turn + done) % shard.count) % shard.count;
+    const auto start = [&](std::size_t s) { return done + 1 + s * each + std::min(s, rest); };
+    share.append({start(slot), start(slot + 1)});
   }
   return share;
 }
@@ -120,14 +139,19 @@ std::vector<Job> plan_work(const Study& study, std::span<const std::size_t> repl
 
   std::vector<Job> plan;
   LoadBalancer balancer(shard.count);
-  for (const Job& design : designs) {
-    if (study.until && balancer.assign(design.cost()) != shard.index) continue;
+  for (std::size_t d = 0; d < designs.size(); ++d) {
+    const Job& design = designs[d];
     std::size_t most = 0;
     for (const Series& series : design.series) most = std::max(most, wanted[series.key]);
-    std::vector<Job> jobs{{.cell = design.cell,
-                           .replicates = study.until
-                                             ? ReplicateSet::up_to(most)
-                                             : share_of(most, design.cost(), shard, balancer)}};
+    std::vector<Job> jobs{{.cell = design.cell}};
+    if (!study.until) {
+      jobs[0].replicates = share_of(most, design.cost(), shard, balancer);
+    } else if (shard.in_rounds) {
+      jobs[0].replicates =
+          share_of_rounds(*study.until, most, shard, d * study.until->min_replicates);
+    } else if (balancer.assign(design.cost()) == shard.index) {
+      jobs[0].replicates = ReplicateSet::up_to(most);
+    }
     for (const Series& series : design.series) {
       add_series(jobs, series, ReplicateSet::up_to(wanted[series.key]).without(stored(series.key)));
     }

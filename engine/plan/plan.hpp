@@ -18,6 +18,8 @@ inline constexpr std::size_t most_shards = 100000;
 struct Shard {
   std::size_t index = 1;  ///< From 1.
   std::size_t count = 1;
+  /// In a run to a precision, it shares every cell's round instead of owning whole designs.
+  bool in_rounds = false;
 };
 
 /// From "3/8". Throws an InputError.
@@ -50,7 +52,8 @@ using StoredReplicates = std::function<ReplicateSet(SeriesKey)>;
 ///
 /// Which shard owns a fit depends on the study alone, so shards need not know of each other. Each
 /// gets an equal share of every design, and what does not divide is dealt by cost. A study that
-/// runs to a precision is dealt by whole designs, since a cell's records decide where it stops.
+/// runs to a precision is dealt by whole designs, since a cell's records decide where it stops,
+/// unless the shards work in rounds.
 std::vector<Job> plan_work(const Study& study, std::span<const std::size_t> replicates, Shard shard,
                            const StoredReplicates& stored);
 

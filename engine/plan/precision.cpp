@@ -25,12 +25,19 @@ double cautious_mcse(const Metric& metric, const Summary& summary) {
 }
 
 /// A metric with no value, as for an estimator that always fails, holds nothing up.
-bool all_precise(const PrecisionGoal& goal, const std::vector<Summary>& summaries) {
+double largest_mcse(const PrecisionGoal& goal, const std::vector<Summary>& summaries) {
   const Metric& metric = find_metric(goal.metric);
-  return std::all_of(summaries.begin(), summaries.end(), [&](const Summary& summary) {
-    return summary.metric != metric.name || std::isnan(summary.value) ||
-           cautious_mcse(metric, summary) <= goal.mcse;
-  });
+  double largest = 0;
+  for (const Summary& summary : summaries) {
+    if (summary.metric != metric.name || std::isnan(summary.value)) continue;
+    const double mcse = cautious_mcse(metric, summary);
+    largest = std::isnan(mcse) ? HUGE_VAL : std::max(largest, mcse);
+  }
+  return largest;
+}
+
+bool all_precise(const PrecisionGoal& goal, const std::vector<Summary>& summaries) {
+  return largest_mcse(goal, summaries) <= goal.mcse;
 }
 
 /// Starts with `laggard`, the estimator that fell short last time, and most often need not go on.
@@ -63,16 +70,41 @@ PrecisionGoal parse_precision_goal(const std::string& text) {
 Stage stage_for(const PrecisionGoal& goal, const CellOutline& cell,
                 const std::vector<EstimatorOutline>& estimators, const RecordsUpTo& records,
                 std::size_t stored, Stage from) {
-  constexpr std::size_t least_step = 25;
   if (from.precise) return from;
   std::size_t laggard = 0;
   std::size_t n = std::max(from.replicates, goal.min_replicates);
   while (n <= stored) {
     if (meets_goal(goal, cell, estimators, records(n), laggard)) return {n, true};
     if (n >= goal.max_replicates) break;
-    n = std::min(n + std::max(least_step, n / 8), goal.max_replicates);
+    n = std::min(next_checkpoint(n), goal.max_replicates);
   }
   return {n, false};
+}
+
+std::size_t next_checkpoint(std::size_t replicates) {
+  constexpr std::size_t least_step = 25;
+  return replicates + std::max(least_step, replicates / 8);
+}
+
+// An error falls as 1 / √n. The margin saves most cells a short last round, and the cap keeps a
+// poor early forecast from wasting much.
+Round round_for(const PrecisionGoal& goal, const CellOutline& cell,
+                const std::vector<EstimatorOutline>& estimators, const RecordsUpTo& records,
+                std::size_t stored) {
+  constexpr double margin = 1.05;
+  constexpr double most_growth = 8;
+  Round round{0, goal.min_replicates};
+  for (; round.end <= stored && round.end < goal.max_replicates; ++round.done) {
+    const double excess =
+        largest_mcse(goal, summarise(cell, estimators, records(round.end))) / goal.mcse;
+    const double forecast =
+        static_cast<double>(round.end) * std::min(margin * excess * excess, most_growth);
+    do {
+      round.end = next_checkpoint(round.end);
+    } while (static_cast<double>(round.end) < forecast);
+    round.end = std::min(round.end, goal.max_replicates);
+  }
+  return round;
 }
 
 }  // namespace geesim

@@ -34,4 +34,22 @@ Stage stage_for(const PrecisionGoal& goal, const CellOutline& cell,
                 const std::vector<EstimatorOutline>& estimators, const RecordsUpTo& records,
                 std::size_t stored, Stage from = {});
 
+/// The checkpoint after `replicates`, whatever the ceiling.
+std::size_t next_checkpoint(std::size_t replicates);
+
+/// A stretch of a cell's replicates that shards compute without hearing from each other.
+struct Round {
+  std::size_t done = 0;  ///< The rounds before it.
+  std::size_t end = 0;   ///< Its last replicate, which is a checkpoint.
+};
+
+/// The first round that ends beyond the `stored` replicates, of a cell that is not yet precise.
+///
+/// The first ends at the floor, and each later one where the errors at the end of the one before
+/// forecast the goal. So shards agree on it whenever they start. A round may pass the checkpoint at
+/// which the cell stops; the replicates beyond are then stored and not used.
+Round round_for(const PrecisionGoal& goal, const CellOutline& cell,
+                const std::vector<EstimatorOutline>& estimators, const RecordsUpTo& records,
+                std::size_t stored);
+
 }  // namespace geesim

@@ -7,13 +7,14 @@ namespace geesim {
 void RecordBuffer::add(SeriesKey key, const Record& record) {
   const Fit& fit = record.fit;
   entries_.push_back({key, record.replicate, fit.status, fit.iterations, fit.lambda, fit.constant,
-                      record.mspe, coefficients_.size(), fit.coefficients.size(), messages_.size(),
-                      fit.message.size()});
+                      record.mspe, record.seconds, coefficients_.size(), fit.coefficients.size(),
+                      messages_.size(), fit.message.size()});
   coefficients_.insert(coefficients_.end(), fit.coefficients.begin(), fit.coefficients.end());
   messages_ += fit.message;
 }
 
 void RecordBuffer::add(const RecordBuffer& other) {
+  add(other.ingredients_);
   for (Entry entry : other.entries_) {
     entry.first_coefficient += coefficients_.size();
     entry.first_letter += messages_.size();
@@ -52,6 +53,7 @@ void RecordBuffer::visit(SeriesKey key, const RecordVisitor& visitor) const {
   for (; entry != entries_.end() && entry->key == key; ++entry) {
     record.replicate = entry->replicate;
     record.mspe = entry->mspe;
+    record.seconds = entry->seconds;
     record.fit.status = entry->status;
     record.fit.iterations = entry->iterations;
     record.fit.lambda = entry->lambda;

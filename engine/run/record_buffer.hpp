@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/plan/ingredients.hpp"
 #include "engine/plan/series.hpp"
 #include "metrics/record.hpp"
 
@@ -14,13 +15,17 @@ namespace geesim {
 class RecordBuffer {
  public:
   void add(SeriesKey key, const Record& record);
+  /// These two throw an InputError, and add nothing, if ingredients conflict.
+  void add(const Ingredients& ingredients) { add_ingredients(ingredients_, ingredients); }
   void add(const RecordBuffer& other);
+  /// Keeps the ingredients.
   void clear();
   /// Room for that many bytes, which costs no memory until it is used. Growing would copy it all.
   void reserve(std::size_t bytes);
 
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   [[nodiscard]] std::size_t bytes() const;
+  [[nodiscard]] const Ingredients& ingredients() const { return ingredients_; }
 
   /// Orders the records by series and replicate, as `visit` needs them.
   void sort();
@@ -32,7 +37,7 @@ class RecordBuffer {
     std::size_t replicate;
     FitStatus status;
     int iterations;
-    double lambda, constant, mspe;
+    double lambda, constant, mspe, seconds;
     std::size_t first_coefficient, coefficients;
     std::size_t first_letter, letters;
   };
@@ -40,6 +45,7 @@ class RecordBuffer {
   std::vector<Entry> entries_;
   std::vector<Coefficient> coefficients_;
   std::string messages_;
+  Ingredients ingredients_;
 };
 
 }  // namespace geesim

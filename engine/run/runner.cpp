@@ -7,7 +7,9 @@
 #include <condition_variable>
 #include <cstdlib>
 #include <thread>
+#include <unordered_map>
 
+#include "engine/external/protocol.hpp"
 #include "engine/run/scheduler.hpp"
 #include "engine/run/simulator.hpp"
 #include "support/duration.hpp"
@@ -17,7 +19,8 @@ namespace geesim {
 
 /// One thread's state, on cache lines of its own. Only the collector ever waits for its lock.
 struct alignas(128) Runner::Lane {
-  explicit Lane(const std::function<bool()>& should_stop) : simulator(should_stop) {}
+  Lane(const std::function<bool()>& should_stop, bool time_fits)
+      : simulator(should_stop, time_fits) {}
 
   Simulator simulator;
   std::mutex mutex;
@@ -44,7 +47,7 @@ class Runner::Pass {
     wake_.notify_one();
     collector.join();
     if (error_) std::rethrow_exception(error_);
-    return collected_ == count_fits(jobs_);
+    return collected_ + left_out_ == count_fits(jobs_);
   }
 
  private:
@@ -62,7 +65,7 @@ class Runner::Pass {
   [[nodiscard]] bool stopping() const { return halted_ || hooks_.should_stop(); }
 
   void work(Lane& lane) {
-    std::vector<Estimator*> estimators;
+    std::vector<Simulator::Instance*> estimators;
     std::optional<Chunk> chunk;
     double seconds = 0;
     while (!stopping() && (chunk = scheduler_.next(chunk, seconds))) {
@@ -80,18 +83,42 @@ class Runner::Pass {
   }
 
   bool fit_replicate(Lane& lane, const Job& job, std::size_t replicate,
-                     std::span<Estimator* const> estimators) {
+                     std::span<Simulator::Instance* const> estimators) {
     lane.simulator.draw(*job.cell, runner_.seed_, replicate);
     for (std::size_t i = 0; i < estimators.size(); ++i) {
-      const Record record = lane.simulator.fit(*estimators[i]);
-      if (job.series[i].estimator->external && failed_by_stop(record)) return false;
-      {
+      const std::optional<Record> record = estimators[i]->external
+                                               ? fit_by_worker(lane, job.series[i], *estimators[i])
+                                               : lane.simulator.fit(*estimators[i]);
+      if (record) {
         const std::lock_guard lock(lane.mutex);
-        lane.outbox.add(job.series[i].key, record);
+        lane.outbox.add(lane.simulator.ingredients());
+        lane.outbox.add(job.series[i].key, *record);
       }
       if (stopping()) return false;
+      if (!record) ++left_out_;
     }
     return true;
+  }
+
+  std::optional<Record> fit_by_worker(Lane& lane, const Series& series,
+                                      Simulator::Instance& estimator) {
+    constexpr int most_losses_in_a_row = 5;
+    {
+      const std::lock_guard lock(mutex_);
+      if (losses_in_a_row_[series.key] >= most_losses_in_a_row) return std::nullopt;
+    }
+    try {
+      Record record = lane.simulator.fit(estimator);
+      if (failed_by_stop(record)) return std::nullopt;
+      const std::lock_guard lock(mutex_);
+      losses_in_a_row_[series.key] = 0;
+      return record;
+    } catch (const WorkerLost& loss) {
+      const std::lock_guard lock(mutex_);
+      ++losses_in_a_row_[series.key];
+      if (!runner_.loss_) runner_.loss_ = series.estimator->outline.label + ": " + loss.what();
+      return std::nullopt;
+    }
   }
 
   /// A batch system signals every process of a job, and may reach an external worker first. Such a
@@ -139,6 +166,8 @@ class Runner::Pass {
   std::exception_ptr error_;
   RecordBuffer newest_;
   std::size_t collected_ = 0;
+  std::atomic<std::size_t> left_out_ = 0;
+  std::unordered_map<SeriesKey, int> losses_in_a_row_;
 };
 
 std::size_t available_threads() {
@@ -148,13 +177,17 @@ std::size_t available_threads() {
   return std::clamp<std::size_t>(std::min(cores, limit), 1, most_threads);
 }
 
-Runner::Runner(std::uint64_t seed, std::size_t threads, RunHooks hooks)
+Runner::Runner(std::uint64_t seed, std::size_t threads, RunHooks hooks, bool time_fits)
     : seed_(seed), hooks_(std::move(hooks)), lanes_(threads) {
-  for (std::unique_ptr<Lane>& lane : lanes_) lane = std::make_unique<Lane>(hooks_.should_stop);
+  for (std::unique_ptr<Lane>& lane : lanes_)
+    lane = std::make_unique<Lane>(hooks_.should_stop, time_fits);
 }
 
 Runner::~Runner() = default;
 
-bool Runner::run(std::span<const Job> jobs) { return Pass(*this, jobs).run(); }
+bool Runner::run(std::span<const Job> jobs) {
+  loss_.reset();
+  return Pass(*this, jobs).run();
+}
 
 }  // namespace geesim

@@ -4,7 +4,9 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "engine/plan/plan.hpp"
@@ -32,13 +34,19 @@ struct RunHooks {
 /// so any number of threads gives the same bits.
 class Runner {
  public:
-  Runner(std::uint64_t seed, std::size_t threads, RunHooks hooks);
+  Runner(std::uint64_t seed, std::size_t threads, RunHooks hooks, bool time_fits = false);
   ~Runner();
   Runner(const Runner&) = delete;
   Runner& operator=(const Runner&) = delete;
 
   /// False if it stopped before the end. Buffers and external workers are kept for the next call.
+  ///
+  /// A fit whose worker is lost gets no record. A series that loses several in a row is left out of
+  /// the rest of the call.
   bool run(std::span<const Job> jobs);
+
+  /// Why the last call first lost a worker, as in "lasso/ar1/auto: the worker died of signal 9".
+  [[nodiscard]] const std::optional<std::string>& loss() const { return loss_; }
 
  private:
   struct Lane;
@@ -47,6 +55,7 @@ class Runner {
   std::uint64_t seed_;
   RunHooks hooks_;
   std::vector<std::unique_ptr<Lane>> lanes_;
+  std::optional<std::string> loss_;
 };
 
 }  // namespace geesim

@@ -4,10 +4,12 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
+#include "engine/external/external_estimator.hpp"
 #include "estimators/fitter.hpp"
 #include "metrics/record.hpp"
 #include "scenarios/study/study.hpp"
@@ -17,24 +19,39 @@ namespace geesim {
 /// All that one thread needs to turn replicates into records. It shares nothing with other threads.
 class Simulator {
  public:
+  /// One of the two is set.
+  struct Instance {
+    std::unique_ptr<Estimator> in_process;
+    std::optional<ExternalEstimator> external;
+  };
+
   /// An external estimator stops waiting for its program once `should_stop` says so.
-  explicit Simulator(std::function<bool()> should_stop = {})
-      : should_stop_(std::move(should_stop)) {}
+  explicit Simulator(std::function<bool()> should_stop = {}, bool time_fits = false)
+      : should_stop_(std::move(should_stop)), time_fits_(time_fits) {}
 
   /// This simulator's own instance, made at its first use.
-  Estimator& instance_of(const StudyEstimator& estimator);
+  Instance& instance_of(const StudyEstimator& estimator);
 
   /// Draws a replicate's data, for the fits that follow.
   void draw(const Cell& cell, std::uint64_t seed, std::size_t replicate);
 
-  /// A fit that fails, or whose answer makes no sense, gives a record that says so.
-  Record fit(Estimator& estimator, FitDetails* details = nullptr);
+  /// A fit that fails, or whose answer makes no sense, gives a record that says so. Throws a
+  /// WorkerLost if the machine kept an external estimator from answering.
+  Record fit(Instance& estimator, FitDetails* details = nullptr);
+
+  /// Of all its fits so far.
+  [[nodiscard]] const Ingredients& ingredients() const { return ingredients_; }
 
  private:
+  Record fit_in_process(Estimator& estimator, FitDetails* details);
+  Record fit_externally(const ExternalEstimator& estimator);
   double prediction_error(const Fit& fit);
 
   std::function<bool()> should_stop_;
-  std::unordered_map<std::string, std::unique_ptr<Estimator>> instances_;
+  bool time_fits_;
+  std::unordered_map<std::string, Instance> instances_;
+  Ingredients ingredients_;
+  const Cell* cell_ = nullptr;
   std::size_t replicate_ = 0;
   Sample sample_;
   Fitter fitter_;

@@ -10,7 +10,7 @@
 
 namespace geesim {
 
-inline constexpr int format_version = 1;
+inline constexpr int format_version = 2;
 
 static_assert(std::endian::native == std::endian::little);
 
@@ -46,6 +46,15 @@ struct [[gnu::packed]] CoefficientRow {
       {"term", hdf5::Type::u32}, {"estimate", hdf5::Type::f64}, {"se", hdf5::Type::f64}};
 };
 
+// Since version 2, three datasets of plain numbers run beside those two.
+
+/// For each row of the coefficients, its degrees of freedom.
+inline constexpr const char* df_dataset = "df";
+/// For each row of the fits, its seconds. It has no rows if no fit was timed.
+inline constexpr const char* seconds_dataset = "seconds";
+/// For each row of the fits, its record_checksum.
+inline constexpr const char* checksums_dataset = "checksums";
+
 /// Consecutive replicates of one series, in consecutive rows of the fits.
 struct [[gnu::packed]] BlockRow {
   std::uint64_t series;
@@ -58,5 +67,21 @@ struct [[gnu::packed]] BlockRow {
                                            {"replicates", hdf5::Type::u32},
                                            {"first_fit", hdf5::Type::u64}};
 };
+
+/// Where the large datasets lie. Those that a file of version 1 lacks have no rows.
+struct RecordExtents {
+  hdf5::RowRange blocks, fits, coefficients, df, seconds, checksums;
+};
+
+inline RecordExtents extents_in(const hdf5::File& file) {
+  RecordExtents extents{file.rows_of(BlockRow::dataset), file.rows_of(FitRow::dataset),
+                        file.rows_of(CoefficientRow::dataset)};
+  if (file.count_attribute("format_version") >= 2) {
+    extents.df = file.rows_of(df_dataset);
+    extents.seconds = file.rows_of(seconds_dataset);
+    extents.checksums = file.rows_of(checksums_dataset);
+  }
+  return extents;
+}
 
 }  // namespace geesim

@@ -1,9 +1,13 @@
 #include "outputs/file/file_writer.hpp"
 
+#include <fmt/core.h>
+
 #include <cerrno>
+#include <cmath>
 #include <unordered_map>
 
 #include "outputs/file/file_format.hpp"
+#include "outputs/file/record_checksum.hpp"
 #include "outputs/file/seal.hpp"
 
 namespace geesim {
@@ -32,6 +36,7 @@ class Messages {
 struct RecordCounts {
   std::uint64_t fits = 0;
   std::uint64_t coefficients = 0;
+  bool timed = false;
   std::vector<BlockRow> blocks;
   Messages messages;
 };
@@ -51,6 +56,7 @@ RecordCounts count_records(const Manifest& manifest, const SeriesSource& records
         ++counts.blocks.back().replicates;
         successor = record.replicate + 1;
         counts.coefficients += record.fit.coefficients.size();
+        counts.timed |= !std::isnan(record.seconds);
         counts.messages.row_of(record.fit.message);
       });
     }
@@ -87,6 +93,18 @@ void write_summaries(hdf5::File& file, const Results& results, const EstimatorNu
   file.write("summary/replicates", replicates);
 }
 
+void write_ingredients(hdf5::File& file, const Ingredients& ingredients) {
+  std::vector<std::string> owners, names, digests;
+  for (const auto& [ingredient, content] : ingredients) {
+    owners.push_back(fmt::format("{:016x}", ingredient.owner));
+    names.push_back(ingredient.name);
+    digests.push_back(fmt::format("{:016x}", content));
+  }
+  file.write("ingredients/owner", owners);
+  file.write("ingredients/name", names);
+  file.write("ingredients/digest", digests);
+}
+
 /// Fills the room of one dataset.
 template <class Row>
 class RowWriter {
@@ -119,68 +137,107 @@ class RowWriter {
   std::vector<Row> rows_;
 };
 
-struct Extents {
-  hdf5::RowRange fits, coefficients, blocks;
-};
-
 /// Asking the closed file also proves that HDF5 wrote what it claimed to.
-Extents read_extents(const PendingFile& pending) {
+RecordExtents read_extents(const PendingFile& pending) {
   try {
     const hdf5::File file(pending.path(), hdf5::File::Mode::read);
     read_manifest(file);
-    return {file.rows_of(FitRow::dataset), file.rows_of(CoefficientRow::dataset),
-            file.rows_of(BlockRow::dataset)};
+    return extents_in(file);
   } catch (const std::exception&) {
     throw WriteError(pending.path(), EIO);
   }
 }
 
+/// Fills the datasets that have a row for each fit or coefficient.
+class RecordWriter {
+ public:
+  RecordWriter(PendingFile& file, const RecordExtents& extents, RecordCounts& counts)
+      : counts_(counts),
+        fits_(file, extents.fits),
+        coefficients_(file, extents.coefficients),
+        df_(file, extents.df),
+        seconds_(file, extents.seconds),
+        checksums_(file, extents.checksums) {}
+
+  void add(std::uint32_t cell, std::uint32_t estimator, const Record& record,
+           std::uint32_t checksum) {
+    const Fit& fit = record.fit;
+    fits_.add({cell, estimator, static_cast<std::uint32_t>(record.replicate),
+               static_cast<std::uint8_t>(fit.status), fit.iterations, fit.lambda, fit.constant,
+               record.mspe, coefficients_.next_row(),
+               static_cast<std::uint32_t>(fit.coefficients.size()),
+               counts_.messages.row_of(fit.message)});
+    checksums_.add(checksum);
+    if (counts_.timed) seconds_.add(record.seconds);
+    for (const Coefficient& value : fit.coefficients) {
+      coefficients_.add({static_cast<std::uint32_t>(value.term + 1), value.estimate, value.se});
+      df_.add(value.df);
+    }
+  }
+
+  void finish() {
+    fits_.finish();
+    coefficients_.finish();
+    df_.finish();
+    seconds_.finish();
+    checksums_.finish();
+  }
+
+ private:
+  RecordCounts& counts_;
+  RowWriter<FitRow> fits_;
+  RowWriter<CoefficientRow> coefficients_;
+  RowWriter<double> df_;
+  RowWriter<double> seconds_;
+  RowWriter<std::uint32_t> checksums_;
+};
+
+void reserve_records(hdf5::File& file, const RecordCounts& counts) {
+  file.write("messages", counts.messages.texts());
+  file.reserve_rows(BlockRow::dataset, BlockRow::fields, counts.blocks.size());
+  file.reserve_rows(FitRow::dataset, FitRow::fields, counts.fits);
+  file.reserve_rows(checksums_dataset, hdf5::Type::u32, counts.fits);
+  file.reserve_rows(seconds_dataset, hdf5::Type::f64, counts.timed ? counts.fits : 0);
+  file.reserve_rows(df_dataset, hdf5::Type::f64, counts.coefficients);
+  file.reserve_rows(CoefficientRow::dataset, CoefficientRow::fields, counts.coefficients);
+}
+
 void write_contents(PendingFile& pending, const Manifest& manifest, const SeriesSource& records,
-                    const Results* results) {
+                    const Ingredients& ingredients, const Results* results) {
   RecordCounts counts = count_records(manifest, records);
   hdf5::File file(pending.path(), hdf5::File::Mode::create);
   file.write_text("seal", blank_seal());
   const EstimatorNumbers estimator_numbers = write_manifest(file, manifest);
   if (results != nullptr) write_summaries(file, *results, estimator_numbers);
-  file.write("messages", counts.messages.texts());
-  file.reserve_rows(BlockRow::dataset, BlockRow::fields, counts.blocks.size());
-  file.reserve_rows(FitRow::dataset, FitRow::fields, counts.fits);
-  file.reserve_rows(CoefficientRow::dataset, CoefficientRow::fields, counts.coefficients);
+  write_ingredients(file, ingredients);
+  reserve_records(file, counts);
   file.close();
 
-  const Extents extents = read_extents(pending);
+  const RecordExtents extents = read_extents(pending);
   RowWriter<BlockRow> blocks(pending, extents.blocks);
-  RowWriter<FitRow> fits(pending, extents.fits);
-  RowWriter<CoefficientRow> coefficients(pending, extents.coefficients);
   for (const BlockRow& block : counts.blocks) blocks.add(block);
+  blocks.finish();
+  RecordWriter writer(pending, extents, counts);
   for (std::uint32_t c = 0; c < manifest.cells.size(); ++c) {
     const ManifestCell& cell = manifest.cells[c];
     for (std::size_t e = 0; e < cell.estimators.size(); ++e) {
-      records(series_key(cell.outline, cell.estimators[e]), [&](const Record& record) {
-        const Fit& fit = record.fit;
-        fits.add({c + 1, estimator_numbers[c][e], static_cast<std::uint32_t>(record.replicate),
-                  static_cast<std::uint8_t>(fit.status), fit.iterations, fit.lambda, fit.constant,
-                  record.mspe, coefficients.next_row(),
-                  static_cast<std::uint32_t>(fit.coefficients.size()),
-                  counts.messages.row_of(fit.message)});
-        for (const Coefficient& value : fit.coefficients) {
-          coefficients.add({static_cast<std::uint32_t>(value.term + 1), value.estimate, value.se});
-        }
+      const SeriesKey key = series_key(cell.outline, cell.estimators[e]);
+      const RecordChecksum checksum(cell.outline, key);
+      records(key, [&](const Record& record) {
+        writer.add(c + 1, estimator_numbers[c][e], record, checksum(record));
       });
     }
   }
-  blocks.finish();
-  fits.finish();
-  coefficients.finish();
+  writer.finish();
   seal(pending);
 }
 
 }  // namespace
 
 void write_store_file(PendingFile& file, const Manifest& manifest, const SeriesSource& records,
-                      const Results* results) {
+                      const Ingredients& ingredients, const Results* results) {
   try {
-    write_contents(file, manifest, records, results);
+    write_contents(file, manifest, records, ingredients, results);
   } catch (const WriteError& error) {
     throw WriteError(file.destination(), file.is_revoked() ? ENOENT : error.code().value());
   }

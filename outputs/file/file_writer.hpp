@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "engine/plan/ingredients.hpp"
 #include "metrics/metrics.hpp"
 #include "outputs/file/manifest.hpp"
 #include "support/files.hpp"
@@ -17,6 +18,6 @@ using SeriesSource = std::function<void(SeriesKey, const RecordVisitor&)>;
 /// written directly. So memory does not grow with the records, and no failed write can go
 /// unnoticed.
 void write_store_file(PendingFile& file, const Manifest& manifest, const SeriesSource& records,
-                      const Results* results = nullptr);
+                      const Ingredients& ingredients, const Results* results = nullptr);
 
 }  // namespace geesim

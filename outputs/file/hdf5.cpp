@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdlib>
 #include <cstring>
 #include <stdexcept>
 #include <utility>
@@ -14,8 +15,12 @@
 namespace geesim::hdf5 {
 namespace {
 
+/// No file is changed in place, so locks guard nothing, and they fail on some NFS and Lustre. Only
+/// this variable turns them off in every version, and it outranks a file's properties.
+///
 /// After a failed close the library's exit handler can crash, so it is never installed.
 void prepare_library() {
+  [[maybe_unused]] static const int unlocked = ::setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1);
   [[maybe_unused]] static const herr_t once = H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
@@ -47,8 +52,7 @@ File::File(std::string path, Mode mode) : path_(std::move(path)), mode_(mode) {
   prepare_library();
   const Handle access(check(H5Pcreate(H5P_FILE_ACCESS)));
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
-  // No file is changed in place, so locks guard nothing, and they fail on some NFS and Lustre.
-  check(H5Pset_file_locking(access, false, true));
+  check(H5Pset_file_locking(access, false, true));  // If a program of one's own began HDF5 earlier.
 #endif
   errno = 0;
   id_ = check(mode == Mode::create ? H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)
@@ -143,6 +147,12 @@ std::vector<Value> File::get(const char* name, hid_t type, std::size_t width) co
   return values;
 }
 
+bool File::has(const std::string& name) const {
+  const std::size_t slash = name.rfind('/');
+  if (slash != std::string::npos && !has(name.substr(0, slash))) return false;
+  return check(H5Lexists(id_, name.c_str(), H5P_DEFAULT)) > 0;
+}
+
 void File::write_text(const char* name, const std::string& text) {
   put(name, text_type(std::max<std::size_t>(text.size(), 1)), {}, text.c_str());
 }
@@ -195,6 +205,10 @@ void File::reserve_rows(const char* name, std::span<const Field> fields, std::ui
     offset += H5Tget_size(native(field.type));
   }
   put(name, row, {rows}, nullptr);
+}
+
+void File::reserve_rows(const char* name, Type type, std::uint64_t rows) {
+  put(name, native(type), {rows}, nullptr);
 }
 
 RowRange File::rows_of(const char* name) const {

@@ -45,6 +45,9 @@ class File {
   [[nodiscard]] std::uint64_t count_attribute(const char* name) const;
   [[nodiscard]] double number_attribute(const char* name) const;
 
+  /// Whether there is such a dataset or group.
+  [[nodiscard]] bool has(const std::string& name) const;
+
   void write_text(const char* name, const std::string& text);
   /// With `columns`, the texts are the rows of a matrix.
   void write(const char* name, const std::vector<std::string>& texts, std::size_t columns = 0);
@@ -56,6 +59,7 @@ class File {
 
   /// Makes room for a dataset, whose rows the caller writes once the file is closed.
   void reserve_rows(const char* name, std::span<const Field> fields, std::uint64_t rows);
+  void reserve_rows(const char* name, Type type, std::uint64_t rows);
   [[nodiscard]] RowRange rows_of(const char* name) const;
 
  private:

@@ -17,6 +17,8 @@ Descriptor open_for_reading(const std::string& path) {
   Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   if (file.is_open()) return file;
   if (errno == ENOENT || errno == ESTALE) throw StoreChanged(path);
+  if (errno != EACCES)
+    throw std::system_error(errno, std::generic_category(), "cannot read " + path);
   throw InputError(fmt::format("cannot read {}: {}", path, std::generic_category().message(errno)));
 }
 
@@ -31,6 +33,19 @@ bool may_stay_open(const Descriptor& file) {
     return ::setrlimit(RLIMIT_NOFILE, &raised) == 0 ? raised.rlim_cur : limit.rlim_cur;
   }();
   return static_cast<rlim_t>(file.get()) < most / 2;
+}
+
+Ingredients read_ingredients(const hdf5::File& file) {
+  Ingredients ingredients;
+  if (file.count_attribute("format_version") < 2) return ingredients;
+  const auto number = [](const std::string& digits) { return std::stoull(digits, nullptr, 16); };
+  const std::vector<std::string> owners = file.texts("ingredients/owner");
+  const std::vector<std::string> names = file.texts("ingredients/name");
+  const std::vector<std::string> digests = file.texts("ingredients/digest");
+  for (std::size_t i = 0; i < owners.size(); ++i) {
+    ingredients[{number(owners[i]), names.at(i)}] = number(digests.at(i));
+  }
+  return ingredients;
 }
 
 }  // namespace
@@ -61,11 +76,10 @@ void StoreFile::read_contents(ManifestCache& manifests) {
   if (!cached) cached = std::make_shared<const Manifest>(read_manifest(file));
   manifest_ = cached;
   messages_ = file.texts("messages");
-  fits_ = file.rows_of(FitRow::dataset);
-  coefficients_ = file.rows_of(CoefficientRow::dataset);
-  const hdf5::RowRange blocks = file.rows_of(BlockRow::dataset);
-  blocks_.resize(blocks.rows);
-  read_rows(blocks, 1, blocks_);
+  ingredients_ = read_ingredients(file);
+  extents_ = extents_in(file);
+  blocks_.resize(extents_.blocks.rows);
+  read_rows(extents_.blocks, 1, blocks_);
 }
 
 template <class Row>
@@ -87,15 +101,23 @@ void StoreFile::visit(std::uint64_t first, std::size_t count, const RecordVisito
   constexpr std::size_t rows_at_once = 512;
   std::vector<FitRow> fits;
   std::vector<CoefficientRow> coefficients;
+  std::vector<double> df;
+  std::vector<double> seconds;
   Record record;
   for (std::size_t done = 0; done < count; done += fits.size()) {
     fits.resize(std::min(rows_at_once, count - done));
-    read_rows(fits_, first + done, fits);
+    read_rows(extents_.fits, first + done, fits);
+    seconds.assign(fits.size(), not_available);
+    if (extents_.seconds.rows > 0) read_rows(extents_.seconds, first + done, seconds);
     const std::uint64_t base = fits.front().first_coefficient;
     coefficients.resize(fits.back().first_coefficient + fits.back().coefficients - base);
-    read_rows(coefficients_, base, coefficients);
+    read_rows(extents_.coefficients, base, coefficients);
+    df.assign(coefficients.size(), Coefficient().df);
+    if (extents_.df.rows > 0) read_rows(extents_.df, base, df);
 
-    for (const FitRow& row : fits) {
+    for (std::size_t i = 0; i < fits.size(); ++i) {
+      const FitRow& row = fits[i];
+      record.seconds = seconds[i];
       record.replicate = row.replicate;
       record.mspe = row.mspe;
       record.fit.status = static_cast<FitStatus>(row.status);
@@ -106,8 +128,9 @@ void StoreFile::visit(std::uint64_t first, std::size_t count, const RecordVisito
       if (row.message > 0) record.fit.message = messages_.at(row.message - 1);
       record.fit.coefficients.resize(row.coefficients);
       for (std::size_t k = 0; k < row.coefficients; ++k) {
-        const CoefficientRow& stored = coefficients.at(row.first_coefficient - base + k);
-        record.fit.coefficients[k] = {stored.term - 1, stored.estimate, stored.se};
+        const std::size_t position = row.first_coefficient - base + k;
+        const CoefficientRow& stored = coefficients.at(position);
+        record.fit.coefficients[k] = {stored.term - 1, stored.estimate, stored.se, df[position]};
       }
       visitor(record);
     }

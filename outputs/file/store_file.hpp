@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/plan/ingredients.hpp"
 #include "metrics/metrics.hpp"
 #include "outputs/file/file_format.hpp"
 #include "outputs/file/manifest.hpp"
@@ -37,10 +38,12 @@ class StoreFile {
   StoreFile(std::string path, ManifestCache& manifests);
 
   [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] FileId id() const { return id_; }
   /// Whether the path still leads to this very file.
   [[nodiscard]] bool is_current() const { return identify(path_) == id_; }
   [[nodiscard]] const std::shared_ptr<const Manifest>& manifest() const { return manifest_; }
   [[nodiscard]] const std::vector<BlockRow>& blocks() const { return blocks_; }
+  [[nodiscard]] const Ingredients& ingredients() const { return ingredients_; }
 
   /// Shows the records in `count` rows of the fits from `first`. Any thread may call it.
   void visit(std::uint64_t first, std::size_t count, const RecordVisitor& visitor) const;
@@ -56,8 +59,8 @@ class StoreFile {
   std::shared_ptr<const Manifest> manifest_;
   std::vector<BlockRow> blocks_;
   std::vector<std::string> messages_;
-  hdf5::RowRange fits_;
-  hdf5::RowRange coefficients_;
+  Ingredients ingredients_;
+  RecordExtents extents_;
 };
 
 using StoreFiles = std::vector<std::shared_ptr<const StoreFile>>;

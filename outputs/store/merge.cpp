@@ -44,6 +44,7 @@ void give_way(const Store& store, double seconds, const Checkpoint& checkpoint) 
 struct Sources {
   Manifest manifest;
   StoreFiles files;
+  Ingredients ingredients;
   std::vector<std::string> warnings;
 };
 
@@ -60,6 +61,14 @@ void add_other(Sources& sources, std::string& widest, const std::string& path) {
                                  path, widest,
                                  describe_mismatch(manifest, offered, "the latter", "the former")));
   }
+  const Ingredients ingredients = other.records()->ingredients();
+  if (const Ingredient* changed = conflict_between(sources.ingredients, ingredients)) {
+    throw InputError(
+        fmt::format("{} cannot be merged with {}: their fits come from different "
+                    "versions of {}",
+                    path, widest, describe(*changed)));
+  }
+  add_ingredients(sources.ingredients, ingredients);
   if (takes_over && (!fits_in || offered.most_replicates() > manifest.most_replicates())) {
     const std::uint64_t generation = std::max(manifest.generation, offered.generation) + 1;
     manifest = offered;
@@ -71,7 +80,9 @@ void add_other(Sources& sources, std::string& widest, const std::string& path) {
 }
 
 Sources gather(const Store& store, const MergeOptions& options) {
-  Sources sources{.files = store.files(), .warnings = store.warnings()};
+  Sources sources{.files = store.files(),
+                  .ingredients = store.records()->ingredients(),
+                  .warnings = store.warnings()};
   std::string widest;
   if (store.manifest() || options.others.empty()) {
     sources.manifest = options.prune_to ? *options.prune_to : store.required_manifest();
@@ -88,10 +99,12 @@ Results replace_result(Store& store, const MergeOptions& options) {
   PendingFile draft(store.path(), path_in(store.parts_folder(),
                                           fmt::format("{}{}.tmp", draft_prefix, unique_token())));
   revoke_other_drafts(store, draft);
+  store.forget_result();
   Results results;
   store.read([&] {
     Sources sources = gather(store, options);
-    const auto records = std::make_shared<const RecordIndex>(std::move(sources.files));
+    const auto records =
+        std::make_shared<const RecordIndex>(std::move(sources.files), options.drop);
     results = results_of(sources.manifest, records, options.checkpoint);
     results.warnings = std::move(sources.warnings);
     const auto source = [&](SeriesKey key, const RecordVisitor& visit) {
@@ -99,9 +112,9 @@ Results replace_result(Store& store, const MergeOptions& options) {
       if (draft.is_revoked()) throw WriteError(store.path(), ENOENT);
       records->visit(key, visit);
     };
-    write_store_file(draft, sources.manifest, source, &results);
+    write_store_file(draft, sources.manifest, source, records->ingredients(), &results);
   });
-  draft.commit();
+  draft.commit_over(store.result_id());
   sync_folder(folder_of(draft.destination()));
   for (const auto& part : store.parts()) remove_path(part->path());
   return results;
@@ -109,12 +122,15 @@ Results replace_result(Store& store, const MergeOptions& options) {
 
 Results replace_result_in_turn(Store& store, const MergeOptions& options) {
   constexpr int most_attempts = 50;
+  constexpr int most_surprises = 5;
+  int surprises = 0;
   for (int attempt = 1;; ++attempt) {
     Results results;
     bool up_to_date = false;
     store.read([&] {
       if (options.others.empty()) (void)store.required_manifest();
-      up_to_date = store.parts().empty() && options.others.empty() && !options.prune_to;
+      up_to_date = store.parts().empty() && options.others.empty() && !options.prune_to &&
+                   options.drop.empty();
       if (!up_to_date) return;
       results = results_of(*store.manifest(), store.records(), options.checkpoint);
       results.warnings = store.warnings();
@@ -125,15 +141,37 @@ Results replace_result_in_turn(Store& store, const MergeOptions& options) {
     try {
       return replace_result(store, options);
     } catch (const WriteError& error) {
-      if (error.code().value() != ENOENT || attempt == most_attempts) throw;
+      if (error.code().value() == EEXIST && ++surprises == most_surprises) {
+        throw std::runtime_error(fmt::format(
+            "{} is not the file that this host sees under that name; a network file system can lag "
+            "by a minute. Nothing was changed: try again.",
+            store.path()));
+      }
+      if (error.code().value() != ENOENT && error.code().value() != EEXIST) throw;
+      if (attempt == most_attempts) throw;
     }
     give_way(store, attempt * (10 + 3 * watch.seconds()), options.checkpoint);
   }
 }
 
+/// One bad read can make a sound part look damaged.
+bool is_still_damaged(const std::string& path) {
+  try {
+    ManifestCache manifests;
+    const StoreFile part(path, manifests);
+    return false;
+  } catch (const DamagedFile&) {
+    return true;
+  } catch (const StoreChanged&) {
+    return false;
+  }
+}
+
 /// Once no fit is missing, damaged parts and the leavings of killed processes are of no use.
 void clear_leavings(const Store& store) {
-  for (const UnusedPart& part : store.damaged()) remove_path(part.path);
+  for (const UnusedPart& part : store.damaged()) {
+    if (is_still_damaged(part.path)) remove_path(part.path);
+  }
   for (const std::string& name : list_folder(store.parts_folder())) {
     if (name.ends_with(".tmp")) remove_path(path_in(store.parts_folder(), name));
   }
@@ -145,10 +183,10 @@ Results merge_parts(Store& store, const MergeOptions& options) {
   try {
     Results results = replace_result_in_turn(store, options);
     if (missing_fits(results) == 0) clear_leavings(store);
-    remove_path(store.parts_folder());  // Only if it is empty.
+    remove_if_empty(store.parts_folder());
     return results;
   } catch (const InputError&) {
-    remove_path(store.parts_folder());
+    remove_if_empty(store.parts_folder());
     throw;
   }
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <set>
 
 namespace geesim {
 namespace {
@@ -17,18 +18,36 @@ std::string name_prefix(const Manifest& manifest, Shard shard) {
   return fmt::format("{}-{}-", manifest.fingerprint, shard.count);
 }
 
+/// How the name of a part with these ingredients ends.
+std::string name_suffix(const Ingredients& ingredients) {
+  Fingerprint print;
+  for (const auto& [ingredient, content] : ingredients) {
+    print.add(fmt::format("{} {} {}", ingredient.owner, content, ingredient.name));
+  }
+  return fmt::format("-{:016x}.h5", print.value());
+}
+
 }  // namespace
 
 Store::NameFilter parts_of_other_shards(const Manifest& manifest, Shard shard) {
   const std::string run = name_prefix(manifest, shard);
-  return [run, own = fmt::format("{}{}-", run, shard.index)](const std::string& name) {
-    return name.starts_with(run) && !name.starts_with(own);
+  return [run, own = fmt::format("{}{}-", run, shard.index)](std::vector<std::string>& names) {
+    std::set<std::string> suffixes;
+    std::vector<std::string> wanted;
+    for (std::string& name : names) {
+      const bool is_others = name.starts_with(run) && !name.starts_with(own);
+      if (!is_others || suffixes.insert(name.substr(name.rfind('-'))).second) {
+        wanted.push_back(std::move(name));
+      }
+    }
+    names = std::move(wanted);
   };
 }
 
 PartWriter::PartWriter(std::string folder, std::shared_ptr<const Manifest> manifest, Shard shard)
     : folder_(std::move(folder)), manifest_(std::move(manifest)), shard_(shard) {
   unsaved_.reserve(2 * most_unsaved_bytes);
+  unsaved_.add(generator_ingredients());
 }
 
 void PartWriter::take(const RecordBuffer& records) {
@@ -66,19 +85,20 @@ void PartWriter::announce() {
 void PartWriter::withdraw() {
   if (announcement_.empty()) return;
   remove_path(std::exchange(announcement_, {}));
-  remove_path(folder_);  // Only if it is empty.
+  remove_if_empty(folder_);
 }
 
 // A process that completes the result clears the folder away, with any unfinished file in it.
 std::string PartWriter::write_part(const SeriesSource& records) {
   constexpr int most_attempts = 10;
-  std::string path = path_in(folder_, fmt::format("{}{}-{}.h5", name_prefix(*manifest_, shard_),
-                                                  shard_.index, unique_token()));
+  std::string path =
+      path_in(folder_, fmt::format("{}{}-{}{}", name_prefix(*manifest_, shard_), shard_.index,
+                                   unique_token(), name_suffix(unsaved_.ingredients())));
   for (int attempt = 1;; ++attempt) {
     try {
       make_folder(folder_);
       PendingFile file(path);
-      write_store_file(file, *manifest_, records);
+      write_store_file(file, *manifest_, records, unsaved_.ingredients());
       file.commit();
       return path;
     } catch (const WriteError& error) {

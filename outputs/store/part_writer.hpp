@@ -12,8 +12,9 @@
 
 namespace geesim {
 
-/// Accepts the names of parts that the other shards of the same study wrote. They hold none of this
-/// shard's fits, so a thousand shards need not read each other's files.
+/// Skips the parts that the other shards of the same study wrote. They hold none of this shard's
+/// fits, so a thousand shards need not read each other's files: just one for each set of
+/// ingredients, which a part's name shows.
 Store::NameFilter parts_of_other_shards(const Manifest& manifest, Shard shard);
 
 /// Saves one process's records as parts, and keeps their number small by joining its own.

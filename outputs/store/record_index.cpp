@@ -4,7 +4,11 @@
 
 namespace geesim {
 
-RecordIndex::RecordIndex(StoreFiles files) : files_(std::move(files)) {
+bool may_be_retried(const Fit& fit) {
+  return fit.status == FitStatus::error || fit.status == FitStatus::timed_out;
+}
+
+RecordIndex::RecordIndex(StoreFiles files, const FitSet& left_out) : files_(std::move(files)) {
   for (const auto& file : files_) {
     for (const BlockRow& block : file->blocks()) {
       const std::size_t first = block.first_replicate;
@@ -12,20 +16,74 @@ RecordIndex::RecordIndex(StoreFiles files) : files_(std::move(files)) {
           {{first, first + block.replicates}, file.get(), block.first_fit});
     }
   }
+  const auto starts_earlier = [](const Segment& a, const Segment& b) {
+    return a.replicates.first < b.replicates.first;
+  };
+  const auto overlap = [](const Segment& a, const Segment& b) {
+    return b.replicates.first < a.replicates.end;
+  };
   for (auto& [key, segments] : series_) {
-    std::stable_sort(segments.begin(), segments.end(), [](const Segment& a, const Segment& b) {
-      return a.replicates.first < b.replicates.first;
-    });
-    std::size_t covered = 1;
-    for (Segment& segment : segments) {
-      const std::size_t first =
-          std::clamp(covered, segment.replicates.first, segment.replicates.end);
-      segment.first_fit += first - segment.replicates.first;
-      segment.replicates.first = first;
-      covered = std::max(covered, segment.replicates.end);
-    }
-    std::erase_if(segments, [](const Segment& segment) { return segment.replicates.size() == 0; });
+    std::stable_sort(segments.begin(), segments.end(), starts_earlier);
+    const auto unwanted = left_out.find(key);
+    const bool repeats =
+        std::adjacent_find(segments.begin(), segments.end(), overlap) != segments.end();
+    if (!repeats && unwanted == left_out.end()) continue;
+    segments =
+        without_repeats(segments, unwanted != left_out.end() ? unwanted->second : ReplicateSet());
+    std::sort(segments.begin(), segments.end(), starts_earlier);
   }
+}
+
+/// The segments give first their lasting records and then the rest, each as far as it is not taken.
+RecordIndex::Segments RecordIndex::without_repeats(const Segments& segments, ReplicateSet taken) {
+  Segments kept;
+  const auto take = [&](const Segment& segment, const ReplicateSet& offered) {
+    const ReplicateSet fresh = offered.without(taken);
+    for (const ReplicateRange& range : fresh.ranges()) {
+      kept.push_back(
+          {range, segment.file, segment.first_fit + range.first - segment.replicates.first});
+    }
+    if (!fresh.empty()) taken = taken.with(fresh);
+  };
+  std::vector<ReplicateSet> failed(segments.size());
+  for (std::size_t s = 0; s < segments.size(); ++s) {
+    const Segment& segment = segments[s];
+    ReplicateSet lasting;
+    segment.file->visit(segment.first_fit, segment.replicates.size(), [&](const Record& record) {
+      (may_be_retried(record.fit) ? failed[s] : lasting)
+          .append({record.replicate, record.replicate + 1});
+    });
+    take(segment, lasting);
+  }
+  for (std::size_t s = 0; s < segments.size(); ++s) take(segments[s], failed[s]);
+  return kept;
+}
+
+Ingredients RecordIndex::ingredients() const {
+  Ingredients used;
+  for (const auto& file : files_) {
+    for (const auto& [ingredient, content] : file->ingredients()) {
+      if (used.contains(ingredient)) continue;
+      const std::vector<SeriesKey> users = series_using(*file->manifest(), ingredient);
+      const auto has_records = [&](SeriesKey key) { return !stored(key).empty(); };
+      if (std::any_of(users.begin(), users.end(), has_records)) used.emplace(ingredient, content);
+    }
+  }
+  return used;
+}
+
+std::vector<SeriesKey> series_using(const Manifest& manifest, const Ingredient& ingredient) {
+  if (ingredient.owner == 0) return {manifest.series.begin(), manifest.series.end()};
+  std::vector<SeriesKey> keys;
+  for (const ManifestCell& cell : manifest.cells) {
+    const bool of_design = owner_named(cell.outline.identity) == ingredient.owner;
+    for (const EstimatorOutline& estimator : cell.estimators) {
+      if (of_design || owner_named(estimator.identity) == ingredient.owner) {
+        keys.push_back(series_key(cell.outline, estimator));
+      }
+    }
+  }
+  return keys;
 }
 
 ReplicateSet RecordIndex::stored(SeriesKey key) const {

@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "geesim/error.hpp"
+#include "support/process.hpp"
 
 namespace geesim {
 namespace {
@@ -25,7 +26,7 @@ bool is_older(const Manifest& a, const Manifest& b) {
 
 Store::Store(const std::string& path, NameFilter skip)
     : path_(path), parts_folder_(link_target(path) + ".parts"), skip_(std::move(skip)) {
-  if (path_exists(path) && !is_regular_file(path)) {
+  if (is_folder(path) || is_device_or_pipe(path)) {
     throw InputError(fmt::format("{} is {}, not a result file", path,
                                  is_folder(path) ? "a folder" : "a device or a pipe"));
   }
@@ -55,8 +56,11 @@ void Store::open_files() {
   std::erase_if(opened_, [](const auto& entry) { return !entry.second->is_current(); });
   damaged_.clear();
   std::string vanished;
-  for (const std::string& name : list_folder(parts_folder_)) {
-    if (!is_part_name(name) || opened_.contains(name) || (skip_ && skip_(name))) continue;
+  std::vector<std::string> names = list_folder(parts_folder_);
+  std::erase_if(names, [](const std::string& name) { return !is_part_name(name); });
+  if (skip_) skip_(names);
+  for (const std::string& name : names) {
+    if (opened_.contains(name)) continue;
     const std::string path = path_in(parts_folder_, name);
     try {
       opened_.emplace(name, std::make_shared<const StoreFile>(path, manifests_));
@@ -73,13 +77,16 @@ void Store::open_files() {
 void Store::open_result() {
   if (result_ && result_->is_current()) return;
   result_.reset();
-  if (identify(path_).size == 0) return;  // Absent, or as mktemp leaves it.
+  result_id_ = identify(path_);
+  if (result_id_.size == 0) return;  // Absent, or as mktemp leaves it.
   try {
     result_ = std::make_shared<const StoreFile>(path_, manifests_);
+    result_id_ = result_->id();
   } catch (const DamagedFile& defect) {
     throw InputError(fmt::format(
-        "cannot use {}: {}. To store results under this name, move the file away first.", path_,
-        defect.what()));
+        "cannot use {}: {}.\nTo copy its sound fits to a new file: geesim repair {} -o NEW.h5\n"
+        "To store results under this name, move the file away first.",
+        path_, defect.what(), shell_quote(path_)));
   }
 }
 
@@ -101,14 +108,22 @@ void Store::choose_manifest() {
       manifest_ = part->manifest();
     }
   }
+  choose_parts(candidates);
+}
 
+void Store::choose_parts(const StoreFiles& candidates) {
   parts_.clear();
   foreign_.clear();
+  Ingredients known = result_ ? result_->ingredients() : Ingredients();
   for (const auto& part : candidates) {
-    if (part->manifest() == manifest_ || manifest_->covers(*part->manifest())) {
-      parts_.push_back(part);
-    } else {
+    if (part->manifest() != manifest_ && !manifest_->covers(*part->manifest())) {
       foreign_.push_back({part->path(), "it belongs to another study, seed or version of geesim"});
+    } else if (const Ingredient* other = conflict_between(known, part->ingredients())) {
+      foreign_.push_back(
+          {part->path(), "its fits come from another version of " + describe(*other)});
+    } else {
+      if (!part->blocks().empty()) add_ingredients(known, part->ingredients());
+      parts_.push_back(part);
     }
   }
 }
@@ -122,7 +137,7 @@ void Store::erase() {
   for (const std::string& path : paths) {
     if (!remove_path(path) && errno != ENOENT) throw WriteError(path, errno);
   }
-  remove_path(parts_folder_);
+  remove_if_empty(parts_folder_);
 }
 
 const Manifest& Store::required_manifest() const {

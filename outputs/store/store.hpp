@@ -20,9 +20,10 @@ struct UnusedPart {
 /// add, join and merge parts meanwhile: a fit only ever moves to a file that exists already.
 class Store {
  public:
-  using NameFilter = std::function<bool(const std::string&)>;
+  /// Removes from the names of the parts those that need not be read.
+  using NameFilter = std::function<void(std::vector<std::string>&)>;
 
-  /// Reads nothing yet. Parts whose names `skip` accepts are never read.
+  /// Reads nothing yet.
   explicit Store(const std::string& path, NameFilter skip = {});
 
   /// Reads the files that are new. Throws an InputError if the result file itself is unusable.
@@ -31,12 +32,17 @@ class Store {
   /// Refreshes and calls `reader`, and does both again if a file vanishes under it.
   void read(const std::function<void()>& reader);
 
+  /// Makes the next refresh open the result file anew, whatever the system says of its name.
+  void forget_result() { result_.reset(); }
+
   /// Deletes the result file and its parts.
   void erase();
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] const std::string& parts_folder() const { return parts_folder_; }
   [[nodiscard]] bool has_result_file() const { return result_ != nullptr; }
+  /// What was found under the result's name: all zeros for nothing, or else perhaps an empty file.
+  [[nodiscard]] FileId result_id() const { return result_id_; }
 
   /// The latest study that has a place for all earlier ones. Null if nothing is stored.
   [[nodiscard]] const std::shared_ptr<const Manifest>& manifest() const { return manifest_; }
@@ -49,7 +55,7 @@ class Store {
   [[nodiscard]] const std::shared_ptr<const RecordIndex>& records() const { return records_; }
 
   [[nodiscard]] const std::vector<UnusedPart>& damaged() const { return damaged_; }
-  /// Sound parts of another study, as when someone copied them here. They are left alone.
+  /// Sound parts of another study or other ingredients, which are left alone.
   [[nodiscard]] const std::vector<UnusedPart>& foreign() const { return foreign_; }
   /// A sentence for each damaged or foreign part.
   [[nodiscard]] std::vector<std::string> warnings() const;
@@ -58,6 +64,7 @@ class Store {
   void open_files();
   void open_result();
   void choose_manifest();
+  void choose_parts(const StoreFiles& candidates);
 
   std::string path_;
   std::string parts_folder_;
@@ -66,6 +73,7 @@ class Store {
   std::map<std::string, std::shared_ptr<const StoreFile>> opened_;
 
   std::shared_ptr<const StoreFile> result_;
+  FileId result_id_;
   std::shared_ptr<const Manifest> manifest_;
   StoreFiles parts_;
   std::shared_ptr<const RecordIndex> records_;

@@ -20,16 +20,31 @@ RecordSource source_of(const RecordIndex& records, const std::vector<SeriesKey>&
   };
 }
 
+std::size_t stored_unbroken(const Manifest& manifest, const std::vector<SeriesKey>& keys,
+                            const RecordIndex& records) {
+  std::size_t stored = manifest.most_replicates();
+  for (const SeriesKey key : keys) stored = std::min(stored, records.stored(key).unbroken());
+  return stored;
+}
+
 }  // namespace
 
 Stage stage_of(const Manifest& manifest, const ManifestCell& cell, const RecordIndex& records,
                Stage from, const Checkpoint& checkpoint) {
   if (!manifest.until) return {manifest.replicates};
   const std::vector<SeriesKey> keys = keys_of(cell);
-  std::size_t stored = manifest.most_replicates();
-  for (const SeriesKey key : keys) stored = std::min(stored, records.stored(key).unbroken());
   const auto up_to = [&](std::size_t last) { return source_of(records, keys, last, checkpoint); };
-  return stage_for(*manifest.until, cell.outline, cell.estimators, up_to, stored, from);
+  return stage_for(*manifest.until, cell.outline, cell.estimators, up_to,
+                   stored_unbroken(manifest, keys, records), from);
+}
+
+Round round_of(const Manifest& manifest, const ManifestCell& cell, const RecordIndex& records,
+               const Checkpoint& checkpoint) {
+  if (!manifest.until) return {0, manifest.replicates};
+  const std::vector<SeriesKey> keys = keys_of(cell);
+  const auto up_to = [&](std::size_t last) { return source_of(records, keys, last, checkpoint); };
+  return round_for(*manifest.until, cell.outline, cell.estimators, up_to,
+                   stored_unbroken(manifest, keys, records));
 }
 
 Results results_of(const Manifest& manifest, const std::shared_ptr<const RecordIndex>& records,

@@ -19,6 +19,10 @@ using Checkpoint = std::function<void()>;
 Stage stage_of(const Manifest& manifest, const ManifestCell& cell, const RecordIndex& records,
                Stage from = {}, const Checkpoint& checkpoint = {});
 
+/// The round that a cell is in. A fixed number of replicates is one round.
+Round round_of(const Manifest& manifest, const ManifestCell& cell, const RecordIndex& records,
+               const Checkpoint& checkpoint = {});
+
 /// A study's results from the records. Those past the replicates that a cell wants are left out.
 Results results_of(const Manifest& manifest, const std::shared_ptr<const RecordIndex>& records,
                    const Checkpoint& checkpoint = {});

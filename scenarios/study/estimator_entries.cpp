@@ -9,6 +9,7 @@
 #include "estimators/registry.hpp"
 #include "scenarios/limits.hpp"
 #include "scenarios/study/external_entry.hpp"
+#include "scenarios/study/own_options.hpp"
 #include "scenarios/yaml/overlay.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
@@ -60,6 +61,7 @@ std::vector<EstimatorOptions> cross(const Setting& entry, const std::vector<Opti
     }
     all = std::move(crossed);
   }
+  cross_own_options(entry, all);
   return all;
 }
 
@@ -89,6 +91,9 @@ void name_estimator(const Setting& entry, const std::vector<OptionSpec>& specs,
     } else if (automatic ? !ignored && value != option.get(defaults) : crossed) {
       details.push_back(option.name + " " + value);
     }
+  }
+  for (std::string& detail : own_options_in_label(entry, options, context.varied_options)) {
+    details.push_back(std::move(detail));
   }
   EstimatorOutline& outline = estimator.outline;
   outline.display = label.given ? label.text : method;
@@ -170,6 +175,7 @@ Shape estimator_entry_shape() {
   for (const OptionSpec& option : estimator_options()) {
     keys.push_back(optional_key(option.name, one_or_list(option_shape(option)), option.help));
   }
+  keys.push_back(own_options_key());
   keys.push_back(optional_key("label", text_shape(), "Its name in tables and figures"));
   for (Key& key : external_keys()) keys.push_back(std::move(key));
   return named("estimator", map_shape(std::move(keys)));
@@ -207,6 +213,7 @@ std::vector<StudyEstimator> read_estimators(const Node& node, const EstimatorCon
       estimator.as_written = {estimator.options};
       estimator.outline.identity = external ? spelling_of(estimator.options) + external->identity
                                             : identity_of(estimator.options);
+      estimator.outline.identity += own_options_identity(estimator.options);
       name_estimator(entry, specs, context, estimator);
       add_unless_repeated(entry, first, std::move(estimator), estimators);
     }
@@ -219,8 +226,13 @@ void assign_to_estimators(Node& estimators, const std::string& path, const Node&
   if (!estimators.is_list() || parse_count(path.substr(0, path.find('.')))) {
     return assign(estimators, shape, path, value);
   }
+  // `options` pass the built-in methods by, unless there is no other, for the reader to refuse.
+  const bool own_only =
+      lower_case(path.substr(0, path.find('.'))) == "options" &&
+      std::any_of(estimators.children.begin(), estimators.children.end(), takes_own_options);
   for (Node& entry : estimators.children) {
-    if (entry.is_map()) assign(entry, shape, path, value);
+    if (entry.is_map() && (!own_only || takes_own_options(entry)))
+      assign(entry, shape, path, value);
   }
 }
 

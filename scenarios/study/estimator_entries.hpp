@@ -20,7 +20,7 @@ struct EstimatorContext {
   std::span<const std::string> terms;  ///< What `keep` may name. If empty, anything.
   Variables variables;
   /// Options that a factor varies. Labels leave them out, so that an estimator has one label
-  /// along the factor.
+  /// along the factor. A method's own are named as in "options.alpha".
   std::span<const std::string> varied_options;
 };
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <map>
 #include <utility>
 
 #include "estimators/registry.hpp"
@@ -38,14 +40,40 @@ std::vector<std::string> words_of(const Setting& command) {
   return words;
 }
 
-/// The first argument that is a file. An interpreter given by its full path does not count.
-std::optional<std::string> script_of(const ExternalCommand& command) {
+bool is_script_name(const std::string& path) {
+  constexpr const char* endings[] = {".r", ".py", ".jl", ".sh", ".pl", ".rb", ".js", ".m", ".do"};
+  return std::any_of(std::begin(endings), std::end(endings),
+                     [name = lower_case(path)](const char* end) { return name.ends_with(end); });
+}
+
+/// The first argument that is a file, and every other that is a script. An interpreter given by
+/// its full path does not count, nor does a further file of another kind, which may be a log.
+std::vector<std::string> programs_among(const ExternalCommand& command) {
+  std::vector<std::string> programs;
   for (const std::string& argument : command.arguments) {
     const bool is_interpreter = &argument == command.arguments.data() && argument.starts_with('/');
+    const bool counts = is_script_name(argument) || (programs.empty() && !is_interpreter);
     const std::string path = path_in(command.folder, argument);
-    if (!is_interpreter && is_regular_file(path)) return path;
+    if (counts && is_regular_file(path)) programs.push_back(path);
   }
-  return std::nullopt;
+  return programs;
+}
+
+/// The content of these files is part of the identity, so that fits by an older version are not
+/// mixed in.
+void identify_files(const Setting& entry, const std::vector<std::string>& programs,
+                    ExternalEntry& external) {
+  const auto add = [&](const Setting& source, const std::string& key, const std::string& path) {
+    const std::uint64_t content = source.with_place([&] { return file_digest(path); });
+    external.command.files.emplace_back(path, content);
+    external.identity += fmt::format(" {}={:016x}", key, content);
+  };
+  for (const std::string& path : programs) add(entry["command"], "script", path);
+  std::map<std::string, const Setting*> in_order;
+  for (const Setting& file : entry["depends"].items()) in_order[file.text] = &file;
+  for (const auto& [name, file] : in_order) {
+    add(*file, "depends:" + shell_quote(name), path_in(external.command.folder, name));
+  }
 }
 
 void pin_folder(Node& entry) {
@@ -67,13 +95,15 @@ std::vector<Key> external_keys() {
       optional_key("timeout", text_shape(), "The time that a command has for one fit: 30s, 5m",
                    "60s"),
       optional_key("folder", text_shape(), "Where a command starts; by default beside the study"),
+      optional_key("depends", one_or_list(text_shape()),
+                   "Further files that decide a command's fits, so that a change is noticed"),
   };
 }
 
 std::optional<ExternalEntry> read_external(const Setting& entry) {
   const Setting& command = entry["command"];
   if (!command.given) {
-    for (const char* key : {"timeout", "folder"}) {
+    for (const char* key : {"timeout", "folder", "depends"}) {
       if (entry[key].given) entry[key].refuse("goes with 'command'");
     }
     return std::nullopt;
@@ -86,16 +116,13 @@ std::optional<ExternalEntry> read_external(const Setting& entry) {
   external.command.timeout_seconds =
       entry["timeout"].with_place([&] { return parse_duration(entry["timeout"].text); });
 
-  // The script's content is part of the identity, so that fits by an older version are not mixed
-  // in.
-  const std::optional<std::string> script = script_of(external.command);
+  const std::vector<std::string> programs = programs_among(external.command);
   external.identity = " command=" + shell_command(arguments);
-  if (script) {
-    const std::string content =
-        command.with_place([&] { return read_file(*script, limits::script_bytes); });
-    external.identity += fmt::format(" script={:016x}", digest(content));
-  }
-  const std::string file = file_name_of(script.value_or(arguments[0]));
+  identify_files(entry, programs, external);
+  const auto script = std::find_if(programs.begin(), programs.end(), is_script_name);
+  const std::string file = file_name_of(script != programs.end() ? *script
+                                        : programs.empty()       ? arguments[0]
+                                                                 : programs[0]);
   const Setting& name = entry["method"];
   external.name = name.given ? name.text : file.substr(0, file.rfind('.'));
   if (trim(external.name).empty()) name.refuse("must not be empty");
@@ -104,6 +131,10 @@ std::optional<ExternalEntry> read_external(const Setting& entry) {
     name.refuse("'" + external.name + "' is a built-in method; give the command another name");
   }
   return external;
+}
+
+std::uint64_t file_digest(const std::string& path) {
+  return digest(read_file(path, limits::script_bytes));
 }
 
 bool has_command(const Node& entry) {

@@ -13,14 +13,17 @@ namespace geesim {
 struct ExternalEntry {
   std::string name;
   ExternalCommand command;
-  std::string identity;  ///< The command and a digest of its script, to follow the options.
+  std::string identity;  ///< The command and digests of its files, to follow the options.
 };
 
-/// The keys command, timeout and folder.
+/// The keys command, timeout, folder and depends.
 std::vector<yaml::Key> external_keys();
 
 /// Nothing if the entry has no command. Throws an InputError.
 std::optional<ExternalEntry> read_external(const yaml::Setting& entry);
+
+/// Of the content of a file that a command loads. Throws an InputError if it cannot be read.
+std::uint64_t file_digest(const std::string& path);
 
 bool has_command(const yaml::Node& entry);
 

@@ -153,6 +153,16 @@ void exclude(const Node& rule, const std::vector<Factor>& factors,
   });
 }
 
+/// Adds the options that a value at this path of the estimators sets: "lambda", "options.alpha".
+void add_options(const std::string& path, const Node& value, std::set<std::string>& names) {
+  if (value.is_map()) {
+    for (const Node& child : value.children) add_options(path + "." + child.key, child, names);
+    return;
+  }
+  const std::string lower = lower_case(path);
+  names.insert(lower.substr(std::min(lower.find(".options."), lower.rfind('.')) + 1));
+}
+
 }  // namespace
 
 std::vector<Key> factor_keys() {
@@ -169,7 +179,9 @@ std::optional<std::string> full_path(const std::string& key) {
   const std::string word = first_word(key);
   if (word == "design" || word == "estimators") return word + key.substr(word.size());
   if (Design::shape().find(word) != nullptr) return "design." + key;
-  if (estimator_entry_shape().find(key) != nullptr) return "estimators." + word;
+  if (word == "options" || estimator_entry_shape().find(key) != nullptr) {
+    return "estimators." + word + key.substr(word.size());
+  }
   return std::nullopt;
 }
 
@@ -250,16 +262,10 @@ std::vector<std::vector<std::size_t>> cross_factors(const std::vector<Factor>& f
 
 std::vector<std::string> varied_options(const std::vector<Factor>& factors) {
   std::set<std::string> names;
-  const auto add = [&](const std::string& path) {
-    names.insert(lower_case(split(path, '.').back()));
-  };
   for (const Factor& factor : factors) {
     for (const Level& level : factor.levels) {
       for (const Assignment& change : level.changes) {
-        if (first_word(change.path) != "estimators") continue;
-        add(change.path);
-        if (!change.value.is_map()) continue;
-        for (const Node& option : change.value.children) add("." + option.key);
+        if (first_word(change.path) == "estimators") add_options(change.path, change.value, names);
       }
     }
   }

@@ -1,6 +1,10 @@
 """Running to a precision."""
+import random
+
+import pytest
+
 from harness import csv_rows, geesim
-from sample_runs import computed, run, serial_table, status, table, write_study
+from sample_runs import FITS, computed, records, run, serial_table, status, table, write_study
 
 EASY_AND_HARD = {"case": {"easy": {"coefficients": [5, 5]}, "hard": {"coefficients": [1, 0.25]}}}
 
@@ -56,3 +60,36 @@ def test_threads_shards_stops_and_a_looser_goal_first_change_nothing():
 
     write_study("key.yaml", vary=EASY_AND_HARD, until={"metric": "cf", "mcse": 0.03})
     assert serial_table(study="key.yaml") == expected
+
+
+def run_rounds(goal, shards):
+    """Returns the fits that each shard computed in each round."""
+    rounds = []
+    while not rounds or not status()["complete"]:
+        order = random.Random(len(rounds)).sample(range(1, shards + 1), shards)
+        rounds.append([computed(run(*goal, "--shard", f"{i}/{shards}", "--round")) for i in order])
+        geesim("merge", "r.h5", status=0 if status()["complete"] else 3)
+    return rounds
+
+
+@pytest.mark.parametrize("goal", [
+    ["cf=0.015"], ["amse=0.003"], ["cf=0.01", "--min-replicates", 3, "--max-replicates", 333]])
+def test_rounds_keep_all_shards_busy_and_give_the_serial_table(goal):
+    write_study(vary=EASY_AND_HARD)
+    goal = ["--until", *goal]
+    rounds = run_rounds(goal, 7)
+    assert table() == serial_table(*goal)
+    assert 2 <= len(rounds) <= 4
+    assert all(max(fits) - min(fits) <= FITS for fits in rounds)
+    assert sum(map(sum, rounds)) == len(records("r.h5")) < 2 * status()["stored_fits"]
+
+
+def test_a_failed_shard_and_another_number_of_shards_change_no_round():
+    write_study(vary=EASY_AND_HARD)
+    goal = ["--until", "cf=0.03"]
+    for shard in (1, 3):
+        run(*goal, "--shard", f"{shard}/3", "--round")
+    geesim("merge", "r.h5", status=3)
+    assert computed(run(*goal, "--shard", "1/3", "--round")) == 0
+    run_rounds(goal, 2)
+    assert table() == serial_table(*goal)

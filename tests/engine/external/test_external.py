@@ -1,5 +1,6 @@
 """Estimators that run as other programs: what they are sent, and what their faults cost."""
 import json
+import math
 import os
 import shutil
 import signal
@@ -8,39 +9,12 @@ import sys
 import time
 from pathlib import Path
 
+import h5py
+import numpy as np
 import pytest
 
+from external_studies import in_python, in_r, metric, run, write_study
 from harness import GEESIM, ROOT, csv_rows, geesim
-
-DESIGN = {"subjects": 30, "visits": {"uniform": [2, 5]}, "covariates": {"count": 3},
-          "coefficients": [1, -0.5], "errors": {"law": "normal"}}
-R_PROLOGUE = 'source(Sys.getenv("GEESIM_R"))\n'
-PYTHON_PROLOGUE = "import geesim, json, numpy, os, time\n"
-
-
-def write_study(*estimators, design=DESIGN, replicates=4):
-    study = {"name": "s", "replicates": replicates, "design": design, "estimators": estimators}
-    Path("s.yaml").write_text(json.dumps(study))
-
-
-def in_python(code, **options):
-    Path("mine.py").write_text(PYTHON_PROLOGUE + code)
-    return {"method": "mine", "command": [sys.executable, "mine.py"], **options}
-
-
-def in_r(code, **options):
-    Path("mine.R").write_text(R_PROLOGUE + code)
-    return {"method": "mine_r", "command": ["Rscript", "mine.R"], **options}
-
-
-def run(*options, study="s.yaml", output="s.h5", **process_options):
-    geesim("run", study, "-o", output, "--allow-external", *options, **process_options)
-    return geesim("table", output, "--format", "csv").stdout
-
-
-def metric(table, name, term=""):
-    return {row["method"]: float(row["value"]) for row in csv_rows(table)
-            if (row["metric"], row["term"]) == (name, term)}
 
 
 def test_geepack_and_statsmodels_score_as_the_built_in_gee_does():
@@ -88,6 +62,36 @@ def test_named_estimates_select_terms_and_printing_does_no_harm():
     assert metric(table, "amse") == {"mine": 0.25, "mine_r": 0.25}
 
 
+@pytest.mark.parametrize("python, r, expected", [
+    ("7", "7", [7, 7]), ("[3, 4.5, 9]", "c(3, 4.5, NA)", [3, 4.5]),
+    ("{'x2': numpy.inf, 'x1': 2}", "c(x2 = Inf, x1 = 2)", [2, math.inf]),
+    ("None", "NULL", [math.inf, math.inf])])
+def test_a_method_may_give_its_degrees_of_freedom(python, r, expected):
+    write_study(
+        in_python(f"geesim.serve(lambda d: dict(estimate=[1, 1, 0], se=[1, 1, 1], df={python}))"),
+        in_r(f"serve(function(d) list(estimate = c(1, 1, 0), se = c(1, 1, 1), df = {r}))"),
+        replicates=1)
+    run()
+    with h5py.File("s.h5") as file:
+        assert file["df"][:].tolist() == 2 * expected
+
+
+def test_fits_are_timed_on_request_which_changes_no_other_bit():
+    write_study({"method": ["rtgee", "sgee"]},
+                in_python("geesim.serve(lambda d: time.sleep(0.02) or [1, 1, 0])"))
+    run(output="plain.h5")
+    run("--time-fits", "--replicates", 3)
+    run()
+    with h5py.File("plain.h5") as plain, h5py.File("s.h5") as timed:
+        assert len(plain["seconds"]) == 0
+        seconds = timed["seconds"][:].reshape(3, 4)
+        assert (seconds[:, :3] > [[0], [0], [0.02]]).all() and np.isnan(seconds[:, 3]).all()
+        for name in "fits", "coefficients", "df", "checksums":
+            assert plain[name][:].tobytes() == timed[name][:].tobytes()
+    done = geesim("run", "s.yaml", "-o", "s.h5", "--allow-external", "--time-fits")
+    assert "3 fits are stored without a time" in done.stderr
+
+
 def test_random_estimators_give_the_same_bits_on_threads_shards_and_extensions():
     write_study(in_python("geesim.serve(lambda d: numpy.random.normal(size=3))"),
                 in_r("serve(function(d) rnorm(3))"), replicates=12)
@@ -121,13 +125,15 @@ def check_one_failure(message):
 @pytest.mark.parametrize("fault, message", [
     ("raise KeyError('no luck')", "KeyError: 'no luck'"),
     ("print('last words', flush=True); os._exit(7)", "status 7 and did not answer: last words"),
-    ("os.kill(os.getpid(), 9)", "died of signal 9"),
+    ("os.kill(os.getpid(), 11)", "died of signal 11"),
+    ("os.closerange(1, 20); time.sleep(1e3)", "closed its output"),
     ("time.sleep(600)", "did not answer within 2 s"),
     ("os.write(raw, b'noise \\xff\\n')", "printed 'noise ?' in place of an answer"),
     ("os.write(raw, b'1 converged 5 5 5\\n')", "in place of an answer"),
     ("return [1, 2]", "has 2 values for 3 terms"),
     ("return [1, float('nan'), 0]", "'nan' as the estimate of x2"),
     ("return {'estimate': [1, 1, 0], 'se': [1, -1, 0]}", "'-1.0' as the standard error of x2"),
+    ("return {'estimate': [1, 1, 0], 'se': [1, 1, 0], 'df': 0}", "degrees of freedom of x1"),
     ("return {'estimate': {'x9': 1}}", "names 'x9'"),
     ("return None", "returned no 'estimate'"),
     ("return {'estimate': [1, 1, 0], 'converged': False}", "did not converge")])
@@ -139,14 +145,15 @@ def fit(d):
     if os.path.getsize("calls") == 2:
         {fault}
     return [1, 1, 0]
-geesim.serve(fit)""", timeout=2 if "sleep" in fault else 60))
+geesim.serve(fit)""", timeout=2 if "sleep(600)" in fault else 60))
     check_one_failure(message)
 
 
 @pytest.mark.parametrize("fault, message", [
     ("stop('no\\nluck')", "no luck"), ("quit(status = 3)", "exited with status 3"),
     ("system('echo noise')", "printed 'noise'"), ("return('high')", "must be numbers"),
-    ("return(c(1, NA, 0))", "'NA' as the estimate of x2"), ("return(1:6)", "6 values for 3 terms")])
+    ("return(c(1, NA, 0))", "'NA' as the estimate of x2"), ("return(1:6)", "6 values for 3 terms"),
+    ("return(matrix(1, 3, 5))", "has 5 columns")])
 def test_a_fault_in_r_costs_one_fit(fault, message):
     write_study(in_r(f"""
 serve(function(d) {{

@@ -97,7 +97,7 @@ def test_a_file_of_format_version_1_opens_whole():
 
 def test_a_newer_format_is_refused_and_left_alone():
     shutil.copy(VERSION_1, "r.h5")
-    set_attribute("r.h5", "format_version", 2)
+    set_attribute("r.h5", "format_version", 3)
     write_study()
-    assert "format version 2" in geesim("table", "r.h5", status=2).stderr
-    assert "format version 2" in run(status=2).stderr
+    assert "format version 3" in geesim("table", "r.h5", status=2).stderr
+    assert "format version 3" in run(status=2).stderr

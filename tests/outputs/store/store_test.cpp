@@ -23,23 +23,24 @@ Record record_for(std::size_t r) {
                  1 / x,
                  x / 3,
                  static_cast<int>(r)},
-                std::sqrt(x)};
+                std::sqrt(x),
+                x / 13};
   for (std::size_t term = r % 4; term < 3; ++term)
-    record.fit.coefficients.push_back({term, -x / 7, x / 11});
+    record.fit.coefficients.push_back({term, -x / 7, x / 11, x + 1});
   return record;
 }
 
 bool same(const Record& a, const Record& b) {
   const auto fields = [](const Record& r) {
-    return std::tie(r.replicate, r.mspe, r.fit.status, r.fit.message, r.fit.lambda, r.fit.constant,
-                    r.fit.iterations);
+    return std::tie(r.replicate, r.mspe, r.seconds, r.fit.status, r.fit.message, r.fit.lambda,
+                    r.fit.constant, r.fit.iterations);
   };
-  return fields(a) == fields(b) && std::equal(a.fit.coefficients.begin(), a.fit.coefficients.end(),
-                                              b.fit.coefficients.begin(), b.fit.coefficients.end(),
-                                              [](const Coefficient& x, const Coefficient& y) {
-                                                return x.term == y.term &&
-                                                       x.estimate == y.estimate && x.se == y.se;
-                                              });
+  return fields(a) == fields(b) &&
+         std::equal(
+             a.fit.coefficients.begin(), a.fit.coefficients.end(), b.fit.coefficients.begin(),
+             b.fit.coefficients.end(), [](const Coefficient& x, const Coefficient& y) {
+               return x.term == y.term && x.estimate == y.estimate && x.se == y.se && x.df == y.df;
+             });
 }
 
 TEST_CASE("records saved in any order, some twice, come back once and unchanged") {

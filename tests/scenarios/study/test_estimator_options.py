@@ -103,9 +103,8 @@ def test_fit_refuses_to_keep_more_terms_than_rows(options):
 
 
 @pytest.mark.parametrize("command", ["check", "run"])
-@pytest.mark.parametrize("subjects, advice", [(100000, "with --threads 1"), (200000, "fewer")])
-def test_a_study_that_needs_more_memory_than_there_is_is_refused(command, subjects, advice):
-    path = study({"method": "rtgee"}, design={"subjects": subjects, "covariates": {"count": 100}})
+def test_a_study_that_needs_more_memory_than_there_is_is_refused(command):
+    path = study({"method": "rtgee"}, design={"subjects": 200000, "covariates": {"count": 100}})
     done = geesim(command, path, "--threads", 2, status=2,
                   preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1500 * 10**6,) * 2))
-    assert "there are 1.5 GB here" in done.stderr and advice in done.stderr
+    assert "there are 1.5 GB here" in done.stderr and "fewer" in done.stderr
