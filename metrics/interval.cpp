@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "estimators/quantiles.hpp"
+#include "numerics/quantiles.hpp"
 
 namespace geesim {
 namespace {

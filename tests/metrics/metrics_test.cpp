@@ -7,9 +7,9 @@
 #include <numbers>
 #include <random>
 
-#include "estimators/quantiles.hpp"
 #include "metrics/ranking.hpp"
 #include "metrics/reference.hpp"
+#include "numerics/quantiles.hpp"
 
 namespace geesim {
 namespace {
