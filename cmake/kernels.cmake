@@ -16,7 +16,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 # These let the compiler vectorise row-wise loops that hold a condition. No result is reassociated.
-foreach(layer numerics estimators)
+foreach(layer numerics families estimators)
   target_compile_options(geesim_${layer} PUBLIC -fopenmp-simd
     PRIVATE -fno-trapping-math -ffp-contract=fast)
 endforeach()

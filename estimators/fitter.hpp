@@ -32,7 +32,11 @@ class Fitter {
   std::uint64_t seed_ = 0;
 };
 
+/// The estimator, but shown panels with this link in place of their own, if one is given.
+std::unique_ptr<Estimator> with_link(std::unique_ptr<Estimator> estimator,
+                                     std::optional<Link> link);
+
 /// The fitted mean of every row, offset included.
-void predict(const Panel& panel, std::span<const Coefficient> coefficients, std::span<double> mean);
+void predict(const Panel& panel, const Fit& fit, std::span<double> mean);
 
 }  // namespace geesim

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "estimators/registry.hpp"
+#include "families/links/link.hpp"
 #include "geesim/error.hpp"
 #include "support/text.hpp"
 
@@ -92,6 +93,19 @@ OptionSpec covariance_option() {
           }};
 }
 
+OptionSpec link_option() {
+  return {"link",
+          OptionSpec::Kind::choice,
+          "The link, in place of the design's or the family's usual one: " + help_on(link_kinds()),
+          names_of(link_kinds()),
+          [](EstimatorOptions& options, std::string_view text) {
+            options.link = kind_named(link_kinds(), text).id;
+          },
+          [](const EstimatorOptions& options) {
+            return std::string(options.link ? kind_of(*options.link).name : "");
+          }};
+}
+
 OptionSpec keep_option() {
   return {"keep",
           OptionSpec::Kind::names,
@@ -137,6 +151,7 @@ std::vector<OptionSpec> estimator_options() {
       choice_option("lag", &Options::lag, {"time", "visit"},
                     "Whether AR(1) counts lags in units of time or in visits"),
       keep_option(),
+      link_option(),
   };
 }
 

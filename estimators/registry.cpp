@@ -6,8 +6,10 @@
 #include <stdexcept>
 
 #include "estimators/correlations/kinds.hpp"
+#include "estimators/fitter.hpp"
 #include "estimators/methods/methods.hpp"
 #include "estimators/scores/score.hpp"
+#include "families/family.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -22,7 +24,8 @@ auto with_score(const Score& score) {
 using OptionNames = std::vector<std::string_view>;
 
 /// The options that every built-in method uses.
-constexpr std::string_view common_options[] = {"method", "correlation", "scale", "covariance"};
+constexpr std::string_view common_options[] = {"method", "correlation", "scale", "covariance",
+                                               "link"};
 
 struct BuiltIn {
   Method method;
@@ -90,7 +93,7 @@ const Method& find_method(std::string_view name) {
 }
 
 std::unique_ptr<Estimator> make_estimator(const EstimatorOptions& options) {
-  return find_method(options.method).make(options);
+  return with_link(find_method(options.method).make(options), options.link);
 }
 
 std::optional<std::string> why_ignored(const EstimatorOptions& options, std::string_view option) {
@@ -110,6 +113,11 @@ std::optional<std::string> why_ignored(const EstimatorOptions& options, std::str
 }
 
 std::optional<std::string> obstacle_to(const EstimatorOptions& options, const DataSize& size) {
+  if (options.link) {
+    if (std::string objection = kind_of(size.family).objection_to(*options.link);
+        !objection.empty())
+      return objection;
+  }
   if (find_built_in(options.method) == nullptr) return std::nullopt;
   const bool has_lambda_0 = options.lambda == 0.0 && !why_ignored(options, "lambda");
   if ((has_lambda_0 || options.method == "gee") && static_cast<double>(size.terms) > size.rows) {

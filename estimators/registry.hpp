@@ -30,6 +30,7 @@ struct DataSize {
   double rows = 0;  ///< Their mean, where they vary.
   std::size_t terms = 0;
   std::size_t visits = 0;  ///< Of the longest subject.
+  Family family = Family::gaussian;
 };
 
 /// Why a built-in method cannot fit any data of that size, if it cannot.

@@ -22,7 +22,7 @@ const Start& Workspace::start(StartRule rule) {
   }
   return least_squares_start_.get([&](Start& start) {
     const Model model = fit_independence(data(), data().all_terms(), solver);
-    start = {model.status, model.separated};
+    start = {model.status, model.separated, model.at_edge};
     if (model.converged()) adopt(model, solver.equation(), start);
   });
 }

@@ -1,7 +1,7 @@
 #include "panel/data_options.hpp"
 
+#include "families/family.hpp"
 #include "geesim/error.hpp"
-#include "panel/family.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -54,9 +54,10 @@ std::vector<DataOptionSpec> data_options() {
       columns_option("exclude", &DataOptions::exclude, "Columns that are not covariates"),
       columns_option("factors", &DataOptions::factors,
                      "Covariates that are categories, even if coded as numbers"),
-      {"family", Kind::single, join(family_names(), "|"), "The law of the response",
+      {"family", Kind::single, join(names_of(family_kinds()), "|"),
+       "The law of the response: " + help_on(family_kinds()),
        [](DataOptions& data, std::string_view text) {
-         data.family = static_cast<Family>(choose(text, family_names()));
+         data.family = kind_named(family_kinds(), text).id;
        }},
       {"missing", Kind::list, "A,B", "Marks of a missing value beside NA, '.' and an empty cell",
        [](DataOptions& data, std::string_view text) { data.csv.missing.emplace_back(text); }},

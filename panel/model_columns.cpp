@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include "families/family.hpp"
 #include "geesim/error.hpp"
 #include "panel/cells.hpp"
 #include "support/encoding.hpp"
@@ -106,13 +107,8 @@ void check_response(CsvFile& file, std::size_t position, NamedColumn& response, 
   for (std::size_t row = 0; row < file.rows(); ++row) {
     const double y = response.values[row];
     if (!is_present(y)) continue;
-    if (family == Family::binomial && y != 0 && y != 1) {
-      throw InputError(fmt::format("{}: {} is not 0 or 1, as a binomial response must be",
-                                   file.place(row, position), y));
-    }
-    if (family == Family::poisson && (y < 0 || y != std::floor(y))) {
-      throw InputError(fmt::format("{}: {} is not a count, as a Poisson response must be",
-                                   file.place(row, position), y));
+    if (const std::string objection = kind_of(family).objection_to(y); !objection.empty()) {
+      throw InputError(fmt::format("{}: {} {}", file.place(row, position), y, objection));
     }
   }
 }
@@ -155,7 +151,7 @@ ModelColumns read_model_columns(CsvFile& file, const DataOptions& options) {
   Roles roles(file);
   std::vector<ColumnRequest> requests{
       {roles.assign("response", options.response),
-       options.family == Family::binomial ? Reading::any : Reading::numbers},
+       kind_of(options.family).outcomes == Outcomes::binary ? Reading::any : Reading::numbers},
       {roles.assign("subject", options.subject), Reading::labels}};
   std::optional<std::size_t> time;
   if (!options.time.empty()) {

@@ -19,7 +19,7 @@ namespace {
 using Positions = std::vector<std::size_t>;
 
 Panel subset(const Panel& panel, const Positions& subjects, const Positions& terms) {
-  Panel part{.family = panel.family};
+  Panel part{.family = panel.family, .link = panel.link};
   for (const std::size_t i : subjects) {
     part.first_row.push_back(part.rows() + panel.first_row[i + 1] - panel.first_row[i]);
   }
@@ -66,7 +66,7 @@ Split split_off(const Panel& panel, const Positions& fold_of, std::size_t fold) 
 void record_errors(const Split& split, const Fit& fit, std::vector<double>& errors) {
   const Panel& test = split.test;
   std::vector<double> mean(test.rows());
-  predict(test, fit.coefficients, mean);
+  predict(test, fit, mean);
   for (std::size_t i = 0; i < test.subjects(); ++i) {
     double sum = 0;
     for (std::size_t row = test.first_row[i]; row < test.first_row[i + 1]; ++row) {

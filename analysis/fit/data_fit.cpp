@@ -57,7 +57,7 @@ void refuse_aliases(const Dataset& data) {
 
 void refuse_size(const Dataset& data, const EstimatorOptions& options) {
   const Panel& panel = data.panel;
-  DataSize size{static_cast<double>(panel.rows()), panel.terms.size()};
+  DataSize size{static_cast<double>(panel.rows()), panel.terms.size(), 0, panel.family};
   for (std::size_t i = 0; i < panel.subjects(); ++i) {
     size.visits = std::max(size.visits, panel.first_row[i + 1] - panel.first_row[i]);
   }
@@ -81,7 +81,7 @@ DataFit fit_dataset(const Dataset& data, EstimatorOptions options) {
   result.terms.resize(panel.terms.size());
   for (const Coefficient& c : result.fit.coefficients) result.terms[c.term] = with_interval(c);
   result.fitted.resize(panel.rows());
-  predict(panel, result.fit.coefficients, result.fitted);
+  predict(panel, result.fit, result.fitted);
   return result;
 }
 

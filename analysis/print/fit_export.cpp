@@ -5,7 +5,7 @@
 
 #include "analysis/print/fit_output.hpp"
 #include "estimators/options.hpp"
-#include "panel/family.hpp"
+#include "families/family.hpp"
 #include "support/csv_writer.hpp"
 
 namespace geesim {
@@ -76,7 +76,8 @@ Json cv_json(const Dataset& data, const CrossValidation& cv) {
 std::string fit_as_json(const Dataset& data, const DataFit& result) {
   Json json;
   json["method"] = result.options.method;
-  json["family"] = family_names()[static_cast<std::size_t>(data.panel.family)];
+  json["family"] = kind_of(data.panel.family).name;
+  json["link"] = link_of(data.panel.family, result.options.link).name;
   json["response"] = data.response_name;
   json["subjects"] = data.panel.subjects();
   json["observations"] = data.panel.rows();

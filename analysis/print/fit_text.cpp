@@ -6,8 +6,8 @@
 #include "analysis/print/fit_output.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
+#include "families/family.hpp"
 #include "outputs/format/grid.hpp"
-#include "panel/family.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -62,8 +62,12 @@ std::string describe_cv(const Dataset& data, const CrossValidation& cv) {
 
 std::string summary(const Dataset& data, const DataFit& result) {
   std::string text = fmt::format(
-      "{} fit of {} ({}) in {}\n\n", find_method(result.options.method).label, data.response_name,
-      family_names()[static_cast<std::size_t>(data.panel.family)], data.origin);
+      "{} fit of {} ({}{}) in {}\n\n", find_method(result.options.method).label, data.response_name,
+      kind_of(data.panel.family).name,
+      data.panel.family == Family::gaussian && !result.options.link
+          ? ""
+          : fmt::format(", {} link", link_of(data.panel.family, result.options.link).name),
+      data.origin);
   const auto add = [&](const char* label, const std::string& value) {
     text += fmt::format("{:<13}{}\n", label, value);
   };

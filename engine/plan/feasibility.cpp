@@ -8,6 +8,7 @@
 #include "engine/plan/memory_need.hpp"
 #include "estimators/registry.hpp"
 #include "geesim/error.hpp"
+#include "scenarios/design/design.hpp"
 #include "support/memory.hpp"
 #include "support/process.hpp"
 #include "support/text.hpp"
@@ -30,9 +31,9 @@ void vet_external(const Study& study, bool allowed) {
 
 void vet_sizes(const Study& study) {
   for (const Cell& cell : study.cells) {
-    const DataSize size{cell.mean_rows, cell.outline.terms.size(), cell.visits_reached};
+    const DataSize size{cell.mean_rows, cell.outline.terms.size(), cell.visits_reached,
+                        cell.design->response.family};
     for (const StudyEstimator& estimator : cell.estimators) {
-      if (estimator.external) continue;
       if (const auto obstacle = obstacle_to(estimator.options, size)) {
         throw InputError(fmt::format("{}: '{}' cannot fit {}{}: {}", study.name,
                                      estimator.outline.label,

@@ -80,7 +80,7 @@ Record Simulator::fit(Instance& estimator, FitDetails* details) {
 double Simulator::prediction_error(const Fit& fit) {
   const std::size_t rows = sample_.panel.rows();
   fitted_mean_.resize(rows);
-  predict(sample_.panel, fit.coefficients, fitted_mean_);
+  predict(sample_.panel, fit, fitted_mean_);
   const double* fitted = fitted_mean_.data();
   const double* truth = sample_.true_mean.data();
   double sum = 0;

@@ -31,7 +31,9 @@ double correlation_supported_by(const Panel& panel) {
 }  // namespace
 
 void Data::load(const Panel& panel) {
-  family = panel.family;
+  family = &kind_of(panel.family);
+  link = &link_of(panel);
+  linear = real() && link->id == Link::identity;
   order.arrange(panel);
   intercept.reset();
   for (std::size_t term = 0; term < panel.terms.size(); ++term) {
@@ -84,18 +86,49 @@ void Data::load_response(const Panel& panel) {
   if (!panel.offset.empty()) arrange(order, panel.offset, 0, offset);
 
   y_centre = 0;
-  if (family == Family::gaussian && !panel.offset.empty()) {
+  if (linear && !panel.offset.empty()) {
     add_multiple(y, -1, offset);
     offset.clear();
   }
   const auto [median, mad] = response_mad_(y);
-  tied_response = mad == 0 || family == Family::binomial;
-  highest_correlation = family == Family::gaussian ? 1 : correlation_supported_by(panel);
-  if (family != Family::gaussian) return;
+  tied_response = mad == 0 || family->outcomes == Outcomes::binary;
+  highest_correlation = family->discrete() ? correlation_supported_by(panel) : 1;
+  least_scale = real() ? 1e-9 * mad + 1e-14 * std::abs(median) : 0;
+  if (linear) {
+    if (intercept) y_centre = median;
+    for (double& value : y) value -= y_centre;
+    return;
+  }
+  highest_response = *std::max_element(y.begin(), y.end());
+  double total = 0;
+  for (const double value : y) total += std::abs(value);
+  mean_size = (total + (family->discrete() ? 0.5 : 0)) /
+              static_cast<double>(rows() + (family->discrete() ? 1 : 0));
+  predictor_unit = link->has_units ? link->predictor(mean_size) : 1;
+}
 
-  if (intercept) y_centre = median;
-  for (double& value : y) value -= y_centre;
-  least_scale = 1e-9 * mad + 1e-14 * std::abs(median);
+Vector Data::null_coefficients(const Terms& terms) const {
+  Vector beta = Vector::Zero(std::ssize(terms));
+  if (linear) return beta;
+  double level = link->predictor(mean_size);
+  if (!offset.empty()) {
+    const Interval range = kernels().extremes(offset.data(), rows());
+    double exposure = 0;
+    for (const double value : offset) exposure += std::exp(value - range.high);
+    level -=
+        link->has_units ? range.low : range.high + std::log(exposure / static_cast<double>(rows()));
+  }
+  const auto place = std::find(terms.begin(), terms.end(), intercept.value_or(-1));
+  if (place != terms.end()) {
+    beta[place - terms.begin()] = level;
+  } else if (Matrix products; terms.size() <= rows()) {
+    Cholesky factor;
+    gram(x.only(terms), {}, products);
+    if (!factor.factorise(products)) return beta;
+    for (Index j = 0; j < beta.size(); ++j) beta[j] = level * sum(x[terms[j]]);
+    factor.solve(beta);
+  }
+  return beta;
 }
 
 Matrix Data::uncentring(const Terms& terms) const {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "estimators/data/row_order.hpp"
-#include "geesim/panel.hpp"
+#include "families/family.hpp"
 #include "numerics/buffers.hpp"
 #include "numerics/matrix.hpp"
 #include "numerics/median.hpp"
@@ -12,7 +12,7 @@
 namespace geesim {
 
 /// A panel as the solver wants it: rows in the RowOrder and, if there is an intercept,
-/// columns and a continuous response centred at their medians. Centring changes only the
+/// columns and the response of a linear model centred at their medians. Centring changes only the
 /// intercept, and keeps a covariate such as the calendar year from being nearly aliased with it.
 class Data {
  public:
@@ -35,16 +35,26 @@ class Data {
   /// The sum of that: how many subjects' levels these terms could fit exactly.
   [[nodiscard]] double between_terms(const Terms& terms) const;
 
-  Family family = Family::gaussian;
+  /// The coefficients that come nearest to predicting the mean response in every row.
+  [[nodiscard]] Vector null_coefficients(const Terms& terms) const;
+
+  [[nodiscard]] bool real() const { return family->outcomes == Outcomes::real; }
+
+  const FamilyKind* family = nullptr;
+  const LinkKind* link = nullptr;
+  bool linear = false;        ///< Real outcomes with the identity link.
+  double predictor_unit = 1;  ///< A large change of the predictor, unless the model is linear.
   RowOrder order;
   ColumnBuffer x;
   std::vector<MedianAndMad> columns;  ///< Before centring.
   std::optional<int> intercept;
   double effective_subjects = 0;  ///< As many of equal size would share the rows as evenly.
 
-  Buffer y;       ///< A continuous response has its offset and `y_centre` subtracted.
-  Buffer offset;  ///< Empty if there is none, and for a continuous response.
+  Buffer y;       ///< That of a linear model has its offset and `y_centre` subtracted.
+  Buffer offset;  ///< Empty if there is none, and for a linear model.
   double y_centre = 0;
+  double highest_response = 0;
+  double mean_size = 0;        ///< Of the responses; 0 for a linear model.
   bool tied_response = false;  ///< Over half the responses are equal, so their MAD is zero.
   double highest_correlation = 1;
   double least_scale = 0;  ///< Residuals with less spread than this are rounding errors.

@@ -31,7 +31,7 @@ double surplus_of_events(const Equation& equation) {
   for (std::size_t i = 0; i < residuals.pearson.size(); ++i) {
     const double y = equation.data().y[i];
     seen += y > 0 ? 1 : 0;
-    allowed += std::clamp(y - residuals.pearson[i] * residuals.root_variance[i], 0.0, 1.0);
+    allowed += std::min(residuals.mean[i], 1.0);
   }
   return seen / allowed;
 }
@@ -51,7 +51,7 @@ std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, doubl
       share_with_weight(equation) < least_share_with_weight) {
     return "it rejects over two thirds of the rows";
   }
-  if (equation.specification().score->robust && data.family != Family::gaussian &&
+  if (equation.specification().score->robust && data.family->discrete() &&
       surplus_of_events(equation) > 2) {
     return "it takes most of the events for outliers";
   }

@@ -24,9 +24,6 @@ ConstSpan scaled(const Block& block, ConstSpan values, ConstSpan factors, Span b
 
 }  // namespace
 
-Equation::Equation()
-    : families_{make_gaussian_residuals(), make_poisson_residuals(), make_binomial_residuals()} {}
-
 void Equation::bind(const Data& data, const Specification& specification) {
   data_ = &data;
   specification_ = specification;
@@ -44,8 +41,10 @@ void Equation::bind(const Data& data, const Specification& specification) {
       present_, [](double w) { return w > 0 ? 1.0 : 0.0; }, weight);
   if (sum(present_) == static_cast<double>(data.rows())) present_.clear();
 
-  family_ = families_.at(static_cast<std::size_t>(data.family)).get();
-  family_->restart();
+  std::unique_ptr<ResidualModel>& known = residual_models_[data.family->outcomes];
+  if (!known) known = make_residual_model(data.family->outcomes);
+  residual_model_ = known.get();
+  residual_model_->restart();
   const CorrelationKind& kind = kind_of(specification.correlation);
   if (data.order.visits > kind.most_visits)
     throw InputError(too_many_visits(kind, data.order.visits));
@@ -58,10 +57,11 @@ void Equation::bind(const Data& data, const Specification& specification) {
 bool Equation::score_residuals(const Model& model) {
   constant_ = model.constant;
   combine(data_->offset, data_->x.only(model.terms), model.beta, residuals_.pearson);
-  family_->evaluate(*data_,
-                    {specification_.score, constant_, specification_.dispersion, present_,
-                     specification_.as_published, specification_.least_scale},
-                    residuals_);
+  const Specification& given = specification_;
+  const Scoring scoring{given.score,        constant_,         given.dispersion,     present_,
+                        given.as_published, given.least_scale, given.excess_variance};
+  if (!residuals_.standardise(*data_, scoring)) return false;
+  residual_model_->score(*data_, scoring, residuals_);
   return residuals_.scale > 0 && std::isfinite(residuals_.scale);
 }
 
@@ -82,12 +82,11 @@ ConstSpan Equation::weights_on_scores() const {
   return specification_.as_published ? specification_.weight : ConstSpan();
 }
 
-/// out = √v ∘ V⁻¹ (factors ∘ values). `values` and `out` hold the block's rows alone; `factors`
-/// holds all rows, or none for ones.
+/// out = sensitivity ∘ V⁻¹ (factors ∘ values). `values` and `out` hold the block's rows alone;
+/// `factors` holds all rows, or none for ones.
 void Equation::decorrelate(const Block& block, ConstSpan values, ConstSpan factors, Span out) {
   correlation_->solve(block, scaled(block, values, factors, scratch_), out);
-  if (!residuals_.root_variance.empty())
-    multiply(out, block.rows_of(residuals_.root_variance), out);
+  if (!residuals_.sensitivity.empty()) multiply(out, block.rows_of(residuals_.sensitivity), out);
 }
 
 void Equation::score(const Terms& terms, Vector& u) const {
@@ -116,40 +115,40 @@ void Equation::project_by_subject(const Block& block, const Terms& terms, ConstS
 }
 
 bool Equation::slope_varies() const {
-  return data_->family == Family::gaussian && specification_.score->robust &&
-         !specification_.as_published;
+  return data_->real() && specification_.score->robust && !specification_.as_published;
 }
 
 void Equation::choose_slope(Slope slope) {
   common_slope_ = 1 / (residuals_.scale * residuals_.scale);
-  if (data_->family != Family::gaussian) {
-    multiply(residuals_.slope, residuals_.root_variance, slope_buffer_);
-    row_slopes_ = slope_buffer_;
-  } else if (slope == Slope::mean) {
+  if (!data_->real() || slope == Slope::observed) {
+    row_slopes_ = residuals_.slope;
+  } else if (slope == Slope::secant) {
+    row_slopes_ = residual_weights();
+  } else {
     const double mean = present_.empty()
                             ? sum(residuals_.slope) / static_cast<double>(data_->rows())
                             : dot(residuals_.slope, present_) / sum(present_);
     common_slope_ *= std::max(mean, least_slope);
-    row_slopes_ = weights_on_scores();
-    return;
-  } else {
-    row_slopes_ = slope == Slope::observed ? ConstSpan(residuals_.slope) : residual_weights();
+    row_slopes_ = {};
   }
-  if (weights_on_scores().empty()) return;
-  multiply(row_slopes_, weights_on_scores(), slope_buffer_);
-  row_slopes_ = slope_buffer_;
+  for (const ConstSpan factors : {ConstSpan(residuals_.sensitivity), weights_on_scores()}) {
+    if (factors.empty()) continue;
+    if (!row_slopes_.empty()) multiply(row_slopes_, factors, slope_buffer_);
+    row_slopes_ = row_slopes_.empty() ? factors : slope_buffer_;
+  }
 }
 
 void Equation::information(const Terms& terms, Matrix& s, Slope slope) {
   choose_slope(slope);
+  const bool symmetric = row_slopes_.empty() || !specification_.score->robust ||
+                         specification_.correlation == Correlation::independence;
   s.setZero(std::ssize(terms), std::ssize(terms));
   for (const Block& block : data_->order.blocks) {
     block_columns_.resize(block.rows(), terms.size());
     for (std::size_t j = 0; j < terms.size(); ++j) {
       decorrelate(block, block.rows_of(data_->x[terms[j]]), row_slopes_, block_columns_[j]);
     }
-    cross(block.part_of(data_->x.only(terms)), block_columns_.all(), row_slopes_.empty(),
-          block_information_);
+    cross(block.part_of(data_->x.only(terms)), block_columns_.all(), symmetric, block_information_);
     s += common_slope_ * block_information_;
   }
 }
@@ -190,7 +189,7 @@ void Equation::subject_variances(const Terms& terms, const Matrix& directions, S
     for (Index j = 0; j < directions.cols(); ++j) {
       const Span variances = block.subjects_of(out[j]);
       combine({}, block.part_of(data_->x.only(terms)), directions.col(j), predictor);
-      correlation_->solve(block, scaled(block, predictor, residuals_.root_variance, work), weights);
+      correlation_->solve(block, scaled(block, predictor, residuals_.sensitivity, work), weights);
       kernels().row_dots(block.by_visit(weights),
                          scaled(block, predictor, row_slopes_, work).data(), variances.data());
       const Span totals = work.first(block.subjects);
@@ -236,8 +235,8 @@ double Equation::weighted_deviance() {
     multiply(h, specification_.weight, scratch_);
     h = scratch_;
   }
-  if (residuals_.root_variance.empty()) return dot(h, row_scores_);
-  set_rows(scratch_, std::divides(), h, residuals_.root_variance);
+  if (residuals_.sensitivity.empty()) return dot(h, row_scores_);
+  set_rows(scratch_, std::divides(), h, residuals_.sensitivity);
   return dot(scratch_, row_scores_);
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <map>
 #include <memory>
 #include <span>
@@ -27,6 +26,7 @@ struct Specification {
   bool as_published = false;
   double least_scale = 0;         ///< For a robust scale of continuous data.
   bool hold_correlation = false;  ///< R is renewed only when a solver takes up a model.
+  double excess_variance = 0;     ///< κ: counts have the variance φ μ (1 + κ μ).
 };
 
 /// The robust estimating equation, summed over subjects:
@@ -39,13 +39,11 @@ struct Specification {
 /// not.
 class Equation {
  public:
-  Equation();
-
   /// The data and the weights must stay as they are until the next call.
   void bind(const Data& data, const Specification& specification);
 
   /// Computes the residuals, φ and, unless it is to be kept, R. Returns false if the residuals are
-  /// degenerate.
+  /// degenerate, or a mean is out of range.
   enum class Renew { as_specified, all, keep_correlation };
   bool evaluate(const Model& model, Renew renew = Renew::as_specified);
 
@@ -56,7 +54,7 @@ class Equation {
   /// Each subject's part of U, as subjects × terms.
   void subject_scores(const Terms& terms, ColumnBuffer& out) const;
 
-  /// The K of continuous data. The other families always have each row's expected slope.
+  /// The K of real outcomes. The other families always have each row's expected slope.
   enum class Slope {
     mean,  ///< Of ψ′(e) over all rows. It is right if the errors' law is the same in every row.
     observed,  ///< ψ′(e): right in any case, but noisy, and it can be negative.
@@ -97,12 +95,12 @@ class Equation {
   void project_by_subject(const Block& block, const Terms& terms, ConstSpan v,
                           ColumnBuffer& out) const;
 
-  std::array<std::unique_ptr<ResidualModel>, 3> families_;
+  std::map<Outcomes, std::unique_ptr<ResidualModel>> residual_models_;
   std::map<Correlation, std::unique_ptr<WorkingCorrelation>> correlations_;
 
   const Data* data_ = nullptr;
   Specification specification_;
-  ResidualModel* family_ = nullptr;
+  ResidualModel* residual_model_ = nullptr;
   WorkingCorrelation* correlation_ = nullptr;
   Buffer inflation_;
   Buffer present_;

@@ -15,6 +15,7 @@ struct Model {
   double constant = not_available;
   FitStatus status = FitStatus::not_converged;
   bool separated = false;  ///< Proven: some mixture of the terms predicts responses for certain.
+  bool at_edge = false;    ///< Its equation kept pulling a mean out of the family's range.
 
   [[nodiscard]] bool converged() const { return status == FitStatus::converged; }
 

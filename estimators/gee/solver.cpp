@@ -9,6 +9,7 @@ namespace {
 
 constexpr int most_iterations = 200;
 constexpr int most_halvings = 30;
+constexpr int most_times_at_edge = 30;
 constexpr int rebuild_every = 12;
 constexpr double long_move = 0.05;  // Decrement per row.
 
@@ -23,7 +24,7 @@ void Solver::bind(const Data& data, const Specification& specification, Toleranc
   tolerance_ = tolerance;
   details_ = details;
   iterations_ = models_ = 0;
-  change_.resize(data.family == Family::gaussian ? 0 : data.rows());
+  change_.resize(data.linear ? 0 : data.rows());
 }
 
 void Solver::solve(Model& model) { model.status = iterate(model); }
@@ -33,13 +34,12 @@ FitStatus Solver::iterate(Model& model) {
   bool converged = model.terms.empty();
   bool stale = true;
   model.separated = false;
-  move_.resize(0);
-  reach_ = 1;
-  anderson_.begin(model.beta.size());
   for (int number = 1;; ++number) {
-    if (!arrive(model)) return FitStatus::degenerate;
+    if (!(number == 1 ? enter(model) : arrive(model, Equation::Renew::as_specified)))
+      return FitStatus::degenerate;
+    model.at_edge = !converged && times_at_edge_ > most_times_at_edge;
     if (converged) return uninformative(model) ? FitStatus::not_converged : FitStatus::converged;
-    if (number > most_iterations) return FitStatus::not_converged;
+    if (number > most_iterations || model.at_edge) return FitStatus::not_converged;
     if (stale) {
       const bool slow = number > rebuild_every;
       const bool factorised = (slow && factorise(model, Equation::Slope::secant)) ||
@@ -69,18 +69,26 @@ FitStatus Solver::iterate(Model& model) {
   }
 }
 
+bool Solver::enter(Model& model) {
+  descent_ = 0;
+  reach_ = 1;
+  times_at_edge_ = 0;
+  anderson_.begin(model.beta.size());
+  if (!change_.empty()) move_ = model.beta - equation_.data().null_coefficients(model.terms);
+  return arrive(model, Equation::Renew::all);
+}
+
 /// Evaluates the equation where the last move ended. The move is halved for as long as the means
 /// are out of range there, or the equation pulls back harder than it pulled forward.
-bool Solver::arrive(Model& model) {
-  using Renew = Equation::Renew;
+bool Solver::arrive(Model& model, Equation::Renew renew) {
   for (int halvings = 0;; ++halvings) {
-    const bool valid =
-        equation_.evaluate(model, move_.size() == 0 ? Renew::all : Renew::as_specified);
+    const bool valid = equation_.evaluate(model, renew);
+    times_at_edge_ += !valid && halvings == 0 ? 1 : 0;
     if (valid) {
       equation_.score(model.terms, excess_);
       if (model.penalty.size() > 0) excess_ -= model.penalty.cwiseProduct(model.beta);
     }
-    if (move_.size() == 0 || halvings == most_halvings) return valid;
+    if (change_.empty() || halvings == most_halvings) return valid;
     const double scale = equation_.residuals().scale;
     if (valid && !(descent_ > 0 && scale * scale * move_.dot(excess_) < -descent_)) return true;
     move_ /= 2;
@@ -112,21 +120,23 @@ bool Solver::factorise(const Model& model, Equation::Slope slope) {
   return invert(inverse_);
 }
 
-/// The root mean square of the step's effect on a log or logit predictor; 0 for continuous data.
+/// The root mean square of the step's effect on the predictor, in its unit; 0 for a linear model.
 double Solver::predictor_change(const Model& model) {
   if (change_.empty()) return 0;
   combine({}, equation_.data().x.only(model.terms), step_, change_);
-  return std::sqrt(sum_of_squares(change_) / static_cast<double>(change_.size()));
+  return std::sqrt(sum_of_squares(change_) / static_cast<double>(change_.size())) /
+         equation_.data().predictor_unit;
 }
 
 /// Whether the step proves separation: it takes some means towards responses that lie at the edge
 /// of their range, and moves no other. The fit then improves along it for ever.
 bool Solver::separates() const {
   const Data& data = equation_.data();
+  if (!data.family->discrete() || data.link->has_units) return false;
   const double slack = 1e-8 * std::sqrt(sum_of_squares(change_) / static_cast<double>(data.rows()));
   for (std::size_t i = 0; i < data.rows(); ++i) {
     const bool may_fall = data.y[i] == 0;
-    const bool may_rise = data.y[i] == 1 && data.family == Family::binomial;
+    const bool may_rise = data.y[i] == 1 && data.family->outcomes == Outcomes::binary;
     if ((change_[i] < -slack && !may_fall) || (change_[i] > slack && !may_rise)) return false;
   }
   return true;
@@ -136,10 +146,10 @@ bool Solver::separates() const {
 /// logit predictor then has a standard error in the thousands.
 bool Solver::uninformative(const Model& model) const {
   const Data& data = equation_.data();
-  for (Index j = 0; data.family != Family::gaussian && j < model.beta.size(); ++j) {
+  for (Index j = 0; !data.linear && j < model.beta.size(); ++j) {
     const double mean_square =
         sum_of_squares(data.x[model.terms[j]]) / static_cast<double>(data.rows());
-    if (inverse_(j, j) * mean_square > 1e7) return true;
+    if (inverse_(j, j) * mean_square > 1e7 * data.predictor_unit * data.predictor_unit) return true;
   }
   return false;
 }

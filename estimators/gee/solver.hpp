@@ -29,6 +29,10 @@ class Solver {
   /// equation is left evaluated at the result.
   void solve(Model& model);
 
+  /// Evaluates the equation at the model, which is drawn towards the null model for as long as a
+  /// mean is out of range. Returns false if it is degenerate.
+  bool enter(Model& model);
+
   Equation& equation() { return equation_; }
   [[nodiscard]] FitDetails* details() const { return details_; }
   [[nodiscard]] int iterations() const { return iterations_; }
@@ -38,7 +42,7 @@ class Solver {
 
  private:
   FitStatus iterate(Model& model);
-  bool arrive(Model& model);
+  bool arrive(Model& model, Equation::Renew renew);
   void advance(Model& model, double decrement, double change);
   bool factorise(const Model& model, Equation::Slope slope);
   double predictor_change(const Model& model);
@@ -56,11 +60,12 @@ class Solver {
   Vector diagonal_;
   Vector excess_;  ///< U − Gβ.
   Vector step_;
-  Buffer change_;  ///< The step's effect on a log or logit predictor. Empty for continuous data.
+  Buffer change_;  ///< The step's effect on the predictor. Empty for a linear model.
 
   Vector move_;         ///< The last one.
   double descent_ = 0;  ///< φ moveᵀ(U − Gβ) before it, if it was long enough to overshoot.
-  double reach_ = 1;    ///< The largest change of the predictor that a move may make.
+  int times_at_edge_ = 0;
+  double reach_ = 1;  ///< The largest change of the predictor that a move may make.
 };
 
 }  // namespace geesim

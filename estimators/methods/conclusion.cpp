@@ -61,7 +61,9 @@ Outcome failed_fit(const Model& model, std::string_view stage) {
   if (model.status == FitStatus::singular)
     cause = "is singular: the data do not determine every term";
   if (model.status == FitStatus::degenerate)
-    cause = "has residuals with no spread, or no finite one";
+    cause = "has residuals with no spread, or means out of the range of the response";
+  if (model.at_edge)
+    cause = "did not converge: this link pulls a mean out of the range of the response";
   if (model.separated)
     cause = "did not converge: a term, or a mixture of terms, separates zeros from the rest";
   return {{model.status, std::string(stage) + " " + cause}, model.separated};
@@ -80,7 +82,7 @@ Outcome conclude(Workspace& workspace, const Model& result, const Vector& start,
 
   // Under separation a working correlation can still give a finite root, which means nothing.
   const Data& data = workspace.data();
-  if (data.family != Family::gaussian && !model.separated) {
+  if (data.family->discrete() && !model.separated) {
     model.separated = fit_independence(data, model.terms, workspace.solver).separated;
   }
   if (model.separated || !doubt.empty()) model.status = FitStatus::not_converged;

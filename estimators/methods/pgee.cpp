@@ -136,12 +136,7 @@ double extended_bic(const Equation& equation, const Model& model) {
   double deviance = 0;
   for (std::size_t i = 0; i < data.rows(); ++i) {
     const double r = residuals.pearson[i];
-    if (data.family == Family::gaussian) deviance += r * r;
-    if (data.family == Family::binomial) deviance += 2 * std::log1p(r * r);
-    if (data.family != Family::poisson) continue;
-    const double mean = residuals.root_variance[i] * residuals.root_variance[i];
-    const double y = data.y[i];
-    deviance += 2 * ((y > 0 ? y * std::log(y / mean) : 0) - (y - mean));
+    deviance += data.linear ? r * r : data.family->deviance(data.y[i], residuals.mean[i]);
   }
   const auto rows = static_cast<double>(data.rows());
   const double cost = std::max(std::log(rows), 2 * std::log(static_cast<double>(data.x.count())));

@@ -46,7 +46,9 @@ class SmoothThresholdGee final : public Estimator {
     // The first start still says which rows are bad, and how large the scale should be.
     const Start& trusted = first.status == FitStatus::converged ? first : start;
     if (start.status != FitStatus::converged) {
-      return failed_fit({.status = start.status, .separated = start.separated}, "the start");
+      return failed_fit(
+          {.status = start.status, .separated = start.separated, .at_edge = start.at_edge},
+          "the start");
     }
     if (problem.details != nullptr) describe_start(workspace.data(), start, *problem.details);
 
@@ -63,7 +65,7 @@ class SmoothThresholdGee final : public Estimator {
                           problem.details);
     Search search{workspace, start, exempt, score_.constants, usual_constant()};
     // With counts or binary data, a redescending ψ can reject the few rows that keep a root finite.
-    if (plain && !options_.constant && problem.panel.family != Family::gaussian)
+    if (plain && !options_.constant && workspace.data().family->discrete())
       search.usual_constant = score_.constants.back();
     if (options_.constant || caution != Caution::none)
       search.constants = {&search.usual_constant, 1};

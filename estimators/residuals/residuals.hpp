@@ -2,7 +2,6 @@
 
 #include <memory>
 #include <optional>
-#include <span>
 
 #include "estimators/data/data.hpp"
 #include "estimators/scores/score.hpp"
@@ -17,20 +16,29 @@ struct Scoring {
   ConstSpan present;                 ///< 0 for rows whose results are not needed. Empty for ones.
   bool about_median = false;         ///< Whether the MAD is taken about the median, or about 0.
   double least_scale = 0;
+  double excess_variance = 0;  ///< κ: counts have the variance φ μ (1 + κ μ).
 };
 
 /// The residuals at some coefficients, row by row.
 struct Residuals {
   Buffer pearson;  ///< (y − μ) / √v(μ).
   Buffer psi;      ///< ψ(e) − E ψ(e), where e = pearson / scale.
-  /// The slope of `psi` in e. It is ψ′(e) for continuous data, whose law is unknown, and is then
-  /// averaged over the rows. For the other families it is each row's expectation.
+  /// The slope of `psi` in e. It is ψ′(e) for real outcomes, whose law is unknown, and each row's
+  /// expectation for the others.
   Buffer slope;
-  Buffer root_variance;  ///< √v(μ), which is also (∂μ/∂η) / √v(μ). Empty for continuous data.
   double scale = 1;  ///< √φ.
+
+  // These are empty for a linear model, whose μ is its predictor, and whose v is 1.
+  Buffer mean;
+  Buffer precision;    ///< 1 / √v(μ).
+  Buffer sensitivity;  ///< (∂μ/∂η) / √v(μ).
+
+  /// Takes the linear predictor in `pearson`, and sets all but `psi`, `slope` and `scale`. Returns
+  /// false if a mean is outside the family's range.
+  bool standardise(const Data& data, const Scoring& scoring);
 };
 
-/// The part of the estimating equation that depends on the response's family.
+/// The part of the estimating equation that depends on the kind of outcome.
 class ResidualModel {
  public:
   virtual ~ResidualModel() = default;
@@ -38,14 +46,15 @@ class ResidualModel {
   /// Forgets the last fit, so that the next does not depend on it.
   virtual void restart() {}
 
-  /// Takes the linear predictor in `out.pearson`, and fills `out`. The scale is not positive and
-  /// finite if the residuals are degenerate.
-  virtual void evaluate(const Data& data, const Scoring& scoring, Residuals& out) = 0;
+  /// Sets `psi`, `slope` and `scale`. The scale is not positive and finite if the residuals are
+  /// degenerate.
+  virtual void score(const Data& data, const Scoring& scoring, Residuals& residuals) = 0;
 };
 
-std::unique_ptr<ResidualModel> make_gaussian_residuals();
-std::unique_ptr<ResidualModel> make_poisson_residuals();
-std::unique_ptr<ResidualModel> make_binomial_residuals();
+std::unique_ptr<ResidualModel> make_symmetric_residuals();
+std::unique_ptr<ResidualModel> make_binary_residuals();
+std::unique_ptr<ResidualModel> make_skewed_residuals();
+std::unique_ptr<ResidualModel> make_residual_model(Outcomes outcomes);
 
 /// 1.483 times the median distance of the residuals from a centre. Tied responses would drive that
 /// to zero, so they get √(π/2) times the mean distance, which estimates the same at the normal law.

@@ -39,14 +39,15 @@ void RobustStarter::find(const Data& data, const Leverages& leverages, Solver& s
   double scale = descent_.mad_scale();
   if (!data.tied_response) {
     keep_better_than_zero(descent_, response);
-    start.least_scale = scale_between_subjects(descent_);
-    scale = descend_to_s_estimate(descent_, start.least_scale);
+    const double least_scale = scale_between_subjects(descent_);
+    if (data.linear) start.least_scale = least_scale;
+    scale = descend_to_s_estimate(descent_, least_scale);
     const auto fixed_scale = [&] { return scale; };
     descent_.minimise(tukey_loss, 0.05, 200, fixed_scale);
     start.set_aside = disagreeing_rows(far, descent_.residuals(), scale);
     exclude(start.set_aside, core_);
     descent_.minimise(tukey_loss, 1e-5, 200, fixed_scale);
-  } else if (data.family == Family::gaussian) {
+  } else if (data.real()) {
     start.notes.emplace_back(
         "over half the responses are equal, so the scale is a mean absolute deviation and the "
         "start is Huber's; both resist outliers less well");
@@ -55,20 +56,19 @@ void RobustStarter::find(const Data& data, const Leverages& leverages, Solver& s
     start.status = FitStatus::degenerate;
     return;
   }
-  if (data.family == Family::gaussian) {
+  if (data.linear) {
     start.residual = descent_.residuals();
     for (double& residual : start.residual) residual *= 1 / scale;
   }
   const bool screened = descent_.model().terms.size() < data.x.count();
-  if (screened &&
-      !(data.family == Family::gaussian && extend_to_all_terms(descent_, scale, core_))) {
+  if (screened && !(data.linear && extend_to_all_terms(descent_, scale, core_))) {
     start.notes.push_back(fmt::format(
         "the {} terms are too many, or too alike, to fit together, so the start screened them",
         data.x.count()));
   }
 
   Model model = descent_.model();
-  if (data.family != Family::gaussian) return refine(data, far, model, solver, start);
+  if (!data.linear) return refine(data, far, model, solver, start);
   start.beta = start.strength = Vector::Zero(static_cast<Index>(data.x.count()));
   model.put_into(start.beta);
   model.beta = descent_.gram_matrix().diagonal().cwiseProduct((model.beta / scale).cwiseAbs2());
@@ -92,10 +92,13 @@ std::span<const FarRow> RobustStarter::choose_terms(const Data& data, std::span<
 
 /// Roughly the link of the response, less the offset.
 ConstSpan RobustStarter::working_response(const Data& data) {
-  if (data.family == Family::gaussian) return data.y;
+  if (data.linear) return data.y;
   response_.resize(data.rows());
   for (std::size_t i = 0; i < data.rows(); ++i) {
-    response_[i] = data.family == Family::poisson ? std::log(data.y[i] + 0.5) : 4 * data.y[i] - 2;
+    double y = data.y[i];
+    if (data.family->discrete())
+      y = (y + 0.5) / (data.family->outcomes == Outcomes::binary ? 2 : 1);
+    response_[i] = data.link->predictor(data.real() ? std::max(y, data.mean_size / 10) : y);
   }
   if (!data.offset.empty()) add_multiple(response_, -1, data.offset);
   return response_;
@@ -106,14 +109,15 @@ ConstSpan RobustStarter::working_response(const Data& data) {
 void RobustStarter::refine(const Data& data, std::span<const FarRow> far, Model& model,
                            Solver& solver, Start& start) {
   constexpr Tolerance rough{std::numeric_limits<double>::infinity(), 1e-3};
-  model.penalty = descent_.gram_matrix().diagonal() / (25 * static_cast<double>(data.rows()));
+  model.penalty = descent_.gram_matrix().diagonal() /
+                  (std::pow(5 * data.predictor_unit, 2) * static_cast<double>(data.rows()));
   model.constant = huber_score.usual_constant;
   const auto solve_without = [&](const std::vector<std::size_t>& rows) {
     exclude(rows, core_);
     solver.bind(data, {.score = &huber_score, .weight = core_}, rough, nullptr);
     solver.solve(model);
     if (model.converged()) return true;
-    model.beta = null_model(data, model.terms).beta;
+    model.beta = data.null_coefficients(model.terms);
     solver.solve(model);
     return model.converged();
   };
@@ -124,21 +128,11 @@ void RobustStarter::refine(const Data& data, std::span<const FarRow> far, Model&
   }
   if (solve_without(start.set_aside)) return adopt(model, solver.equation(), start);
   start.status = model.status;
-}
-
-Model null_model(const Data& data, const Terms& terms) {
-  Model model{terms, Vector::Zero(std::ssize(terms))};
-  const auto intercept = std::find(terms.begin(), terms.end(), data.intercept.value_or(-1));
-  if (data.family == Family::poisson && intercept != terms.end()) {
-    double exposure = data.offset.empty() ? static_cast<double>(data.rows()) : 0;
-    for (const double offset : data.offset) exposure += std::exp(offset);
-    model.beta[intercept - terms.begin()] = std::log((sum(data.y) + 0.5) / exposure);
-  }
-  return model;
+  start.at_edge = model.at_edge;
 }
 
 Model fit_independence(const Data& data, const Terms& terms, Solver& solver) {
-  Model model = null_model(data, terms);
+  Model model{terms, data.null_coefficients(terms)};
   if (terms.size() > data.rows()) {
     model.status = FitStatus::singular;
     return model;

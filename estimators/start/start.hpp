@@ -13,6 +13,7 @@ namespace geesim {
 struct Start {
   FitStatus status = FitStatus::converged;
   bool separated = false;
+  bool at_edge = false;
   Vector beta;             ///< Of every term.
   Vector strength;         ///< β0² over its variance were the terms orthogonal.
   double least_scale = 0;  ///< For the robust fits of continuous data.
@@ -37,9 +38,6 @@ class RobustStarter {
   Buffer core_;  ///< The descent's weight for each row.
   Buffer response_;
 };
-
-/// The model that predicts the mean response in every row, as far as its terms can.
-Model null_model(const Data& data, const Terms& terms);
 
 /// The ordinary fit of some terms under independence: least squares, or a generalised linear model.
 Model fit_independence(const Data& data, const Terms& terms, Solver& solver);

@@ -107,8 +107,7 @@ Model tune_automatically(const Search& search) {
   Solver& solver = search.workspace.solver;
   const double threshold = threshold_of(search);
   Model model = first_model(search, threshold);
-  if (!solver.equation().evaluate(model, Equation::Renew::all))
-    return {.status = FitStatus::degenerate};
+  if (!solver.enter(model)) return {.status = FitStatus::degenerate};
 
   std::vector<Terms> seen;
   for (int round = 0; round < most_rounds; ++round) {
@@ -120,8 +119,7 @@ Model tune_automatically(const Search& search) {
     model = std::move(next);
     // Continuous data can go on from a rough fit. For the others it means separation, under which
     // Wald's test would drop the very term that predicts best.
-    const bool rough = model.status == FitStatus::not_converged &&
-                       search.workspace.data().family == Family::gaussian;
+    const bool rough = model.status == FitStatus::not_converged && search.workspace.data().linear;
     if (!model.converged() && !rough) return model;
   }
   if (solver.details() != nullptr) describe_path(search, model, threshold, *solver.details());

@@ -18,7 +18,7 @@ double best_constant(const Search& search, Model model) {
   const ConstSpan weight = equation.specification().weight;
   share.assign(weight.begin(), weight.end());
   share.resize(equation.data().rows(), 1);
-  if (const ConstSpan root = equation.residuals().root_variance; !root.empty()) {
+  if (const ConstSpan root = equation.residuals().sensitivity; !root.empty()) {
     set_rows(
         share, [](double w, double r) { return w * r * r; }, share, root);
   }

@@ -40,7 +40,8 @@ struct EstimatorOptions {
   Leverage leverage = Leverage::automatic;
   std::optional<Covariance> covariance;  ///< By default corrected, or sandwich under paper tuning.
   Lag lag = Lag::time;
-  std::vector<std::string> keep;           ///< Names of terms that are exempt from selection.
+  std::vector<std::string> keep;  ///< Names of terms that are exempt from selection.
+  std::optional<Link> link;       ///< In place of the panel's. The estimator sees it in the panel.
   std::map<std::string, OptionValue> own;  ///< The entry's `options`, for a method of one's own.
 
   /// One of `own`, or the fallback if the study leaves it out. They throw an InputError if there is
@@ -75,7 +76,8 @@ struct Fit {
   std::vector<Coefficient> coefficients;  ///< The selected terms, in rising order; the rest are 0.
   double lambda = not_available;
   double constant = not_available;
-  int iterations = 0;  ///< Over all the models that tuning tried.
+  int iterations = 0;        ///< Over all the models that tuning tried.
+  std::optional<Link> link;  ///< Set by geesim, where the options replaced the panel's.
 };
 
 class Workspace;

@@ -1,14 +1,16 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 namespace geesim {
 
-/// The law of the response, with its canonical link.
+/// The law of the response, and the function of its mean that is linear in the terms.
 enum class Family { gaussian, poisson, binomial };
+enum class Link { identity, log, logit };
 
 /// One column of the design matrix.
 struct Term {
@@ -26,6 +28,7 @@ struct Panel {
   std::vector<double> response;
   std::vector<double> offset;  ///< Added to the linear predictor. Empty if there is none.
   std::vector<double> design;  ///< rows() × terms.size(), column after column.
+  std::optional<Link> link;    ///< If unset, the family's usual one: identity, log or logit.
 
   [[nodiscard]] std::size_t subjects() const { return first_row.size() - 1; }
   [[nodiscard]] std::size_t rows() const { return first_row.back(); }

@@ -57,6 +57,8 @@ struct KernelTable {
   /// interval.
   Split (*gather)(const double* values, std::size_t count, const double* centre, Interval interval,
                   double* out);
+  /// The least and the greatest value.
+  Interval (*extremes)(const double* values, std::size_t count);
   /// The values of two ranks, counted from 0, in quadratic time: for a few dozen values.
   Interval (*ranked)(const double* values, std::size_t count, std::size_t low, std::size_t high);
 };

@@ -53,14 +53,14 @@ void read_action(const Setting& setting, Family family, Contamination& entry) {
   if (given.empty()) setting["flip"].refuse("must be true, or else give way to another action");
   const Setting& amount = setting[given[0]];
   entry.action = static_cast<Action>(choose(given[0], action_names()));
+  const bool binary_response = kind_of(family).outcomes == Outcomes::binary;
   if (entry.action == Action::flip) {
-    if (entry.response && family != Family::binomial) amount.refuse("needs a binary response");
+    if (entry.response && !binary_response) amount.refuse("needs a binary response");
     return;
   }
   entry.law = read_law(amount);
   const bool binary = amount.text == "0" || amount.text == "1" || amount.text == "binary";
-  if (entry.response && family == Family::binomial &&
-      (entry.action != Action::replace || !binary)) {
+  if (entry.response && binary_response && (entry.action != Action::replace || !binary)) {
     amount.refuse(
         "a binary response takes only 'flip: true', or 'replace' with 0, 1 or law: binary");
   }
@@ -188,11 +188,13 @@ void Contamination::apply(Stage now, const Streams& streams, Sample& sample) con
   choose_rows(choice, streams, panel, sample.scratch_rows);
 
   if (strikes_response) {
+    const Outcomes outcomes = kind_of(panel.family).outcomes;
     Random random = streams("outlying responses", position);
     for (const std::size_t row : sample.scratch_rows) {
       double& y = panel.response[row];
       y = changed(*this, y, random);
-      if (panel.family == Family::poisson) y = std::max(0.0, std::round(y));
+      if (outcomes == Outcomes::counts) y = std::max(0.0, std::round(y));
+      if (outcomes == Outcomes::positive) y = std::max(y, 1e-6 * sample.true_mean[row]);
     }
   }
   if (now != stage) return;

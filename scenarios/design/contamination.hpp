@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "families/family.hpp"
 #include "scenarios/design/column_range.hpp"
 #include "scenarios/design/description.hpp"
 #include "scenarios/laws/law.hpp"

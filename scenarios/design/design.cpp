@@ -90,6 +90,7 @@ void reserve(const Design& design, Sample& sample) {
 void lay_out(const Design& design, const Streams& streams, Panel& panel) {
   const std::vector<Term>& terms = design.mean.terms;
   panel.family = design.response.family;
+  panel.link = design.response.link;
   if (panel.terms.size() != terms.size() || panel.terms[0].name != terms[0].name) {
     panel.terms = terms;
   }
@@ -135,7 +136,10 @@ Design Design::read(const Node& node, DataFiles& files, DesignDescription& descr
   design.contamination =
       Contamination::read(setting["contamination"], p, design.response.family, description);
   design.key = digest(description.identity);
-  if (design.response.variance || design.response.family == Family::poisson) try_out(design);
+  if (design.response.variance ||
+      link_of(design.response.family, design.response.link).id != Link::identity ||
+      design.response.link)
+    try_out(design);
   return design;
 }
 

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "families/family.hpp"
 #include "panel/csv_file.hpp"
-#include "panel/family.hpp"
 #include "scenarios/design/column_range.hpp"
 #include "scenarios/limits.hpp"
 #include "support/text.hpp"
@@ -126,8 +126,9 @@ void MeanModel::evaluate(Sample& sample) const {
     const std::span<const double> column = panel.column(term);
     for (std::size_t row = 0; row < mean.size(); ++row) mean[row] += coefficient * column[row];
   }
-  if (panel.family == Family::gaussian) return;
-  for (double& value : mean) value = mean_of(panel.family, value);
+  const LinkKind& link = link_of(panel);
+  if (link.id == Link::identity) return;
+  for (double& value : mean) value = link.mean(value);
 }
 
 }  // namespace geesim

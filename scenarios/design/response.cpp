@@ -2,9 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "panel/family.hpp"
 #include "scenarios/design/covariates.hpp"
-#include "scenarios/laws/counts.hpp"
 
 namespace geesim {
 namespace {
@@ -37,7 +35,7 @@ void read_errors(const Setting& errors, Variables variables, Response& response,
   description.say(words);
 }
 
-void read_discrete(const Setting& design, Response& response, DesignDescription& description) {
+void read_own_law(const Setting& design, Response& response, DesignDescription& description) {
   const Setting& errors = design["errors"];
   if (errors.given && (read_law(errors).value || errors["variance"].given)) {
     errors.refuse(fmt::format(
@@ -45,15 +43,29 @@ void read_discrete(const Setting& design, Response& response, DesignDescription&
         design["family"].text));
   }
   description.identify("family", design["family"].text);
-  std::string law =
-      response.family == Family::binomial ? "binary with a logit link" : "Poisson with a log link";
+  const FamilyKind& family = kind_of(response.family);
+  std::string law(family.outcomes == Outcomes::binary ? "binary" : family.name);
+  if (family.outcomes == Outcomes::counts)
+    law = response.dispersion == 1 ? "Poisson" : "negative binomial";
+  law += fmt::format(" with the {} link", link_of(response.family, response.link).name);
   if (response.dispersion != 1) {
     description.identify("dispersion", design["dispersion"].text);
-    law = "negative binomial with a log link and a variance of " + design["dispersion"].text +
-          " times the mean";
+    law += " and a dispersion of " + design["dispersion"].text;
   }
   description.say("The response is " + law + "; its latent normals are " +
                   response.dependence.words() + " within a subject");
+}
+
+void read_link(const Setting& setting, Response& response, DesignDescription& description) {
+  if (!setting.given) return;
+  const FamilyKind& family = kind_of(response.family);
+  const Link link = link_kinds()[setting.count()]->id;
+  if (const std::string objection = family.objection_to(link); !objection.empty())
+    setting.refuse(objection);
+  if (link == family.links.front()) return;
+  response.link = link;
+  description.identify("link", setting.text);
+  if (family.at_normal == nullptr) description.say("The link is " + setting.text);
 }
 
 void scale_errors(const Expression& variance, const Place& place, Panel& panel) {
@@ -74,7 +86,7 @@ void scale_errors(const Expression& variance, const Place& place, Panel& panel) 
 }  // namespace
 
 std::vector<Key> Response::keys() {
-  Shape families = choice_shape(family_names());
+  Shape families = choice_shape(names_of(family_kinds()));
   families.aliases = {{"normal", "gaussian"}, {"binary", "binomial"}, {"bernoulli", "binomial"}};
   const Shape errors = law_shape({
       optional_key("correlation", Dependence::shape(), "The true correlation within a subject",
@@ -87,29 +99,37 @@ std::vector<Key> Response::keys() {
                    "subject"),
   });
   return {
-      optional_key("family", families, "The kind of response", "gaussian"),
+      optional_key("family", families, "The kind of response: " + help_on(family_kinds()),
+                   "gaussian"),
+      optional_key("link", choice_shape(names_of(link_kinds())),
+                   "The link, if not the family's usual one: " + help_on(link_kinds())),
       optional_key("errors", errors, "The errors' law and correlation; by default standard normal"),
-      optional_key("dispersion", number_shape({.least = 1, .most = 100}),
-                   "For counts, the variance over the mean", "1"),
+      optional_key(
+          "dispersion", number_shape({.least = 1e-6, .most = 100}),
+          "For counts, the variance over the mean; for positive responses, over its square", "1"),
   };
 }
 
 Response Response::read(const Setting& design, const Variables& variables, std::size_t most_visits,
                         DesignDescription& description) {
   const Setting& errors = design["errors"];
-  Response response{.family = static_cast<Family>(design["family"].count()),
+  Response response{.family = family_kinds()[design["family"].count()]->id,
                     .dispersion = design["dispersion"].number,
                     .coefficients_place = design["coefficients"].place};
-  if (response.dispersion != 1 && response.family != Family::poisson) {
-    design["dispersion"].refuse("goes with family: poisson");
+  const FamilyKind& family = kind_of(response.family);
+  if (response.dispersion != 1 && family.tabulate == nullptr) {
+    design["dispersion"].refuse("goes with family: poisson or gamma");
   }
+  if (response.dispersion < 1 && family.discrete())
+    design["dispersion"].refuse("must be at least 1 for counts");
+  read_link(design["link"], response, description);
   if (errors.given) response.dependence = Dependence(errors["correlation"], most_visits, "visit");
   description.identify("errors.correlation", response.dependence.identity());
   description.stored_values += response.dependence.stored_values();
-  if (response.family == Family::gaussian) {
+  if (family.at_normal == nullptr) {
     read_errors(errors, variables, response, description);
   } else {
-    read_discrete(design, response, description);
+    read_own_law(design, response, description);
   }
   return response;
 }
@@ -125,6 +145,8 @@ void Response::draw(const Streams& streams, Sample& sample) const {
   law.transform(y, sample.scratch);
   if (variance) scale_errors(*variance, variance_place, panel);
 
+  const FamilyKind& kind = kind_of(family);
+  const MeanRange range = kind.means();
   for (std::size_t row = 0; row < y.size(); ++row) {
     const double mean = sample.true_mean[row];
     if (!std::isfinite(mean)) {
@@ -132,13 +154,14 @@ void Response::draw(const Streams& streams, Sample& sample) const {
                                 "the mean response overflows; make the coefficients smaller or "
                                 "the covariates less extreme");
     }
-    if (family == Family::gaussian) {
-      y[row] += mean;
-    } else if (family == Family::poisson) {
-      y[row] = count_at_normal(y[row], mean, dispersion);
-    } else {
-      y[row] = normal_cdf(-y[row]) < mean ? 1 : 0;
+    if (mean < range.low || mean > range.high) {
+      coefficients_place.refuse(
+          "design.coefficients",
+          fmt::format("the {} link gives a mean of {:g}, which a {} response cannot have; change "
+                      "the intercept or the coefficients, or bound the covariates",
+                      link_of(panel).name, mean, kind.name));
     }
+    y[row] = kind.at_normal != nullptr ? kind.at_normal(y[row], mean, dispersion) : y[row] + mean;
   }
 }
 

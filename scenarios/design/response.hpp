@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "families/family.hpp"
 #include "scenarios/design/dependence.hpp"
 #include "scenarios/design/description.hpp"
 #include "scenarios/laws/law.hpp"
@@ -11,10 +12,11 @@
 namespace geesim {
 
 /// How the response varies about its mean. Each subject has correlated standard normals z. A
-/// continuous response adds errors made from them; a count or a binary response is the quantile of
+/// continuous response adds errors made from them; any other is the quantile of
 /// its law at Φ(z), so its mean is exact and its correlation is somewhat below that of z.
 struct Response {
   Family family = Family::gaussian;
+  std::optional<Link> link;  ///< Unset if it is the usual one.
   Dependence dependence;
   Law law;
   bool mixing_per_subject = true;
@@ -23,7 +25,7 @@ struct Response {
   double dispersion = 1;
   yaml::Place coefficients_place;
 
-  /// The keys family, errors and dispersion.
+  /// The keys family, link, errors and dispersion.
   static std::vector<yaml::Key> keys();
   static Response read(const yaml::Setting& design, const Variables& variables,
                        std::size_t most_visits, DesignDescription& description);

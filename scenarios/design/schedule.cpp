@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "panel/family.hpp"
+#include "families/family.hpp"
 #include "scenarios/laws/law.hpp"
 #include "scenarios/limits.hpp"
 #include "support/text.hpp"
@@ -141,7 +141,7 @@ void Schedule::remove_absences(const Streams& streams, Sample& sample) const {
     kept.push_back(first);
     for (std::size_t row = first + 1; row < end; ++row) {
       const double last_response = panel.response[kept.back()];
-      if (random.uniform() < mean_of(Family::binomial, logit + dropout_slope * last_response))
+      if (random.uniform() < kind_of(Link::logit).mean(logit + dropout_slope * last_response))
         break;
       if (random.uniform() >= missed) kept.push_back(row);
     }

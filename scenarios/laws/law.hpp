@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "numerics/quantiles.hpp"
 #include "scenarios/laws/random.hpp"
 #include "scenarios/yaml/setting.hpp"
 
@@ -63,8 +64,6 @@ yaml::Key sd_key();
 
 /// " (mean 10, sd 1)", from the parameters of these names.
 std::string parameter_words(const yaml::Setting& setting, const std::vector<std::string>& names);
-
-inline double normal_cdf(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
 
 LawKind normal_law();
 LawKind student_t_law();

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "scenarios/laws/counts.hpp"
+#include "families/family.hpp"
 #include "scenarios/laws/law.hpp"
 
 namespace geesim {
@@ -34,7 +34,8 @@ void probe_laws(Random random, Draws& draws) {
   }
   for (std::size_t i = 1; i <= draws_per_probe; ++i) {
     const double dispersion = i % 2 == 0 ? 1 : 3;
-    draws.push_back(count_at_normal(random.normal(), static_cast<double>(i), dispersion));
+    draws.push_back(
+        kind_of(Family::poisson).at_normal(random.normal(), static_cast<double>(i), dispersion));
   }
 }
 

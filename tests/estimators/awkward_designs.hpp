@@ -123,7 +123,7 @@ class AwkwardDesign {
         if (chain) level = latent;
         double predictor = 0;
         for (std::size_t j = 0; j < truth.size(); ++j) predictor += truth[j] * panel.column(j)[row];
-        panel.response.push_back(quantile(latent, mean_of(panel.family, predictor), dispersion));
+        panel.response.push_back(quantile(latent, link_of(panel).mean(predictor), dispersion));
       }
     }
     say("family {}, intercept {}, dispersion {}, {} {}", static_cast<int>(panel.family), truth[0],

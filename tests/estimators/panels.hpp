@@ -7,7 +7,7 @@
 
 #include "estimators/fitter.hpp"
 #include "estimators/registry.hpp"
-#include "panel/family.hpp"
+#include "families/family.hpp"
 
 namespace geesim::testing {
 
@@ -47,7 +47,7 @@ inline Panel make_panel(const Recipe& recipe) {
     for (std::size_t j = 0; j < recipe.coefficients.size(); ++j) {
       predictor += recipe.coefficients[j] * panel.column(j)[row];
     }
-    const double mean = mean_of(recipe.family, predictor);
+    const double mean = link_of(panel).mean(predictor);
     panel.response.push_back(recipe.family == Family::gaussian ? mean + noise[row]
                              : recipe.family == Family::poisson
                                  ? std::poisson_distribution(mean)(engine)

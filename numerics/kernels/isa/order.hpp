@@ -1,6 +1,7 @@
 #pragma once
 
-// The two steps of an exact median. Neither has a branch that depends on the data.
+// Order statistics: the two steps of an exact median, and the extremes. None has a branch that
+// depends on the data.
 
 #include "numerics/kernels/isa/pack.hpp"
 #include "numerics/kernels/kernel_table.hpp"
@@ -35,6 +36,19 @@ inline Split gather(const double* values, size_t count, const double* centre, In
   return gather_transformed(values, count, interval, out, [from = *centre](Pack pack) {
     return __builtin_bit_cast(Pack, __builtin_bit_cast(Mask, pack - from) & __LONG_LONG_MAX__);
   });
+}
+
+inline Interval extremes(const double* values, size_t count) {
+  const auto minimum = [](Pack a, Pack b) { return a < b ? a : b; };
+  const auto maximum = [](Pack a, Pack b) { return a > b ? a : b; };
+  Pack low = broadcast(values[0]);
+  Pack high = low;
+  for_each_pack(0, count, [&](size_t i, auto part) {
+    const Pack pack = first_lanes(count - i) ? part.load(values + i) : broadcast(values[0]);
+    low = minimum(low, pack);
+    high = maximum(high, pack);
+  });
+  return {reduce(low, minimum), reduce(high, maximum)};
 }
 
 /// The value of rank k is the largest that has at most k values below it.

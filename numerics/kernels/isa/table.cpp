@@ -6,6 +6,6 @@ namespace geesim::GEESIM_ISA {
 
 extern const KernelTable table;
 const KernelTable table{combine, times_matrix,   project,    cross,  row_dots, sum,
-                        sweep,   factorise_each, solve_each, gather, ranked};
+                        sweep,   factorise_each, solve_each, gather, extremes, ranked};
 
 }  // namespace geesim::GEESIM_ISA

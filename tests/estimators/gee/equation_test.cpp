@@ -3,7 +3,6 @@
 #include <numbers>
 
 #include "estimators/details.hpp"
-#include "estimators/residuals/count_law.hpp"
 #include "estimators/workspace.hpp"
 #include "tests/estimators/panels.hpp"
 
@@ -51,45 +50,6 @@ TEST_CASE("the constants have the Gaussian efficiencies that they are said to ha
   }
   for (const Score* score : {&huber_score, &exponential_score, &tukey_score}) {
     CHECK(std::abs(efficiency(*score, score->usual_constant) - 0.95) < 1e-4);
-  }
-}
-
-/// Compares with sums over every count, with the masses from their textbook formulas.
-void check_count_law(double mean, double phi, double psi_error, double slope_error) {
-  const double sd = std::sqrt(phi * mean);
-  const auto expectation = [&](double mu) {  // The law moves with mu, and ψ stays.
-    const double size = mu / (phi - 1);
-    double sum = 0;
-    for (int count = 0; count < mean + 12 * sd + 100; ++count) {
-      const double y = count;
-      const double log_mass = phi == 1 ? y * std::log(mu) - mu
-                                       : std::lgamma(y + size) - std::lgamma(size) -
-                                             size * std::log(phi) + y * std::log1p(-1 / phi);
-      sum +=
-          std::exp(log_mass - std::lgamma(y + 1)) * score_at(tukey_score, (y - mean) / sd, 4).psi;
-    }
-    return sum;
-  };
-  CAPTURE(phi);
-  CAPTURE(mean);
-  const double step = 1e-3 * std::min(sd, mean);
-  const CountMoments moments = CountLaw().expect(mean, phi, {&tukey_score, 4});
-  CHECK(moments.psi == Approx(expectation(mean)).epsilon(psi_error));
-  CHECK(moments.slope ==
-        Approx(sd * (expectation(mean + step) - expectation(mean - step)) / (2 * step))
-            .epsilon(slope_error));
-}
-
-TEST_CASE("expectations for counts equal sums over the textbook laws") {
-  for (const double phi : {1.0, 3.5}) {
-    for (const double mean : {0.01, 0.7, 6.0, 80.0, 20000.0})
-      check_count_law(mean, phi, 1e-5, 1e-4);
-  }
-}
-
-TEST_CASE("a wide law of counts with a spike at 0 is summed to three digits") {
-  for (const double phi : {50.0, 1000.0}) {
-    for (const double mean : {0.5, 33.0, 34.0, 400.0}) check_count_law(mean, phi, 1e-3, 1e-3);
   }
 }
 

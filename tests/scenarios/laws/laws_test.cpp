@@ -3,7 +3,7 @@
 #include <numbers>
 #include <set>
 
-#include "scenarios/laws/counts.hpp"
+#include "families/family.hpp"
 #include "scenarios/laws/law.hpp"
 #include "tests/scenarios/drawing.hpp"
 
@@ -118,8 +118,8 @@ TEST_CASE("counts have their mean and variance, from rare events to huge numbers
       for (int step = -3500; step <= 3500; ++step) {
         const double z = step / 500.0;
         const double weight = std::exp(-z * z / 2) / std::sqrt(2 * pi) / 500;
-        const double residual =
-            (count_at_normal(z, mean, dispersion) - mean) / std::sqrt(dispersion * mean);
+        const double residual = (kind_of(Family::poisson).at_normal(z, mean, dispersion) - mean) /
+                                std::sqrt(dispersion * mean);
         sum += weight * residual;
         squares += weight * residual * residual;
       }
@@ -129,8 +129,8 @@ TEST_CASE("counts have their mean and variance, from rare events to huge numbers
       CHECK(std::abs(squares - 1) < 0.005);
     }
   }
-  CHECK(count_at_normal(9, 0, 1) == 0);
-  CHECK(count_at_normal(40, 2, 1) < 40);
+  CHECK(kind_of(Family::poisson).at_normal(9, 0, 1) == 0);
+  CHECK(kind_of(Family::poisson).at_normal(40, 2, 1) < 40);
 }
 
 TEST_CASE("neighbouring seeds, designs, replicates and purposes share no random numbers") {

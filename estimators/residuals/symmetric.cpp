@@ -6,12 +6,10 @@
 namespace geesim {
 namespace {
 
-/// Continuous data: μ = η and v = 1. The errors are taken to be symmetric, so E ψ = 0.
-class GaussianResiduals final : public ResidualModel {
+/// Real outcomes, whose errors are taken to be symmetric, so E ψ = 0.
+class SymmetricResiduals final : public ResidualModel {
  public:
-  void evaluate(const Data& data, const Scoring& scoring, Residuals& out) override {
-    set_rows(out.pearson, std::minus(), data.y, out.pearson);
-    out.root_variance.clear();
+  void score(const Data& data, const Scoring& scoring, Residuals& out) override {
     out.scale = scale_of(out.pearson, data, scoring);
     scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
   }
@@ -43,8 +41,8 @@ double robust_scale(ConstSpan residuals, double centre, bool tied, MedianFinder&
   return 1.2533 * total / static_cast<double>(residuals.size());
 }
 
-std::unique_ptr<ResidualModel> make_gaussian_residuals() {
-  return std::make_unique<GaussianResiduals>();
+std::unique_ptr<ResidualModel> make_symmetric_residuals() {
+  return std::make_unique<SymmetricResiduals>();
 }
 
 }  // namespace geesim

@@ -1,0 +1,12 @@
+#include "families/links/link.hpp"
+
+namespace geesim {
+
+extern const LinkKind identity_link, log_link, logit_link;
+
+Kinds<LinkKind> link_kinds() {
+  static constexpr const LinkKind* all[] = {&identity_link, &log_link, &logit_link};
+  return all;
+}
+
+}  // namespace geesim

@@ -1,0 +1,100 @@
+#include <algorithm>
+#include <cmath>
+
+#include "families/family.hpp"
+#include "numerics/quantiles.hpp"
+
+namespace geesim {
+namespace {
+
+/// std::lgamma writes a global variable, so threads cannot share it.
+double log_gamma(double x) {
+  int sign = 0;
+  return lgamma_r(x, &sign);
+}
+
+double log_probability(double k, double mean, double dispersion) {
+  const double excess = dispersion - 1;
+  if (excess == 0) return k == 0 ? -mean : k * std::log(mean) - mean - log_gamma(k + 1);
+  const double size = mean / excess;
+  const double at_zero = -size * std::log1p(excess);
+  if (k == 0) return at_zero;
+  return at_zero + k * std::log(excess / dispersion) + log_gamma(k + size) - log_gamma(size) -
+         log_gamma(k + 1);
+}
+
+/// A count with the variance dispersion · mean is Poisson if the dispersion is 1, and negative
+/// binomial if it is larger.
+double count_at_normal(double z, double mean, double dispersion) {
+  const double sd = std::sqrt(dispersion * mean);
+  // At a skewness below 0.01, Cornish and Fisher's expansion is within 0.001 sd of the quantile.
+  if (mean > 4e4 * dispersion) {
+    return std::round(mean + sd * z + (2 * dispersion - 1) * (z * z - 1) / 6);
+  }
+  // Adds up P(k + 1) = P(k) (mean + (φ − 1) k) / (φ (k + 1)), from where the lower tail is nothing.
+  double k = std::max(0.0, std::floor(mean - 9 * sd));
+  double probability = std::exp(log_probability(k, mean, dispersion));
+  for (double rest = normal_cdf(z) - probability; rest > 0; rest -= probability) {
+    if (k > mean && probability < 1e-17) break;  // What is left is rounding error.
+    probability *= (mean + (dispersion - 1) * k) / (dispersion * (k + 1));
+    ++k;
+  }
+  return k;
+}
+
+/// Walks outwards from the mean. With t(y) = μ + (φ − 1) y, the law obeys
+///
+///     f(y + 1) / f(y) = t(y) / (φ (y + 1))        ∂/∂μ log (f(y + 1) / f(y)) = 1 / t(y)
+///
+/// Points are a sixteenth of the law's width apart, and closer near 0, where a wide law has a
+/// spike. Each stands for the counts halfway to its neighbours.
+void tabulate_counts(double mean, double dispersion, LawPoints& points) {
+  constexpr std::size_t most_points = 4096;
+  const double negligible = 1e-10 * std::min(mean, 1.0);  // Of the mass at the mean.
+  const double phi = std::max(dispersion, 1.0);
+  const auto stride_at = [width = std::max(std::sqrt(phi * mean), phi)](double y) {
+    return y < 32 || width < 32 ? 1 : std::floor(std::min(y, width) / 16);
+  };
+  const auto add = [&](double y, double f, double g) {
+    points.value.push_back(std::max(y, 0.0));
+    points.mass.push_back(f);
+    points.likelihood_score.push_back(g);
+  };
+
+  const double centre = std::floor(mean);
+  add(centre, stride_at(centre), 0);
+  for (const double direction : {-1, 1}) {
+    double f = 1;
+    double g = 0;
+    for (double y = centre;
+         y + direction >= 0 && f > negligible && points.mass.size() < most_points;) {
+      const double step = direction * stride_at(y);
+      const double middle = y + (step - 1) / 2;
+      const double t = mean + (phi - 1) * middle;
+      const double ratio = t / (phi * (middle + 1));
+      f *= step == 1 ? ratio : step == -1 ? 1 / ratio : std::pow(ratio, step);
+      g += step / t;
+      y += step;
+      add(y, f * (direction * step + stride_at(y)) / 2, g);
+    }
+  }
+}
+
+constexpr Link poisson_links[] = {Link::log, Link::identity};
+
+}  // namespace
+
+extern const FamilyKind poisson_family{
+    .id = Family::poisson,
+    .name = "poisson",
+    .help = "counts, which may be overdispersed",
+    .outcomes = Outcomes::counts,
+    .links = poisson_links,
+    .variance = [](std::span<const double> mean,
+                   std::span<double> out) { std::copy(mean.begin(), mean.end(), out.begin()); },
+    .deviance = [](double y,
+                   double mean) { return 2 * ((y > 0 ? y * std::log(y / mean) : 0) - (y - mean)); },
+    .at_normal = count_at_normal,
+    .tabulate = tabulate_counts};
+
+}  // namespace geesim
