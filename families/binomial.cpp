@@ -7,7 +7,8 @@
 namespace geesim {
 namespace {
 
-constexpr Link binomial_links[] = {Link::logit, Link::log, Link::identity};
+constexpr Link binomial_links[] = {Link::logit, Link::probit, Link::cloglog, Link::log,
+                                   Link::identity};
 
 }  // namespace
 

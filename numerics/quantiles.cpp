@@ -11,6 +11,10 @@ using StudentT = boost::math::students_t_distribution<double, InDoubles>;
 
 }  // namespace
 
+double normal_quantile(double probability) {
+  return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * probability, InDoubles());
+}
+
 double chi_squared_cut(double degrees_of_freedom, double tail) {
   return 2 * boost::math::gamma_q_inv(degrees_of_freedom / 2, tail, InDoubles());
 }

@@ -10,7 +10,7 @@ namespace geesim {
 
 /// The law of the response, and the function of its mean that is linear in the terms.
 enum class Family { gaussian, poisson, binomial };
-enum class Link { identity, log, logit };
+enum class Link { identity, log, logit, probit, cloglog };
 
 /// One column of the design matrix.
 struct Term {
