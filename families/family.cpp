@@ -7,10 +7,11 @@
 
 namespace geesim {
 
-extern const FamilyKind gaussian_family, poisson_family, binomial_family;
+extern const FamilyKind gaussian_family, poisson_family, binomial_family, gamma_family;
 
 Kinds<FamilyKind> family_kinds() {
-  static constexpr const FamilyKind* all[] = {&gaussian_family, &poisson_family, &binomial_family};
+  static constexpr const FamilyKind* all[] = {&gaussian_family, &poisson_family, &binomial_family,
+                                              &gamma_family};
   return all;
 }
 

@@ -15,6 +15,11 @@ double normal_quantile(double probability) {
   return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * probability, InDoubles());
 }
 
+double gamma_at_normal(double shape, double z) {
+  return z < 0 ? boost::math::gamma_p_inv(shape, normal_cdf(z), InDoubles())
+               : boost::math::gamma_q_inv(shape, normal_cdf(-z), InDoubles());
+}
+
 double chi_squared_cut(double degrees_of_freedom, double tail) {
   return 2 * boost::math::gamma_q_inv(degrees_of_freedom / 2, tail, InDoubles());
 }

@@ -8,6 +8,9 @@ namespace geesim {
 inline double normal_cdf(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
 double normal_quantile(double probability);
 
+/// The quantile at Φ(z) of the gamma law of scale 1.
+double gamma_at_normal(double shape, double z);
+
 /// The value that a χ² variable exceeds with the given probability.
 double chi_squared_cut(double degrees_of_freedom, double tail);
 

@@ -2,11 +2,11 @@
 
 namespace geesim {
 
-extern const LinkKind identity_link, log_link, logit_link, probit_link, cloglog_link;
+extern const LinkKind identity_link, log_link, logit_link, probit_link, cloglog_link, inverse_link;
 
 Kinds<LinkKind> link_kinds() {
-  static constexpr const LinkKind* all[] = {&identity_link, &log_link, &logit_link, &probit_link,
-                                            &cloglog_link};
+  static constexpr const LinkKind* all[] = {&identity_link, &log_link,     &logit_link,
+                                            &probit_link,   &cloglog_link, &inverse_link};
   return all;
 }
 

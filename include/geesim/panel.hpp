@@ -9,8 +9,8 @@
 namespace geesim {
 
 /// The law of the response, and the function of its mean that is linear in the terms.
-enum class Family { gaussian, poisson, binomial };
-enum class Link { identity, log, logit, probit, cloglog };
+enum class Family { gaussian, poisson, binomial, gamma };
+enum class Link { identity, log, logit, probit, cloglog, inverse };
 
 /// One column of the design matrix.
 struct Term {

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "estimators/gee/equation.hpp"
+#include "numerics/quantiles.hpp"
 
 namespace geesim {
 namespace {
@@ -60,6 +61,22 @@ TEST_CASE("tabulated expectations for counts are within a bound of sums over the
         total += std::exp(log_mass - std::lgamma(y + 1)) * psi_of(score, (y - mean) / sd);
       }
       return total;
+    });
+  }
+}
+
+TEST_CASE("those for the gamma family are within it of averages over the law's quantiles") {
+  Equation equation;
+  for (const double phi : {0.0013, 0.21, 1.0, 5.7}) {
+    std::vector<double> quantiles;
+    for (int k = 0; k < 4000; ++k)
+      quantiles.push_back(phi * gamma_at_normal(1 / phi, normal_quantile((k + 0.5) / 4000)));
+    const double mean = 7;
+    const double sd = mean * std::sqrt(phi);
+    check_against(equation, Family::gamma, tukey_score, mean, phi, sd, [&](double mu) {
+      double total = 0;
+      for (const double y : quantiles) total += psi_of(tukey_score, (mu * y - mean) / sd);
+      return total / 4000;
     });
   }
 }
