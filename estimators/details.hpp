@@ -37,6 +37,7 @@ struct FitDetails {
   double lag_unit = 1;              ///< The lag at which the AR(1) correlation is alpha.
   std::vector<double> visit_times;  ///< Unstructured: the visits, and
   std::vector<std::vector<double>> correlation;  ///< the matrix over them.
+  std::vector<double> by_lag;                    ///< M-dependent: the same, at the lags 1, 2, ...
   double threshold = not_available;  ///< Automatic tuning: the χ² that a term must exceed.
   std::vector<PathPoint> path;       ///< From the smallest model to the largest.
   std::vector<std::string> notes;    ///< Fallbacks that the user should know of.

@@ -106,6 +106,21 @@ OptionSpec link_option() {
           }};
 }
 
+OptionSpec order_option() {
+  return {"order",
+          OptionSpec::Kind::number,
+          "The longest lag, in visits, of an m_dependent correlation; by default 1",
+          {},
+          [](EstimatorOptions& options, std::string_view text) {
+            options.order = parse_count(text);
+            if (options.order.value_or(0) == 0)
+              throw InputError(fmt::format("'{}' must be a whole number above 0", text));
+          },
+          [](const EstimatorOptions& options) {
+            return options.order ? std::to_string(*options.order) : "";
+          }};
+}
+
 OptionSpec keep_option() {
   return {"keep",
           OptionSpec::Kind::names,
@@ -152,6 +167,7 @@ std::vector<OptionSpec> estimator_options() {
                     "Whether AR(1) counts lags in units of time or in visits"),
       keep_option(),
       link_option(),
+      order_option(),
   };
 }
 

@@ -40,6 +40,7 @@ Json correlation_json(const DataFit& result) {
   correlation["alpha"] = result.details.alpha;
   if (kind_of(result.options.correlation).option == "lag")
     correlation["lag"] = result.details.lag_unit;
+  if (!result.details.by_lag.empty()) correlation["by_lag"] = result.details.by_lag;
   if (!result.details.correlation.empty()) {
     correlation["times"] = result.details.visit_times;
     correlation["matrix"] = result.details.correlation;

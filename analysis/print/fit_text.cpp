@@ -31,6 +31,7 @@ std::string describe_data(const Dataset& data) {
 
 std::string describe_correlation(const DataFit& result) {
   std::string text = name_of(result.options.correlation);
+  for (const double alpha : result.details.by_lag) text += ", " + fixed(alpha, 3);
   if (std::isnan(result.details.alpha)) return text;
   text += ", " + fixed(result.details.alpha, 3);
   if (kind_of(result.options.correlation).option != "lag") return text;

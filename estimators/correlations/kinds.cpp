@@ -4,11 +4,11 @@
 
 namespace geesim {
 
-extern const CorrelationKind independence, exchangeable, ar1, unstructured;
+extern const CorrelationKind independence, exchangeable, ar1, unstructured, m_dependent;
 
 Kinds<CorrelationKind> correlation_kinds() {
   static constexpr const CorrelationKind* all[] = {&independence, &exchangeable, &ar1,
-                                                   &unstructured};
+                                                   &unstructured, &m_dependent};
   return all;
 }
 

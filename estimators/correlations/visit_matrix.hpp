@@ -44,6 +44,7 @@ class VisitMatrix : public WorkingCorrelation {
   virtual void correlate(const Moments& moments, Matrix& r) = 0;
 
   [[nodiscard]] const std::vector<Pattern>& patterns() const { return patterns_; }
+  [[nodiscard]] const CorrelatedRows& rows() const { return rows_; }
   [[nodiscard]] const Moments& moments() const { return moments_; }
 
  private:

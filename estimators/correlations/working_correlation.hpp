@@ -15,6 +15,7 @@ struct CorrelatedRows {
   ConstSpan inflation;  ///< (1 − w) / w, for a row of weight w. It is vast, but finite, at w = 0.
   ConstSpan present;    ///< 0 for a row of weight 0, and 1 for the others.
   double highest = 1;   ///< The data cannot support a higher correlation than this.
+  std::size_t longest_lag = 1;  ///< The order of an m-dependent correlation.
 };
 
 /// The working correlation R of a subject's rows. Vectors are in the RowOrder.

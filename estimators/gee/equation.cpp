@@ -50,8 +50,8 @@ void Equation::bind(const Data& data, const Specification& specification) {
     throw InputError(too_many_visits(kind, data.order.visits));
   if (!correlations_.contains(kind.id)) correlations_[kind.id] = kind.make();
   correlation_ = correlations_[kind.id].get();
-  correlation_->prepare(
-      {&data.order, specification.lag, inflation_, present_, data.highest_correlation});
+  correlation_->prepare({&data.order, specification.lag, inflation_, present_,
+                         data.highest_correlation, specification.order});
 }
 
 bool Equation::score_residuals(const Model& model) {

@@ -27,6 +27,7 @@ struct Specification {
   double least_scale = 0;         ///< For a robust scale of continuous data.
   bool hold_correlation = false;  ///< R is renewed only when a solver takes up a model.
   double excess_variance = 0;     ///< κ: counts have the variance φ μ (1 + κ μ).
+  std::size_t order = 1;          ///< Of an m-dependent correlation.
 };
 
 /// The robust estimating equation, summed over subjects:

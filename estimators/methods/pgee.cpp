@@ -194,12 +194,7 @@ class Pgee final : public Estimator {
     if (!model.converged()) return failed_fit(model, "the fit under independence");
 
     const Vector start = model.among_all(data.x.count());
-    solver.bind(data,
-                {.correlation = options_.correlation,
-                 .lag = options_.lag,
-                 .dispersion = options_.scale,
-                 .hold_correlation = caution != Caution::none},
-                unit_free_tolerance, problem.details);
+    solver.bind(data, specification_of(options_, caution), unit_free_tolerance, problem.details);
     solver.solve(model);
     if (model.converged() && options_.lambda) {
       model.lambda = *options_.lambda;

@@ -27,11 +27,7 @@ class PlainGee final : public Estimator {
     if (!model.converged()) return failed_fit(model, "the fit under independence");
     const Vector start = model.among_all(problem.panel.terms.size());
 
-    workspace.solver.bind(workspace.data(),
-                          {.correlation = options_.correlation,
-                           .lag = options_.lag,
-                           .dispersion = options_.scale,
-                           .hold_correlation = caution != Caution::none},
+    workspace.solver.bind(workspace.data(), specification_of(options_, caution),
                           unit_free_tolerance, problem.details);
     workspace.solver.solve(model);
     return conclude(workspace, model, start, covariance_of(options_));

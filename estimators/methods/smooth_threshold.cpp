@@ -52,14 +52,11 @@ class SmoothThresholdGee final : public Estimator {
     }
     if (problem.details != nullptr) describe_start(workspace.data(), start, *problem.details);
 
-    const Specification specification{&score_,
-                                      options_.correlation,
-                                      options_.lag,
-                                      options_.scale,
-                                      weigh(problem, trusted),
-                                      rule_.as_published,
-                                      rule_.as_published ? 0 : trusted.least_scale,
-                                      caution != Caution::none};
+    Specification specification = specification_of(options_, caution);
+    specification.score = &score_;
+    specification.weight = weigh(problem, trusted);
+    specification.as_published = rule_.as_published;
+    if (!rule_.as_published) specification.least_scale = trusted.least_scale;
     workspace.solver.bind(workspace.data(), specification,
                           rule_.as_published ? paper_tolerance : unit_free_tolerance,
                           problem.details);
@@ -133,6 +130,14 @@ class SmoothThresholdGee final : public Estimator {
 std::unique_ptr<Estimator> make_smooth_threshold_gee(const Score& score,
                                                      const EstimatorOptions& options) {
   return std::make_unique<SmoothThresholdGee>(score, options);
+}
+
+Specification specification_of(const EstimatorOptions& options, Caution caution) {
+  return {.correlation = options.correlation,
+          .lag = options.lag,
+          .dispersion = options.scale,
+          .hold_correlation = caution != Caution::none,
+          .order = options.order.value_or(1)};
 }
 
 std::vector<bool> exempt_terms(const Panel& panel, const EstimatorOptions& options) {

@@ -18,7 +18,7 @@ namespace geesim {
 
 inline constexpr double not_available = std::numeric_limits<double>::quiet_NaN();
 
-enum class Correlation { independence, exchangeable, ar1, unstructured };
+enum class Correlation { independence, exchangeable, ar1, unstructured, m_dependent };
 enum class Tuning { automatic, paper };
 enum class StartRule { mm, least_squares };
 enum class Leverage { automatic, on, off };
@@ -42,6 +42,7 @@ struct EstimatorOptions {
   Lag lag = Lag::time;
   std::vector<std::string> keep;  ///< Names of terms that are exempt from selection.
   std::optional<Link> link;       ///< In place of the panel's. The estimator sees it in the panel.
+  std::optional<std::size_t> order;        ///< Of an m-dependent correlation; 1 if unset.
   std::map<std::string, OptionValue> own;  ///< The entry's `options`, for a method of one's own.
 
   /// One of `own`, or the fallback if the study leaves it out. They throw an InputError if there is
