@@ -30,6 +30,7 @@ struct Iteration {
 /// What `geesim fit` shows and a study has no use for. A failed fit may leave any of it empty.
 struct FitDetails {
   std::function<void(const Iteration&)> trace;  ///< Set by the caller, if wanted.
+  bool wants_influence = false;                 ///< Likewise.
 
   std::vector<double> start;        ///< β0 of every term, if the method has one.
   double scale = not_available;     ///< φ.
@@ -41,6 +42,10 @@ struct FitDetails {
   double threshold = not_available;  ///< Automatic tuning: the χ² that a term must exceed.
   std::vector<PathPoint> path;       ///< From the smallest model to the largest.
   std::vector<std::string> notes;    ///< Fallbacks that the user should know of.
+
+  // Of the selected coefficients, in their order.
+  std::vector<std::vector<double>> covariance;
+  std::vector<std::vector<double>> influence;  ///< Of each subject of the panel, on each of them.
 
   // One value for each row of the panel.
   std::vector<double> residual;         ///< Standardised.

@@ -19,7 +19,8 @@ void RowOrder::arrange(const Panel& panel) {
 
   const auto size = [&](std::size_t i) { return first_row_[i + 1] - first_row_[i]; };
   const auto times = [&](std::size_t i) { return panel.time.data() + first_row_[i]; };
-  std::vector<std::size_t> sorted(subjects());
+  std::vector<std::size_t>& sorted = panel_subject;
+  sorted.resize(subjects());
   std::iota(sorted.begin(), sorted.end(), 0);
   std::stable_sort(sorted.begin(), sorted.end(), [&](std::size_t a, std::size_t b) {
     if (size(a) != size(b)) return size(a) < size(b);

@@ -58,6 +58,7 @@ class RowOrder {
 
   std::vector<Block> blocks;  ///< By rising size. Subjects with equal times are adjacent.
   std::vector<std::size_t> panel_row;
+  std::vector<std::size_t> panel_subject;
   std::vector<double> time;
 
   /// A row's visit is the rank of its time in `schedule`, the distinct times, so a missed visit

@@ -20,6 +20,8 @@ class Sandwich {
   /// chosen; infinite if there is none.
   double log_generalised_variance(Equation& equation, const Model& model);
 
+  [[nodiscard]] const ColumnBuffer& influence() const { return influence_; }
+
   Matrix covariance;
   Vector df;              ///< Of each coefficient's t law; infinite for the plain sandwich.
   Vector model_variance;  ///< Were the working correlation true, and the errors' law constant.

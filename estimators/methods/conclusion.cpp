@@ -29,6 +29,18 @@ std::vector<Coefficient> coefficients_of(const Data& data, const Model& model) {
 void describe(Workspace& workspace, const Fit& fit, FitDetails& details) {
   workspace.solver.equation().describe(details);
   details.distance = workspace.data().order.in_panel_order(workspace.leverages().distance);
+  const Sandwich& sandwich = workspace.sandwich;
+  for (Index j = 0; j < sandwich.covariance.cols(); ++j) {
+    details.covariance.emplace_back(sandwich.covariance.col(j).begin(),
+                                    sandwich.covariance.col(j).end());
+  }
+  const std::vector<std::size_t>& subjects = workspace.data().order.panel_subject;
+  details.influence.assign(details.wants_influence ? subjects.size() : 0,
+                           std::vector<double>(fit.coefficients.size()));
+  for (std::size_t i = 0; i < details.influence.size(); ++i) {
+    for (std::size_t j = 0; j < fit.coefficients.size(); ++j)
+      details.influence[subjects[i]][j] = sandwich.influence()[j][i];
+  }
   for (PathPoint& point : details.path) {
     const bool same_lambda = point.lambda == fit.lambda || std::isnan(fit.lambda);
     point.chosen = same_lambda && point.coefficients.size() == fit.coefficients.size();

@@ -19,7 +19,7 @@ namespace geesim {
 inline constexpr double not_available = std::numeric_limits<double>::quiet_NaN();
 
 enum class Correlation { independence, exchangeable, ar1, unstructured, m_dependent };
-enum class Tuning { automatic, paper };
+enum class Tuning { automatic, paper, predict };
 enum class StartRule { mm, least_squares };
 enum class Leverage { automatic, on, off };
 enum class Covariance { corrected, sandwich };

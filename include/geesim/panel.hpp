@@ -16,6 +16,11 @@ enum class Link { identity, log, logit, probit, cloglog, inverse };
 struct Term {
   std::string name;
   bool intercept = false;  ///< A column of ones, named "intercept". It is never dropped.
+  /// The formula's term that it belongs to, such as "arm:time", whose columns are selected
+  /// together. Empty for a column that stands alone.
+  std::string group;
+  /// That term's variables, sorted. A group stays while one that has all of them and more does.
+  std::vector<std::string> variables;
 };
 
 /// Longitudinal data. A subject's rows are adjacent and in strictly rising time, every subject has
@@ -29,6 +34,10 @@ struct Panel {
   std::vector<double> offset;  ///< Added to the linear predictor. Empty if there is none.
   std::vector<double> design;  ///< rows() × terms.size(), column after column.
   std::optional<Link> link;    ///< If unset, the family's usual one: identity, log or logit.
+  std::vector<double>
+      weight;  ///< Prior weights above 0, which divide a row's variance. Empty for ones.
+  /// Binomial totals; the response is then the share of successes. Empty for ones.
+  std::vector<double> trials;
 
   [[nodiscard]] std::size_t subjects() const { return first_row.size() - 1; }
   [[nodiscard]] std::size_t rows() const { return first_row.back(); }
