@@ -13,7 +13,6 @@ inline constexpr std::size_t script_bytes = 256 * megabyte;  ///< Of an external
 inline constexpr std::size_t nesting = 32;
 inline constexpr std::size_t values = 200'000;  ///< In one document, with aliases expanded.
 inline constexpr std::size_t base_files = 8;
-inline constexpr std::size_t expression_length = 1000;
 
 inline constexpr std::size_t factors = 32;
 inline constexpr std::size_t cells = 10'000;

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "geesim/error.hpp"
-#include "scenarios/yaml/expression.hpp"
 #include "scenarios/yaml/shape.hpp"
+#include "support/expression.hpp"
 
 namespace geesim::yaml {
 

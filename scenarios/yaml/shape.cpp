@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "scenarios/yaml/expression.hpp"
+#include "support/expression.hpp"
 #include "support/text.hpp"
 
 namespace geesim::yaml {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "geesim/error.hpp"
-#include "scenarios/yaml/expression.hpp"
 #include "support/encoding.hpp"
+#include "support/expression.hpp"
 #include "support/text.hpp"
 #include "tests/fuzz/require.hpp"
 

@@ -2,7 +2,7 @@
 #include <set>
 
 #include "scenarios/study/document.hpp"
-#include "scenarios/yaml/expression.hpp"
+#include "support/expression.hpp"
 #include "tests/fuzz/study_properties.hpp"
 #include "tests/scenarios/drawing.hpp"
 

@@ -1,4 +1,4 @@
-#include "scenarios/yaml/expression.hpp"
+#include "support/expression.hpp"
 
 #include <fmt/core.h>
 
@@ -9,7 +9,6 @@
 #include <numbers>
 
 #include "geesim/error.hpp"
-#include "scenarios/limits.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
 
@@ -17,6 +16,9 @@ namespace geesim {
 namespace {
 
 using Step = Expression::Step;
+
+constexpr std::size_t longest_expression = 1000;
+constexpr std::size_t deepest_expression = 32;
 
 /// Takes rounding error off a whole number, so that floor(1000^(1/3)) is 10.
 double snapped(double x) {
@@ -29,8 +31,23 @@ struct Operation {
   double (*apply)(double, double);
 };
 
-constexpr std::size_t first_function = 6;
+template <typename Relation>
+double compare(double a, double b) {
+  return std::isunordered(a, b) ? std::nan("") : static_cast<double>(Relation()(a, b));
+}
+
+double lesser(double a, double b) { return a < b || std::isnan(a) ? a : b; }
+double greater(double a, double b) { return a > b || std::isnan(a) ? a : b; }
+
+constexpr std::size_t comparisons = 6;
+constexpr std::size_t first_function = comparisons + 6;
 constexpr Operation operations[] = {
+    {"<=", 2, compare<std::less_equal<>>},
+    {">=", 2, compare<std::greater_equal<>>},
+    {"<", 2, compare<std::less<>>},
+    {">", 2, compare<std::greater<>>},
+    {"==", 2, compare<std::equal_to<>>},
+    {"!=", 2, compare<std::not_equal_to<>>},
     {"+", 2, [](double a, double b) { return a + b; }},
     {"-", 2, [](double a, double b) { return a - b; }},
     {"*", 2, [](double a, double b) { return a * b; }},
@@ -47,32 +64,38 @@ constexpr Operation operations[] = {
     {"log", 1, [](double a, double) { return std::log(a); }},
     {"log2", 1, [](double a, double) { return std::log2(a); }},
     {"log10", 1, [](double a, double) { return std::log10(a); }},
-    {"min", 2, [](double a, double b) { return a < b || std::isnan(a) ? a : b; }},
-    {"max", 2, [](double a, double b) { return a > b || std::isnan(a) ? a : b; }},
+    {"log1p", 1, [](double a, double) { return std::log1p(a); }},
+    {"sin", 1, [](double a, double) { return std::sin(a); }},
+    {"cos", 1, [](double a, double) { return std::cos(a); }},
+    {"min", 2, lesser},
+    {"max", 2, greater},
+    {"pmin", 2, lesser},
+    {"pmax", 2, greater},
 };
 
-/// A level of nesting holds back at most a first argument, a sum and a product.
-constexpr std::size_t stack_size = 3 * (limits::nesting + 1);
+/// A level of nesting holds back at most a first argument, a comparison, a sum and a product.
+constexpr std::size_t stack_size = 4 * (deepest_expression + 1);
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_name_character(char c) { return (c >= 'a' && c <= 'z') || is_digit(c) || c == '_'; }
 
 /// Recursive descent over
 ///
+///     whole   = sum [comparison sum]
 ///     sum     = product {("+" | "-") product}
 ///     product = factor {("*" | "/") factor}
 ///     factor  = ("+" | "-") factor | atom [("^" | "**") factor]
-///     atom    = number ["%"] | name | name "(" sum ["," sum] ")" | "(" sum ")"
+///     atom    = number ["%"] | name | name "(" whole ["," whole] ")" | "(" whole ")"
 class ExpressionParser {
  public:
   ExpressionParser(std::string_view text, const Variables& variables)
       : text_(text), lower_(lower_case(text)), rest_(lower_), variables_(variables) {}
 
   std::vector<Step> parse() {
-    if (text_.size() > limits::expression_length) {
-      refuse(fmt::format("it passes the limit of {} characters", limits::expression_length));
+    if (text_.size() > longest_expression) {
+      refuse(fmt::format("it passes the limit of {} characters", longest_expression));
     }
-    sum();
+    whole();
     if (accept(",")) refuse("write decimals with a point, and lists in [brackets]");
     if (!rest_.empty()) expected("an operator");
     return std::move(steps_);
@@ -120,12 +143,22 @@ class ExpressionParser {
     }
   }
 
+  void whole() {
+    sum();
+    if (!variables_.column) return;
+    for (const Operation& comparison : std::span(operations).first(comparisons)) {
+      if (!accept(comparison.name)) continue;
+      sum();
+      return emit(comparison.name, 2);
+    }
+  }
+
   void sum() { chain(&ExpressionParser::product, "+", "-"); }
   void product() { chain(&ExpressionParser::factor, "*", "/"); }
 
   void factor() {
-    if (++depth_ > limits::nesting) {
-      refuse(fmt::format("its nesting passes the limit of {} levels", limits::nesting));
+    if (++depth_ > deepest_expression) {
+      refuse(fmt::format("its nesting passes the limit of {} levels", deepest_expression));
     }
     if (accept("-") || accept("−")) {  // The second is the minus sign of typeset papers.
       factor();
@@ -144,8 +177,10 @@ class ExpressionParser {
 
   void atom() {
     if (accept("(")) {
-      sum();
+      whole();
       require(")");
+    } else if (variables_.column && leading_name(rest_) > 0) {
+      column_or_call();
     } else if (rest_.starts_with('.') || (!rest_.empty() && is_digit(rest_[0]))) {
       number();
     } else {
@@ -155,6 +190,15 @@ class ExpressionParser {
       rest_.remove_prefix(name.size());
       accept("(") ? call(name) : variable(name);
     }
+  }
+
+  void column_or_call() {
+    const std::string_view name = text_.substr(rest_.data() - lower_.data(), leading_name(rest_));
+    rest_.remove_prefix(name.size());
+    if (accept("(")) return call(lower_case(name));
+    const std::optional<std::size_t> column = variables_.column(name);
+    if (!column) return variable(std::string(name));
+    steps_.push_back({.kind = Step::Kind::covariate, .index = *column});
   }
 
   void number() {
@@ -170,10 +214,10 @@ class ExpressionParser {
     for (const Operation& function : std::span(operations).subspan(first_function)) {
       names.emplace_back(function.name);
       if (function.name != name) continue;
-      sum();
+      whole();
       if (function.operands == 2) {
         require(",");
-        sum();
+        whole();
       }
       require(")");
       return emit(name, function.operands);
@@ -227,6 +271,10 @@ double Expression::operator()(std::span<const double> covariates, std::size_t st
   return top;
 }
 
+bool Expression::is_comparison() const {
+  return steps_.back().kind == Step::Kind::operation && steps_.back().index < comparisons;
+}
+
 std::string Expression::canonical() const {
   std::vector<std::string> stack;
   for (const Step& step : steps_) {
@@ -247,6 +295,20 @@ std::string Expression::canonical() const {
     }
   }
   return stack.back();
+}
+
+std::size_t leading_name(std::string_view text) {
+  if (text.starts_with('`')) {
+    const std::size_t close = text.find('`', 1);
+    return close == std::string_view::npos ? 0 : close + 1;
+  }
+  const std::string_view after_point = text.substr(text.starts_with('.') ? 1 : 0);
+  if (!after_point.empty() && is_digit(after_point[0])) return 0;
+  const auto belongs = [](char c) {
+    return is_name_character(c) || (c >= 'A' && c <= 'Z') || c == '.' ||
+           static_cast<unsigned char>(c) > 0x7F;
+  };
+  return std::find_if_not(text.begin(), text.end(), belongs) - text.begin();
 }
 
 bool mentions(std::string_view text, std::string_view variable) {

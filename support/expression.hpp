@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -14,6 +15,9 @@ struct Variables {
   std::optional<double> n;     ///< The number of subjects.
   std::optional<double> p;     ///< The number of covariates.
   std::size_t covariates = 0;  ///< It may use x1, x2, ... up to this number.
+  /// If set, names are those of columns, as R writes them, and comparisons give 0 or 1. It returns
+  /// a name's position among the covariates, or nothing to leave the name its usual meaning.
+  std::function<std::optional<std::size_t>(std::string_view name)> column;
 };
 
 /// Arithmetic such as "floor(4 * n^0.4) - 5" or "20%", with R's precedence.
@@ -34,12 +38,18 @@ class Expression {
   [[nodiscard]] double operator()(std::span<const double> covariates = {},
                                   std::size_t stride = 1) const;
 
+  /// Whether its last operation is a comparison.
+  [[nodiscard]] bool is_comparison() const;
+
   /// The same for all texts that differ only in spaces, brackets or the spelling of constants.
   [[nodiscard]] std::string canonical() const;
 
  private:
   std::vector<Step> steps_;
 };
+
+/// The length of the name that the text begins with, as R writes one, with any backquotes; or 0.
+std::size_t leading_name(std::string_view text);
 
 /// Whether the text uses that variable.
 bool mentions(std::string_view text, std::string_view variable);

@@ -1,0 +1,291 @@
+#include "panel/terms/model_matrix.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_set>
+
+#include "panel/csv_file.hpp"
+#include "support/encoding.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+using VariableKind = Variable::Kind;
+
+Formula without_response(Formula formula) {
+  if (formula.response.empty()) return formula;
+  throw InputError("terms have no response: leave out what stands before '~'");
+}
+
+void require_numbers(const Variable& variable, std::span<const Covariate> covariates) {
+  for (const std::size_t input : variable.inputs) {
+    if (covariates[input].levels.empty()) continue;
+    throw InputError(fmt::format("'{}' needs numbers, but '{}' is a factor ({})",
+                                 excerpt(variable.label), excerpt(covariates[input].name),
+                                 first_few(covariates[input].levels, 3)));
+  }
+}
+
+/// Empty unless the variable is a factor, as a comparison is in R.
+std::vector<std::string> levels_of(const Variable& variable,
+                                   std::span<const Covariate> covariates) {
+  if (variable.value) {
+    require_numbers(variable, covariates);
+    if (variable.kind == VariableKind::basis || !variable.value->is_comparison()) return {};
+    return {"FALSE", "TRUE"};
+  }
+  const Covariate& covariate = covariates[variable.inputs[0]];
+  std::vector<std::string> levels = covariate.levels;
+  if (variable.kind == VariableKind::factor && levels.empty()) {
+    for (const double value : covariate.values) levels.push_back(canonical_number(value));
+    if (levels.empty()) {
+      throw InputError(
+          fmt::format("'{}' needs a column with a fixed list of values", excerpt(variable.label)));
+    }
+  }
+  return levels;
+}
+
+std::size_t first_not_finite(std::span<const double> values) {
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  return std::find_if_not(values.begin(), values.end(), is_finite) - values.begin();
+}
+
+/// Multiplies the first `filled` values of `columns` by each column of `others` in turn, so that
+/// the earlier variable of an interaction varies faster.
+void cross_columns(std::span<double> columns, std::size_t filled, std::span<const double> others,
+                   std::size_t rows) {
+  for (std::size_t k = others.size() / rows; k-- > 0;) {
+    for (std::size_t start = 0; start < filled; start += rows) {
+      for (std::size_t i = 0; i < rows; ++i) {
+        columns[k * filled + start + i] = columns[start + i] * others[k * rows + i];
+      }
+    }
+  }
+}
+
+}  // namespace
+
+ModelMatrix::ModelMatrix(std::string_view terms, const std::vector<Covariate>& covariates)
+    : ModelMatrix(without_response(parse_formula(terms, covariates)), covariates) {}
+
+ModelMatrix::ModelMatrix(Formula formula, std::vector<Covariate> covariates)
+    : formula_(std::move(formula)),
+      covariates_(std::move(covariates)),
+      levels_(formula_.variables.size()) {
+  for (const Variable& offset : formula_.offsets) require_numbers(offset, covariates_);
+  code_terms();
+  name_columns();
+}
+
+/// A factor's reference has no column if the term without that factor lies within an earlier one.
+/// In a model with no intercept, the first factor keeps its reference all the same.
+void ModelMatrix::code_terms() {
+  std::vector<std::vector<const Product*>> earlier_with(formula_.variables.size());
+  const auto is_spanned = [&](Product margin, std::size_t variable) {
+    std::erase(margin, variable);
+    if (margin.empty()) return true;
+    const auto& earlier =
+        earlier_with[*std::min_element(margin.begin(), margin.end(), [&](auto a, auto b) {
+          return earlier_with[a].size() < earlier_with[b].size();
+        })];
+    return std::any_of(earlier.begin(), earlier.end(), [&](const Product* other) {
+      return std::includes(other->begin(), other->end(), margin.begin(), margin.end());
+    });
+  };
+  bool has_constant = formula_.intercept;
+  for (const Product& term : formula_.terms) {
+    std::vector<Part>& parts = parts_.emplace_back();
+    for (const std::size_t variable : term) {
+      if (earlier_with[variable].empty()) {
+        levels_[variable] = levels_of(formula_.variables[variable], covariates_);
+      }
+      Part& part = parts.emplace_back(Part{variable});
+      if (levels_[variable].empty()) continue;
+      if (!has_constant && formula_.full_factor.value_or(variable) == variable) {
+        has_constant = true;
+      } else if (is_spanned(term, variable)) {
+        part.first_level = 1;
+      }
+      if (part.first_level < levels_[variable].size()) continue;
+      throw InputError(fmt::format("'{}' is always '{}', and a factor needs two levels",
+                                   excerpt(formula_.variables[variable].label),
+                                   excerpt(levels_[variable][0])));
+    }
+    for (const std::size_t variable : term) earlier_with[variable].push_back(&term);
+  }
+}
+
+std::vector<std::string> ModelMatrix::column_names(const Part& part) const {
+  const Variable& variable = formula_.variables[part.variable];
+  const std::vector<std::string>& levels = levels_[part.variable];
+  const std::string& stem = variable.value ? variable.label : covariates_[variable.inputs[0]].name;
+  if (levels.empty() && variable.basis.columns == 1) return {stem};
+  std::vector<std::string> names;
+  for (std::size_t k = part.first_level; k < levels.size(); ++k) {
+    names.push_back(stem + "=" + levels[k]);
+  }
+  for (std::size_t k = 1; levels.empty() && k <= variable.basis.columns; ++k) {
+    names.push_back(stem + std::to_string(k));
+  }
+  return names;
+}
+
+void ModelMatrix::name_columns() {
+  std::vector<bool> interacts(formula_.variables.size());
+  for (const Product& term : formula_.terms) {
+    for (const std::size_t variable : term) interacts[variable] = term.size() > 1;
+  }
+  if (formula_.intercept) columns_.push_back({"intercept", true});
+  first_column_ = {columns_.size()};
+  for (std::size_t t = 0; t < parts_.size(); ++t) {
+    std::vector<std::string> names{""};
+    Term column;
+    for (const Part& part : parts_[t]) {
+      const std::vector<std::string> own = column_names(part);
+      if (columns_.size() + names.size() * own.size() > formula_limits::columns) {
+        throw InputError(fmt::format("with '{}' the model passes the limit of {} columns",
+                                     excerpt(formula_.label(formula_.terms[t])),
+                                     formula_limits::columns));
+      }
+      const std::vector<std::string> starts = std::exchange(names, {});
+      for (const std::string& end : own) {
+        for (const std::string& start : starts) {
+          names.push_back(start.empty() ? end : fmt::format("{}:{}", start, end));
+        }
+      }
+    }
+    if (names.size() > 1 || interacts[parts_[t][0].variable]) {
+      column.group = formula_.label(formula_.terms[t]);
+      for (const Part& part : parts_[t]) {
+        column.variables.push_back(formula_.variables[part.variable].label);
+      }
+      std::sort(column.variables.begin(), column.variables.end());
+    }
+    for (std::string& name : names) {
+      column.name = std::move(name);
+      columns_.push_back(column);
+    }
+    first_column_.push_back(columns_.size());
+  }
+  std::unordered_set<std::string_view> seen;
+  for (const Term& column : columns_) {
+    if (seen.insert(column.name).second) continue;
+    throw InputError(
+        fmt::format("two terms are named '{}'; rename a column", excerpt(column.name)));
+  }
+}
+
+bool ModelMatrix::adapts_to_data() const {
+  return std::any_of(formula_.terms.begin(), formula_.terms.end(), [&](const Product& term) {
+    return std::any_of(term.begin(), term.end(),
+                       [&](std::size_t v) { return !formula_.variables[v].basis.is_fixed(); });
+  });
+}
+
+void ModelMatrix::fix_bases(CovariateData data) {
+  std::vector<double> buffer;
+  for (const Product& term : formula_.terms) {
+    for (const std::size_t position : term) {
+      Variable& variable = formula_.variables[position];
+      if (variable.basis.is_fixed()) continue;
+      variable.basis = variable.basis.fixed_by(finite_values(variable, covariates_, data, buffer),
+                                               variable.label);
+    }
+  }
+}
+
+std::span<const double> ModelMatrix::columns_from(const Part& part, CovariateData data,
+                                                  std::vector<double>& buffer) const {
+  const Variable& variable = formula_.variables[part.variable];
+  const std::size_t levels = levels_[part.variable].size();
+  if (levels == 0 && variable.kind != VariableKind::basis) {
+    return finite_values(variable, covariates_, data, buffer);
+  }
+  std::vector<double> computed;
+  const std::span<const double> x = finite_values(variable, covariates_, data, computed);
+  if (levels == 0) {
+    buffer.resize(variable.basis.columns * x.size());
+    variable.basis.fixed_by(x, variable.label).evaluate(x, buffer);
+    return buffer;
+  }
+  const Covariate& covariate = covariates_[variable.inputs[0]];
+  const bool holds_positions = variable.value || !covariate.levels.empty();
+  const std::vector<double>& known = covariate.values;
+  buffer.assign((levels - part.first_level) * x.size(), 0);
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const std::size_t level = holds_positions
+                                  ? static_cast<std::size_t>(x[i])
+                                  : std::find(known.begin(), known.end(), x[i]) - known.begin();
+    if (level >= levels) {
+      throw RowError(i, fmt::format("'{}' has no level {:g}", excerpt(variable.label), x[i]));
+    }
+    if (level >= part.first_level) buffer[(level - part.first_level) * x.size() + i] = 1;
+  }
+  return buffer;
+}
+
+void ModelMatrix::fill_term(std::size_t term, CovariateData data, std::span<double> columns) const {
+  const std::size_t rows = columns.size() / (first_column_[term + 1] - first_column_[term]);
+  if (rows == 0) return;
+  std::vector<double> buffer;
+  std::size_t filled = 0;
+  for (const Part& part : parts_[term]) {
+    const std::span<const double> own = columns_from(part, data, buffer);
+    if (filled == 0) {
+      std::copy(own.begin(), own.end(), columns.begin());
+      filled = own.size();
+    } else {
+      cross_columns(columns, filled, own, rows);
+      filled *= own.size() / rows;
+    }
+  }
+  const Product& product = formula_.terms[term];
+  if (product.size() == 1 && !formula_.variables[product[0]].value) return;
+  if (const std::size_t at = first_not_finite(columns); at < columns.size()) {
+    throw RowError(at % rows, fmt::format("'{}' is too large", excerpt(formula_.label(product))));
+  }
+}
+
+void ModelMatrix::fill(CovariateData data, std::span<double> design) const {
+  if (columns_.empty()) return;
+  const std::size_t rows = design.size() / columns_.size();
+  if (formula_.intercept) std::fill_n(design.begin(), rows, 1.0);
+  for (std::size_t term = 0; term < parts_.size(); ++term) {
+    const auto [first, end] = columns_of(term);
+    fill_term(term, data, design.subspan(first * rows, (end - first) * rows));
+  }
+}
+
+std::vector<double> ModelMatrix::offset(CovariateData data) const {
+  std::vector<double> sum;
+  std::vector<double> buffer;
+  for (const Variable& variable : formula_.offsets) {
+    const std::span<const double> values = finite_values(variable, covariates_, data, buffer);
+    sum.resize(values.size());
+    for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += values[i];
+  }
+  if (const std::size_t row = first_not_finite(sum); row < sum.size()) {
+    throw RowError(row, "the sum of the offsets is too large");
+  }
+  return sum;
+}
+
+std::span<const double> finite_values(const Variable& variable,
+                                      std::span<const Covariate> covariates, CovariateData data,
+                                      std::vector<double>& buffer) {
+  const std::span<const double> values = variable.values(data, buffer);
+  const std::size_t row = variable.value ? first_not_finite(values) : values.size();
+  if (row == values.size()) return values;
+  std::vector<std::string> causes;
+  for (const std::size_t input : variable.inputs) {
+    causes.push_back(fmt::format("{} is {:g}", excerpt(covariates[input].name), data[input][row]));
+  }
+  throw RowError(row, fmt::format("'{}' has no finite value where {}", excerpt(variable.label),
+                                  join(causes, " and ")));
+}
+
+}  // namespace geesim
