@@ -61,6 +61,7 @@ std::unique_ptr<Command> make_compare_command();
 std::unique_ptr<Command> make_export_command();
 std::unique_ptr<Command> make_status_command();
 std::unique_ptr<Command> make_merge_command();
+std::unique_ptr<Command> make_repair_command();
 std::unique_ptr<Command> make_replay_command();
 std::unique_ptr<Command> make_generate_command();
 std::unique_ptr<Command> make_plot_command();

@@ -31,6 +31,7 @@ constexpr CommandEntry command_entries[] = {
     {"slurm submit", "Run a study as a Slurm array job", make_slurm_submit_command},
     {"status", "Show how far a run is, and which fits failed", make_status_command},
     {"merge", "Join the shards of a run", make_merge_command},
+    {"repair", "Copy the sound fits of a damaged result to a new file", make_repair_command},
     {"replay", "Repeat one fit with a trace of its iterations", make_replay_command},
     {"table", "Print the table of a result", make_table_command},
     {"compare", "Put a result beside the published values", make_compare_command},

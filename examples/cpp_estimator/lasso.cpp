@@ -13,10 +13,11 @@ double mean_product(std::span<const double> a, std::span<const double> b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0) / static_cast<double>(a.size());
 }
 
-/// Minimises |y − Xβ|² / 2N + λ |β|₁ by coordinate descent. The intercept is not penalised.
+/// Minimises |y − Xβ|² / 2N + λ (α |β|₁ + (1 − α) |β|² / 2) by coordinate descent: the lasso at
+/// α = 1, and an elastic net below. The intercept is not penalised.
 class Lasso final : public geesim::Estimator {
  public:
-  explicit Lasso(double lambda) : lambda_(lambda) {}
+  Lasso(double lambda, double alpha) : lambda_(lambda), alpha_(alpha) {}
 
   geesim::Fit fit(const geesim::Problem& problem) override {
     const geesim::Panel& panel = problem.panel;
@@ -47,8 +48,10 @@ class Lasso final : public geesim::Estimator {
       const std::span<const double> x = panel.column(term);
       const double curvature = mean_product(x, x);
       const double slope = mean_product(x, residual_) + curvature * beta_[term];
-      const double excess = std::abs(slope) - (panel.terms[term].intercept ? 0 : lambda_);
-      const double next = excess > 0 ? std::copysign(excess, slope) / curvature : 0;
+      const double penalty = panel.terms[term].intercept ? 0 : lambda_;
+      const double excess = std::abs(slope) - penalty * alpha_;
+      const double next =
+          excess > 0 ? std::copysign(excess, slope) / (curvature + penalty * (1 - alpha_)) : 0;
       const double change = next - beta_[term];
       for (std::size_t row = 0; row < x.size(); ++row) residual_[row] -= change * x[row];
       beta_[term] = next;
@@ -58,13 +61,16 @@ class Lasso final : public geesim::Estimator {
   }
 
   double lambda_;
+  double alpha_;
   std::vector<double> beta_;
   std::vector<double> residual_;
 };
 
 std::unique_ptr<geesim::Estimator> make_lasso(const geesim::EstimatorOptions& options) {
   if (!options.lambda) throw geesim::InputError("the lasso needs a 'lambda'");
-  return std::make_unique<Lasso>(*options.lambda);
+  const double alpha = options.number("alpha", 1);  // From the entry's `options`.
+  if (alpha < 0 || alpha > 1) throw geesim::InputError("the option 'alpha' must be from 0 to 1");
+  return std::make_unique<Lasso>(*options.lambda, alpha);
 }
 
 }  // namespace

@@ -17,4 +17,5 @@ vary:
 
 estimators:
   - {method: lasso, correlation: independence, lambda: [0.05, 0.1]}
+  - {method: lasso, correlation: independence, lambda: 0.1, options: {alpha: 0.5}}
   - {method: rtgee, correlation: exchangeable}

@@ -185,6 +185,8 @@ void read_estimators(const hdf5::File& file, Manifest& manifest) {
 
 }  // namespace
 
+bool Manifest::is_unaltered() const { return fingerprint_of(*this) == fingerprint; }
+
 bool Manifest::covers(const Manifest& other) const {
   return same_numbers(other) && std::all_of(other.series.begin(), other.series.end(),
                                             [&](SeriesKey key) { return series.contains(key); });

@@ -43,6 +43,8 @@ struct Manifest {
   [[nodiscard]] bool same_numbers(const Manifest& other) const {
     return seed == other.seed && provenance.numerics_revision == other.provenance.numerics_revision;
   }
+  /// Whether it still gives the fingerprint that it was stored with.
+  [[nodiscard]] bool is_unaltered() const;
   /// Whether it has a place for every fit of the other.
   [[nodiscard]] bool covers(const Manifest& other) const;
 };

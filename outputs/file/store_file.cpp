@@ -6,8 +6,10 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <unordered_map>
 
 #include "geesim/error.hpp"
+#include "outputs/file/record_checksum.hpp"
 #include "outputs/file/seal.hpp"
 
 namespace geesim {
@@ -35,6 +37,15 @@ bool may_stay_open(const Descriptor& file) {
   return static_cast<rlim_t>(file.get()) < most / 2;
 }
 
+bool makes_sense(const Fit& fit, const CellOutline& cell) {
+  std::size_t least = 0;
+  for (const Coefficient& coefficient : fit.coefficients) {
+    if (coefficient.term < least || coefficient.term >= cell.terms.size()) return false;
+    least = coefficient.term + 1;
+  }
+  return fit.status <= FitStatus::timed_out;
+}
+
 Ingredients read_ingredients(const hdf5::File& file) {
   Ingredients ingredients;
   if (file.count_attribute("format_version") < 2) return ingredients;
@@ -50,8 +61,10 @@ Ingredients read_ingredients(const hdf5::File& file) {
 
 }  // namespace
 
-StoreFile::StoreFile(std::string path, ManifestCache& manifests)
-    : path_(std::move(path)), file_(open_for_reading(path_)), id_(identify(file_)) {
+StoreFile::StoreFile(std::string path)
+    : path_(std::move(path)), file_(open_for_reading(path_)), id_(identify(file_)) {}
+
+StoreFile::StoreFile(std::string path, ManifestCache& manifests) : StoreFile(std::move(path)) {
   try {
     if (const auto defect = seal_defect(file_, path_)) throw DamagedFile(*defect);
     read_contents(manifests);
@@ -110,7 +123,9 @@ void StoreFile::visit(std::uint64_t first, std::size_t count, const RecordVisito
     seconds.assign(fits.size(), not_available);
     if (extents_.seconds.rows > 0) read_rows(extents_.seconds, first + done, seconds);
     const std::uint64_t base = fits.front().first_coefficient;
-    coefficients.resize(fits.back().first_coefficient + fits.back().coefficients - base);
+    const std::uint64_t rows = fits.back().first_coefficient + fits.back().coefficients - base;
+    if (base == 0 || rows > extents_.coefficients.rows) throw DamagedFile("a fit has no such rows");
+    coefficients.resize(rows);
     read_rows(extents_.coefficients, base, coefficients);
     df.assign(coefficients.size(), Coefficient().df);
     if (extents_.df.rows > 0) read_rows(extents_.df, base, df);
@@ -135,6 +150,57 @@ void StoreFile::visit(std::uint64_t first, std::size_t count, const RecordVisito
       visitor(record);
     }
   }
+}
+
+std::shared_ptr<const StoreFile> StoreFile::salvage(std::string path) {
+  const auto file = std::make_shared<StoreFile>(StoreFile(std::move(path)));
+  ManifestCache manifests;
+  file->read_contents(manifests);
+  std::unordered_map<SeriesKey, const CellOutline*> cells;
+  for (const ManifestCell& cell : file->manifest_->cells) {
+    for (const EstimatorOutline& estimator : cell.estimators) {
+      cells[series_key(cell.outline, estimator)] = &cell.outline;
+    }
+  }
+  for (const BlockRow& block : std::exchange(file->blocks_, {})) {
+    const auto cell = cells.find(SeriesKey{block.series});
+    if (cell == cells.end()) continue;
+    const std::vector<BlockRow> sound = file->sound_stretches(block, *cell->second);
+    file->blocks_.insert(file->blocks_.end(), sound.begin(), sound.end());
+  }
+  return file;
+}
+
+std::vector<BlockRow> StoreFile::sound_stretches(const BlockRow& block,
+                                                 const CellOutline& cell) const {
+  const RecordChecksum checksum(cell, block.series);
+  std::vector<std::uint32_t> stored(extents_.checksums.rows > 0 ? 1 : 0);
+  const auto is_sound = [&](std::uint64_t row, std::size_t replicate) {
+    bool sound = false;
+    try {
+      read_rows(extents_.checksums, row, stored);
+      visit(row, 1, [&](const Record& record) {
+        sound = record.replicate == replicate && makes_sense(record.fit, cell) &&
+                (stored.empty() || stored[0] == checksum(record));
+      });
+    } catch (const std::system_error& error) {
+      if (error.code().value() != EINVAL) throw;  // An offset that no file has.
+    } catch (const std::exception&) {             // It points at rows that are not there.
+    }
+    return sound;
+  };
+  std::vector<BlockRow> stretches;
+  bool goes_on = false;
+  for (std::uint32_t i = 0; i < block.replicates && block.first_fit + i <= extents_.fits.rows;
+       ++i) {
+    const bool sound = is_sound(block.first_fit + i, block.first_replicate + i);
+    if (sound && !goes_on) {
+      stretches.push_back({block.series, block.first_replicate + i, 0, block.first_fit + i});
+    }
+    if (sound) ++stretches.back().replicates;
+    goes_on = sound;
+  }
+  return stretches;
 }
 
 }  // namespace geesim

@@ -37,6 +37,10 @@ class StoreFile {
   /// Throws DamagedFile, StoreChanged, or an InputError if it is unreadable or of a newer format.
   StoreFile(std::string path, ManifestCache& manifests);
 
+  /// Opens a file whatever its seal says, and keeps in its blocks only the records that make sense
+  /// and, since format 2, match their checksums. HDF5 may crash on such a file.
+  static std::shared_ptr<const StoreFile> salvage(std::string path);
+
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] FileId id() const { return id_; }
   /// Whether the path still leads to this very file.
@@ -49,6 +53,10 @@ class StoreFile {
   void visit(std::uint64_t first, std::size_t count, const RecordVisitor& visitor) const;
 
  private:
+  explicit StoreFile(std::string path);
+
+  [[nodiscard]] std::vector<BlockRow> sound_stretches(const BlockRow& block,
+                                                      const CellOutline& cell) const;
   void read_contents(ManifestCache& manifests);
   template <class Row>
   void read_rows(hdf5::RowRange extent, std::uint64_t first, std::vector<Row>& rows) const;

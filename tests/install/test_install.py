@@ -85,7 +85,8 @@ def test_an_estimator_built_outside_the_tree_runs_in_a_study(prefix, tmp_path):
     lasso, gee = ([float(row["value"]) for row in rows if (row["metric"], row["method"]) == key]
                   for key in [("amse", "lasso"), ("amse", "gee")])
     assert len(lasso) == 2 and lasso == pytest.approx(gee, rel=1e-5)
-    assert "Lasso" in run(program, "run", "study.yaml", "--replicates", 5, cwd=project)
+    assert "Lasso (lambda 0.1, alpha 0.5)" in run(program, "run", "study.yaml", "--replicates", 5,
+                                                  cwd=project)
 
     refused = subprocess.run([program, "check", "study.yaml", "--set", "estimators.1.lambda=none"],
                              capture_output=True, text=True, cwd=project)
