@@ -74,11 +74,11 @@ std::string read_file(const std::string& path, std::size_t limit) {
   refuse_to_read(path, fmt::format("it is larger than the limit of {} bytes", limit));
 }
 
-std::size_t read_at(const Descriptor& file, std::uint64_t offset, std::span<char> buffer,
+std::size_t read_at(int descriptor, std::uint64_t offset, std::span<char> buffer,
                     const std::string& path) {
   std::size_t done = 0;
   while (done < buffer.size()) {
-    const ssize_t count = ::pread(file.get(), buffer.data() + done, buffer.size() - done,
+    const ssize_t count = ::pread(descriptor, buffer.data() + done, buffer.size() - done,
                                   static_cast<off_t>(offset + done));
     if (count == 0) break;
     if (count > 0) done += static_cast<std::size_t>(count);

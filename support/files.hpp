@@ -42,7 +42,7 @@ class WriteError : public std::system_error {
 std::string read_file(const std::string& path, std::size_t limit);
 
 /// Fills the buffer from an offset, or as far as the file goes. Returns the number of bytes read.
-std::size_t read_at(const Descriptor& file, std::uint64_t offset, std::span<char> buffer,
+std::size_t read_at(int descriptor, std::uint64_t offset, std::span<char> buffer,
                     const std::string& path);
 
 /// Tells a file from one that has since taken its name.

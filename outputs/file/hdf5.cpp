@@ -51,6 +51,7 @@ class File::Handle {
 File::File(std::string path, Mode mode) : path_(std::move(path)), mode_(mode) {
   prepare_library();
   const Handle access(check(H5Pcreate(H5P_FILE_ACCESS)));
+  check(H5Pset_fapl_sec2(access));  // Plain reads and writes, whatever HDF5_DRIVER says.
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   check(H5Pset_file_locking(access, false, true));  // If a program of one's own began HDF5 earlier.
 #endif
@@ -143,7 +144,17 @@ std::vector<Value> File::get(const char* name, hid_t type, std::size_t width) co
   const Handle dataset(check(H5Dopen2(id_, name, H5P_DEFAULT)));
   const Handle space(check(H5Dget_space(dataset)));
   std::vector<Value> values(check(H5Sget_simple_extent_npoints(space)) * width);
-  if (!values.empty()) check(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+  if (values.empty()) return values;
+  // HDF5 would fill up a read that ends early with zeros, and say nothing.
+  const std::span bytes(reinterpret_cast<char*>(values.data()), values.size() * sizeof(Value));
+  const bool is_as_asked = H5Tequal(Handle(check(H5Dget_type(dataset))), type) > 0;
+  const auto offset = static_cast<std::uint64_t>(check(static_cast<hid_t>(H5Dget_offset(dataset))));
+  void* descriptor = nullptr;
+  check(H5Fget_vfd_handle(id_, H5P_DEFAULT, &descriptor));
+  if (!is_as_asked ||
+      read_at(*static_cast<int*>(descriptor), offset, bytes, path_) < bytes.size()) {
+    check(-1);
+  }
   return values;
 }
 

@@ -20,7 +20,7 @@ std::string seal_text(std::uint64_t size, unsigned long checksum) {
 
 std::string head_of(const Descriptor& file, const std::string& path) {
   std::string head(head_size, '\0');
-  head.resize(read_at(file, 0, head, path));
+  head.resize(read_at(file.get(), 0, head, path));
   return head;
 }
 
@@ -29,7 +29,7 @@ std::string seal_for(const Descriptor& file, const std::string& path, std::size_
   std::string buffer(1 << 16, '\0');
   std::uint64_t size = 0;
   uLong checksum = 0;
-  while (const std::size_t count = read_at(file, size, buffer, path)) {
+  while (const std::size_t count = read_at(file.get(), size, buffer, path)) {
     if (size == 0) blank_seal().copy(&buffer[position], std::string::npos);
     checksum = crc32_z(checksum, reinterpret_cast<const Bytef*>(buffer.data()), count);
     size += count;

@@ -103,7 +103,8 @@ void StoreFile::read_rows(hdf5::RowRange extent, std::uint64_t first,
   const std::span bytes(reinterpret_cast<char*>(rows.data()), rows.size() * sizeof(Row));
   const std::uint64_t offset = extent.offset + (first - 1) * sizeof(Row);
   try {
-    if (read_at(file_.is_open() ? file_ : reopened, offset, bytes, path_) == bytes.size()) return;
+    if (read_at((file_.is_open() ? file_ : reopened).get(), offset, bytes, path_) == bytes.size())
+      return;
   } catch (const std::system_error& error) {
     if (error.code().value() != ESTALE) throw;  // NFS forgets a file that another host removed.
   }
