@@ -2,8 +2,8 @@
 #
 # A script sources this file, whose path geesim puts in the environment variable GEESIM_R, and
 # passes its function to `serve`. The function takes a list of x, y, subject, time, offset, family,
-# seed and options. It returns `estimate`, and perhaps `se`, `df` and `converged`. A vector has a
-# value for each column of x, or names its terms.
+# link, seed and options. It returns `estimate`, and perhaps `se`, `df` and `converged`. A vector
+# has a value for each column of x, or names its terms.
 
 # The entry's own options come last, and take the place of common ones of the same name.
 geesim_options <- function(fields) {
@@ -30,8 +30,9 @@ geesim_read_request <- function(input) {
                offset = columns(1L), x = columns(length(terms)))
   attributes(data$x) <- list(dim = c(rows, length(terms)), dimnames = list(NULL, terms))
   data$family <- values[["family"]]
+  data$link <- values[["link"]]
   data$seed <- as.integer(values[["seed"]])
-  data$options <- geesim_options(values[!keys %in% c("id", "rows", "seed", "family", "term")])
+  data$options <- geesim_options(values[!keys %in% c("id", "rows", "seed", "family", "link", "term")])
   list(id = values[["id"]], data = data)
 }
 

@@ -37,6 +37,7 @@ class Data:
     family: str
     seed: int
     options: dict[str, Any]
+    link: str = ""
 
 
 class _LoadedFiles:
@@ -101,7 +102,8 @@ def _read_request(line: bytes, stream: BufferedReader) -> tuple[str, Data]:
     request_id, family, seed = values.pop("id"), values.pop("family"), int(values.pop("seed"))
     return request_id, Data(
         subject=columns[0].astype(np.int64), time=columns[1], y=columns[2], offset=columns[3],
-        x=columns[4:].T, terms=terms, family=family, seed=seed, options=_options(values))
+        x=columns[4:].T, terms=terms, family=family, seed=seed, link=values.pop("link"),
+        options=_options(values))
 
 
 def _by_term(values: Any, what: str, terms: list[str], absent: float) -> list[float]:

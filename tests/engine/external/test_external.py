@@ -13,7 +13,7 @@ import h5py
 import numpy as np
 import pytest
 
-from external_studies import in_python, in_r, metric, run, write_study
+from external_studies import DESIGN, in_python, in_r, metric, run, write_study
 from harness import GEESIM, ROOT, csv_rows, geesim
 
 
@@ -24,6 +24,19 @@ def test_geepack_and_statsmodels_score_as_the_built_in_gee_does():
         scores = metric(table, name, term)
         assert scores["geepack"] == pytest.approx(scores["gee"], rel=5e-4)
         assert scores["statsmodels"] == pytest.approx(scores["gee"], rel=5e-4)
+
+
+def test_an_entrys_link_reaches_the_method_and_its_prediction_error():
+    common = {"correlation": "independence", "link": "probit"}
+    examples = ROOT / "examples/external"
+    write_study({"method": "gee", **common},
+                {"command": ["Rscript", str(examples / "geepack.R")], **common},
+                {"command": [sys.executable, str(examples / "statsmodels_gee.py")], **common},
+                design={**DESIGN, "family": "binomial", "errors": "none"}, replicates=2)
+    table = run("--threads", 1)
+    for name in "amse", "amspe":
+        scores = list(metric(table, name).values())
+        assert scores == pytest.approx([scores[0]] * 3, rel=5e-4)
 
 
 def test_both_adapters_get_the_very_data_that_generate_prints():
