@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "geesim/error.hpp"
+#include "support/entropy.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -77,7 +78,7 @@ void sleep_seconds(double seconds) {
 }
 
 void sleep_between(double least, double most) {
-  std::random_device random("/dev/urandom");
+  std::mt19937_64 random(fresh_bits());
   sleep_seconds(std::uniform_real_distribution(least, most)(random));
 }
 

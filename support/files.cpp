@@ -11,9 +11,9 @@
 #include <cstdio>
 #include <filesystem>
 #include <memory>
-#include <random>
 
 #include "geesim/error.hpp"
+#include "support/entropy.hpp"
 
 namespace geesim {
 namespace {
@@ -279,10 +279,6 @@ std::string path_in(const std::string& folder, const std::string& path) {
   return folder == "." ? path : (fs::path(folder) / path).string();
 }
 
-std::string unique_token() {
-  std::random_device device("/dev/urandom");
-  const unsigned high = device();
-  return fmt::format("{:08x}{:08x}", high, device());
-}
+std::string unique_token() { return fmt::format("{:016x}", fresh_bits()); }
 
 }  // namespace geesim
