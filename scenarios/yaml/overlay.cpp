@@ -60,7 +60,8 @@ void assign_item(Node& base, const Shape& shape, const std::string& path, const 
                        fmt::format("'{}' has {} here; name one by its position from 1", base.key,
                                    counted(items.size(), "item")));
   }
-  const Shape& list = shape_of(shape, Node{.kind = Node::Kind::list});
+  const Node any_list{.kind = Node::Kind::list};
+  const Shape& list = shape_of(shape, any_list);
   const Shape& item = list.kind == Kind::list ? list.parts[0] : undeclared();
   if (dot == std::string::npos) return overlay(items[position - 1], item, value);
   assign(items[position - 1], item, path.substr(dot + 1), value);
