@@ -5,10 +5,9 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <iostream>
+#include <map>
 #include <stdexcept>
 
-#include "geesim/error.hpp"
 #include "support/duration.hpp"
 #include "support/process.hpp"
 #include "support/text.hpp"
@@ -16,11 +15,31 @@
 namespace geesim::slurm {
 namespace {
 
-/// Nothing if the program is missing or fails.
-std::optional<std::string> output_of(const std::vector<std::string>& command) {
-  if (!find_program(command.front())) return std::nullopt;
-  ProcessResult result = run_process({.arguments = command});
-  return result.status == 0 ? std::optional(std::move(result.output)) : std::nullopt;
+/// Filters, formats and defaults that would change what a question means.
+bool is_preference(std::string_view name) {
+  return name.starts_with("SQUEUE_") || name.starts_with("SINFO_") ||
+         name.starts_with("SCANCEL_") || name.starts_with("SCONTROL_") || name == "SLURM_CLUSTERS";
+}
+
+/// What sbatch would hand down from a job in which it runs, such as that job's CPUs and memory, and
+/// a default that would make an array of the merge.
+bool misleads_sbatch(std::string_view name) {
+  const bool finds_slurm = name.starts_with("SLURM_CONF") || name.starts_with("SLURM_SACK") ||
+                           name == "SLURM_CLUSTERS" || name == "SLURM_JWT";
+  return name == "SBATCH_ARRAY_INX" ||
+         (std::getenv("SLURM_JOB_ID") != nullptr && name.starts_with("SLURM_") && !finds_slurm);
+}
+
+ProcessResult run_without(bool (*is_unwanted)(std::string_view),
+                          const std::vector<std::string>& command) {
+  std::vector<std::string> words{"env"};
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view setting(*entry);
+    const std::string name(setting.substr(0, setting.find('=')));
+    if (is_unwanted(name)) words.insert(words.end(), {"-u", name});
+  }
+  words.insert(words.end(), command.begin(), command.end());
+  return run_process({.arguments = words});
 }
 
 /// The number after a key, as in "MaxArraySize    = 1001" or "...,max_array_tasks=500,...".
@@ -32,103 +51,112 @@ std::optional<std::uint64_t> setting(std::string_view config, std::string_view k
   return parse_count(config.substr(0, config.find_first_not_of("0123456789")));
 }
 
-std::optional<double> partition_seconds(const SiteOptions& site) {
-  const char* preset = std::getenv("SBATCH_PARTITION");
-  const std::string chosen =
-      site.value("--partition", 'p').value_or(preset != nullptr ? preset : "");
-  const std::vector<std::string> names = split(chosen, ',');
-  std::optional<double> least;
-  for (const std::string& line :
-       split(output_of({"sinfo", "-h", "-o", "%P|%R|%l"}).value_or(""), '\n')) {
+/// A line for each kind of node in each partition. The default partition's first name has a star.
+constexpr const char* partition_format = "%P|%R|%l|%h|%c|%m";
+
+void read_partitions(const std::string& listing, bool all_are_whole, Limits& limits) {
+  const std::vector<std::string> chosen = split(limits.partition, ',');
+  const bool takes_default = limits.partition.empty();
+  for (const std::string& line : split(listing, '\n')) {
     const std::vector<std::string> fields = split(line, '|');
-    if (fields.size() != 3 || fields[2].find(':') == std::string::npos) continue;  // "infinite"
-    const bool applies = chosen.empty() ? fields[0].ends_with('*')
-                                        : std::count(names.begin(), names.end(), fields[1]) > 0;
-    if (applies) least = std::min(least.value_or(1e300), parse_duration(fields[2]));
+    if (fields.size() != 6) continue;
+    if (takes_default ? !fields[0].ends_with('*')
+                      : std::count(chosen.begin(), chosen.end(), fields[1]) == 0) {
+      continue;
+    }
+    if (takes_default) limits.partition = fields[1];
+    if (fields[2].find(':') != std::string::npos) {  // Not "infinite".
+      limits.seconds = std::min(limits.seconds.value_or(1e300), parse_duration(fields[2]));
+    }
+    const std::size_t cpus = parse_count(fields[4]).value_or(0);
+    const std::size_t megabytes = parse_count(fields[5]).value_or(0);
+    if (cpus == 0 || !(all_are_whole || fields[3] == "EXCLUSIVE")) continue;
+    const WholeNodes known = limits.whole_nodes.value_or(WholeNodes{cpus, cpus, megabytes});
+    limits.whole_nodes = {std::min(known.fewest_cpus, cpus), std::max(known.most_cpus, cpus),
+                          std::min(known.least_megabytes, megabytes)};
   }
-  return least;
 }
 
 }  // namespace
 
-SiteOptions::SiteOptions(std::vector<std::string> words) : words_(std::move(words)) {
-  if (!words_.empty() && !words_.front().starts_with('-')) {
-    throw InputError(fmt::format(
-        "'{}' is no option of sbatch; submit one study, and put sbatch's options after '--'",
-        words_.front()));
-  }
-  constexpr std::pair<const char*, char> own_options[] = {
-      {"--array", 'a'}, {"--chdir", 'D'}, {"--clusters", 'M'}, {"--wrap", 0}, {"--test-only", 0}};
-  for (const auto& [name, letter] : own_options) {
-    if (value(name, letter)) {
-      throw InputError(fmt::format(
-          "sbatch's {} cannot be passed on: geesim lays out and follows the jobs itself", name));
-    }
-  }
+std::vector<std::string> Cluster::command(std::vector<std::string> words) const {
+  if (!name_.empty()) words.insert(words.begin() + 1, "--clusters=" + name_);
+  return words;
 }
 
-std::optional<std::string> SiteOptions::value(const std::string& name, char letter) const {
-  const std::string short_name{'-', letter};
-  std::optional<std::string> found;
-  for (std::size_t i = 0; i < words_.size(); ++i) {
-    const std::string& word = words_[i];
-    if (word == name || word == short_name) {
-      found = i + 1 < words_.size() ? words_[i + 1] : "";
-    } else if (word.starts_with(name + "=")) {
-      found = word.substr(name.size() + 1);
-    } else if (word.starts_with(short_name)) {
-      found = word.substr(short_name.size());
-    }
-  }
-  return found;
+std::optional<std::string> Cluster::ask(const std::vector<std::string>& words) const {
+  ProcessResult result = run_without(is_preference, command(words));
+  return result.status == 0 ? std::optional(std::move(result.output)) : std::nullopt;
 }
 
-Limits read_limits(const SiteOptions& site) {
-  Limits limits;
-  const std::optional<std::string> config = output_of({"scontrol", "show", "config"});
+Limits Cluster::limits(const SbatchOptions& options) const {
+  Limits limits{.partition = options.value(option::partition).value_or("")};
+  const std::optional<std::string> config = ask({"scontrol", "show", "config"});
   if (!config) return limits;
   // MaxArraySize caps the index, so tasks count from 0 and an array has at most that many.
   limits.array_size = setting(*config, "\nMaxArraySize").value_or(limits.array_size);
   limits.array_size = std::min<std::size_t>(limits.array_size,
                                             setting(*config, "max_array_tasks").value_or(SIZE_MAX));
   if (limits.array_size == 0) throw std::runtime_error("this cluster does not allow job arrays");
-  limits.seconds = partition_seconds(site);
+  read_partitions(
+      ask({"sinfo", "--noheader", "--all", "--exact", "--format", partition_format}).value_or(""),
+      options.asks_for_whole_nodes() || config->find("= select/linear") != std::string::npos,
+      limits);
   return limits;
 }
 
-// It asks for the user's jobs, since squeue fails when asked for an id that it has forgotten.
-std::vector<QueuedJob> read_queue() {
-  const ProcessResult result =
-      run_process({.arguments = {"squeue", "--noheader", "--array", "--all", "--user",
-                                 std::to_string(::getuid()), "--format", "%F|%K|%T|%r"}});
-  if (result.status != 0)
+// It asks for the user's jobs, since squeue fails when asked for an id that it has forgotten. A
+// folder's name may hold any character, so it comes last, and a mark ends each job.
+std::vector<QueuedJob> Cluster::jobs() const {
+  constexpr std::string_view mark = "|//\n";
+  const ProcessResult result = run_without(
+      is_preference, command({"squeue", "--noheader", "--array", "--all", "--states=all", "--user",
+                              std::to_string(::getuid()), "--format", "%F|%K|%T|%r|%P|%Z|//"}));
+  if (result.status != 0) {
     throw std::runtime_error("squeue failed: " + std::string(trim(result.errors)));
+  }
   std::vector<QueuedJob> jobs;
-  for (const std::string& line : split(result.output, '\n')) {
-    const std::vector<std::string> fields = split(line, '|');
-    if (fields.size() == 4) jobs.push_back({fields[0], fields[1], fields[2], fields[3]});
+  std::string_view rest = result.output;
+  for (std::size_t end = 0; (end = rest.find(mark)) != std::string_view::npos;
+       rest.remove_prefix(end + mark.size())) {
+    std::string_view line = rest.substr(0, end);
+    QueuedJob& job = jobs.emplace_back();
+    for (std::string* field : {&job.id, &job.index, &job.state, &job.reason, &job.partition}) {
+      *field = line.substr(0, line.find('|'));
+      line.remove_prefix(std::min(field->size() + 1, line.size()));
+    }
+    job.folder = line;
+    job.id.erase(0, job.id.rfind('\n') + 1);  // A heading, such as "CLUSTER: name".
+    if (job.index == "N/A") job.index.clear();
   }
   return jobs;
 }
 
-std::string submit(const std::vector<std::string>& command) {
-  const ProcessResult result = run_process({.arguments = command});
+Receipt Cluster::submit(const std::vector<std::string>& command) {
+  const ProcessResult result = run_without(misleads_sbatch, command);
   // The last line is "ID" or "ID;CLUSTER". A site's filter may print advice before it.
   const std::vector<std::string> lines = split(trim(result.output), '\n');
-  std::string id = lines.empty() ? "" : lines.back().substr(0, lines.back().find(';'));
-  if (result.status != 0 || !parse_count(id)) {
-    throw std::runtime_error(fmt::format("sbatch rejected the job:\n{}\nThe command was: {}",
-                                         trim(result.errors + result.output),
-                                         shell_command(command)));
+  const std::string id = lines.empty() ? "" : lines.back().substr(0, lines.back().find(';'));
+  if (result.status == 0 && parse_count(id)) return {id, result.errors};
+
+  const std::string message(trim(result.errors + result.output));
+  bool is_refusal = result.status != 0;
+  for (const char* lost_answer : {"timed out", "Zero Bytes", "receive failure", "reset by peer"}) {
+    is_refusal &= message.find(lost_answer) == std::string::npos;
   }
-  std::cerr << result.errors;
-  return id;
+  return {std::nullopt, message, is_refusal};
 }
 
-void cancel(const std::vector<std::string>& ids) {
-  std::vector<std::string> command{"scancel"};
-  command.insert(command.end(), ids.begin(), ids.end());
-  if (!ids.empty()) output_of(command);
+void Cluster::cancel(const std::vector<QueuedJob>& jobs) const {
+  std::vector<std::string> words{"scancel"};
+  std::map<std::string, std::vector<std::string>> tasks;
+  for (const QueuedJob& job : jobs) {
+    job.is_task() ? tasks[job.id].push_back(job.index) : words.push_back(job.id);
+  }
+  for (const auto& [id, indices] : tasks) {
+    words.push_back(fmt::format("{}_[{}]", id, join(indices, ",")));
+  }
+  if (!jobs.empty()) run_without(is_preference, command(words));
 }
 
 }  // namespace geesim::slurm

@@ -5,50 +5,60 @@
 #include <string>
 #include <vector>
 
-// What geesim asks of Slurm, through sbatch, squeue, scontrol, sinfo and scancel. None of them
-// needs the accounting database.
+#include "slurm/job.hpp"
+#include "slurm/sbatch_options.hpp"
 
 namespace geesim::slurm {
 
-/// The options after `--`, which go to sbatch as they are.
-class SiteOptions {
- public:
-  /// Throws an InputError for an option that would break the submission, such as --array.
-  explicit SiteOptions(std::vector<std::string> words = {});
-
-  [[nodiscard]] const std::vector<std::string>& words() const { return words_; }
-  /// The last value of an option, however it is spelt: "--time=5", "--time 5", "-t5" or "-t 5".
-  [[nodiscard]] std::optional<std::string> value(const std::string& name, char letter = 0) const;
-
- private:
-  std::vector<std::string> words_;
+/// The nodes of a partition that gives each job a whole one.
+struct WholeNodes {
+  std::size_t fewest_cpus = 0;
+  std::size_t most_cpus = 0;
+  std::size_t least_megabytes = 0;
 };
 
+/// Of the cluster, and of the partition that the jobs will go to.
 struct Limits {
   std::size_t array_size = 1001;  ///< Slurm's default.
-  std::optional<double> seconds;  ///< The longest that a job may run in the partition.
+  std::string partition;
+  std::optional<double> seconds;  ///< The longest that a job may run.
+  std::optional<WholeNodes> whole_nodes;
 };
 
-/// The defaults stand where Slurm does not answer.
-Limits read_limits(const SiteOptions& site);
-
-/// A job, or one task of an array, that is waiting or running.
-struct QueuedJob {
-  std::string id;     ///< Of the whole array.
-  std::string index;  ///< Within the array.
-  std::string state;
-  std::string reason;
-
-  /// Slurm lists a job for a while after its script has ended or was cancelled.
-  [[nodiscard]] bool is_ending() const { return state == "COMPLETING"; }
+/// What sbatch said.
+struct Receipt {
+  std::optional<std::string> id;
+  std::string message;
+  bool is_refusal = false;  ///< Without it, a job with no id may have been accepted all the same.
 };
 
-/// This user's jobs. Throws if Slurm does not answer.
-std::vector<QueuedJob> read_queue();
+/// What geesim asks of Slurm, through sbatch, squeue, scontrol, sinfo and scancel. None of it needs
+/// the accounting database, and the user's preferences for squeue and the like do not reach it.
+class Cluster {
+ public:
+  /// An empty name is the local cluster's.
+  explicit Cluster(std::string name) : name_(std::move(name)) {}
 
-/// Runs an sbatch command and returns the job's id. Throws with Slurm's message if it is rejected.
-std::string submit(const std::vector<std::string>& command);
+  /// The defaults stand where Slurm does not answer.
+  [[nodiscard]] Limits limits(const SbatchOptions& options) const;
 
-void cancel(const std::vector<std::string>& ids);
+  /// This user's jobs, with those that ended in the last minutes. Throws if Slurm does not answer.
+  [[nodiscard]] std::vector<QueuedJob> jobs() const;
+
+  /// Runs an sbatch command.
+  static Receipt submit(const std::vector<std::string>& command);
+
+  /// A job without an index stands for its whole array.
+  void cancel(const std::vector<QueuedJob>& jobs) const;
+
+  /// One of Slurm's programs with its arguments, aimed at this cluster.
+  [[nodiscard]] std::vector<std::string> command(std::vector<std::string> words) const;
+
+ private:
+  /// Nothing if the program is missing or fails.
+  [[nodiscard]] std::optional<std::string> ask(const std::vector<std::string>& words) const;
+
+  std::string name_;
+};
 
 }  // namespace geesim::slurm

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "metrics/metrics.hpp"
-
 namespace geesim::slurm {
 namespace {
 
@@ -15,42 +13,41 @@ std::size_t minutes_for(double expected_seconds, double limit_seconds) {
 }
 
 std::size_t megabytes_for(double bytes) {
-  return 100 * static_cast<std::size_t>(std::ceil(2 * bytes / 100e6));
+  return 100 * static_cast<std::size_t>(std::ceil(allowance_for(bytes) / 100));
 }
 
 }  // namespace
 
-std::size_t expected_replicates(const Study& study) {
-  if (!study.until) return study.replicates;
-  const auto floor = static_cast<double>(study.until->min_replicates);
-  const bool is_share = find_metric(study.until->metric).kind == Metric::Kind::share;
-  const double guess = is_share ? 0.25 / (study.until->mcse * study.until->mcse) : 10 * floor;
-  return static_cast<std::size_t>(
-      std::clamp(guess, floor, static_cast<double>(study.until->max_replicates)));
-}
+double allowance_for(double bytes) { return 2 * bytes / 1e6; }
 
 // A task that runs out of time is requeued, so it need not ask for long and wait long in the queue.
-Resources task_resources(const Pilot& pilot, double cost, std::size_t threads,
-                         std::optional<double> limit_seconds) {
+// On whole nodes it has the time for the smallest and the memory for the largest.
+Resources task_resources(const Pilot& pilot, double cost, std::size_t cpus, const Limits& limits) {
   constexpr double longest_seconds = 12 * 3600;
-  const auto cores = static_cast<double>(threads);
-  const double seconds = cost * pilot.seconds_per_cost / cores;
+  constexpr double usable_share = 0.9;  // A site may keep some of a node's memory for the system.
+  const WholeNodes nodes = limits.whole_nodes.value_or(WholeNodes{cpus, cpus, SIZE_MAX});
+  const double seconds =
+      cost * pilot.seconds_per_cost / static_cast<double>(std::max(cpus, nodes.fewest_cpus));
+  const std::size_t megabytes = megabytes_for(pilot.memory.on(nodes.most_cpus));
+  const bool fits =
+      static_cast<double>(megabytes) <= usable_share * static_cast<double>(nodes.least_megabytes);
   return {seconds,
-          minutes_for(seconds, std::min(longest_seconds, limit_seconds.value_or(longest_seconds))),
-          megabytes_for(pilot.memory.on(threads))};
+          minutes_for(seconds, std::min(longest_seconds, limits.seconds.value_or(longest_seconds))),
+          fits ? megabytes : 0, nodes.most_cpus};
 }
 
 // The allowances are for a slow shared file system. Memory holds the parts' index, and a few
 // numbers for each replicate of one estimator.
-Resources merge_resources(const Study& study, std::size_t tasks,
-                          std::optional<double> limit_seconds) {
+Resources merge_resources(const Study& study, std::size_t replicates, std::size_t shards,
+                          double pilot_bytes, const Limits& limits) {
   double series = 0;
   for (const Cell& cell : study.cells) series += static_cast<double>(cell.estimators.size());
-  const auto replicates = static_cast<double>(expected_replicates(study));
-  const auto parts = static_cast<double>(tasks);
-  const double seconds = 1e-5 * series * replicates + 0.1 * parts;
-  return {seconds, minutes_for(seconds, limit_seconds.value_or(1e9)),
-          megabytes_for(150e6 + 200 * replicates + 400 * series * std::min(parts, replicates))};
+  const auto rows = static_cast<double>(replicates);
+  const auto parts = static_cast<double>(shards);
+  const double seconds = 1e-5 * series * rows + 0.1 * parts;
+  return {seconds, minutes_for(seconds, limits.seconds.value_or(1e9)),
+          megabytes_for(pilot_bytes + 150e6 + 200 * rows + 400 * series * std::min(parts, rows)),
+          limits.whole_nodes ? limits.whole_nodes->most_cpus : 1};
 }
 
 }  // namespace geesim::slurm

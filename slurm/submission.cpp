@@ -1,136 +1,167 @@
 #include "slurm/submission.hpp"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <map>
-#include <set>
 
+#include "slurm/sending.hpp"
 #include "support/process.hpp"
 #include "support/text.hpp"
 
 namespace geesim::slurm {
 namespace {
 
-/// In each submission's folder: a line "JOB_INDEX,SHARD,PLAN" for each of its tasks.
-constexpr const char* ledger_file = "tasks.csv";
-
-/// Shards of two submissions hold the same fits only if this is the same.
-std::string plan_id(const StoredRun& run, std::size_t shard_count) {
-  return fmt::format("{}-{}", run.manifest().fingerprint, shard_count);
-}
-
-/// The shards that earlier submissions still have in the queue, each with the id of its array.
-std::map<std::size_t, std::string> queued_shards(const std::string& folder,
-                                                 const std::string& plan) {
-  std::map<std::string, std::size_t> shard_of_task;
-  for (const std::string& name : list_folder(folder)) {
-    const std::string ledger = path_in(path_in(folder, name), ledger_file);
-    if (!path_exists(ledger)) continue;
-    for (const std::string& line : split(read_file(ledger, 1 << 24), '\n')) {
-      const std::vector<std::string> fields = split(line, ',');
-      if (fields.size() != 3 || fields[2] != plan) continue;
-      shard_of_task[fields[0]] = parse_count(fields[1]).value_or(0);
-    }
-  }
-  std::map<std::size_t, std::string> queued;
-  if (shard_of_task.empty() || !find_program("squeue")) return queued;
-  for (const QueuedJob& job : read_queue()) {
-    const auto task = shard_of_task.find(job.id + "_" + job.index);
-    if (task != shard_of_task.end() && !job.is_ending()) queued[task->second] = job.id;
-  }
-  return queued;
-}
-
-std::string next_folder(const std::string& folder) {
-  std::uint64_t last = 0;
-  for (const std::string& name : list_folder(folder))
-    last = std::max(last, parse_count(name).value_or(0));
-  return path_in(folder, std::to_string(last + 1));
-}
-
-/// The frozen text has every override but the precision goal.
-std::vector<std::string> run_options(const Study& study, bool allow_external) {
+/// What `run` and `slurm submit` need beside the frozen study, which has every override but the
+/// precision goal.
+std::vector<std::string> study_options(const Study& study, const SubmitOptions& submit) {
   std::vector<std::string> options;
   if (study.until) {
     options = {"--until",          fmt::format("{}={}", study.until->metric, study.until->mcse),
                "--min-replicates", std::to_string(study.until->min_replicates),
                "--max-replicates", std::to_string(study.until->max_replicates)};
   }
-  if (allow_external) options.emplace_back("--allow-external");
+  if (submit.allow_external) options.emplace_back("--allow-external");
+  if (submit.time_fits) options.emplace_back("--time-fits");
   return options;
 }
 
-bool can_never_start(const QueuedJob& job) {
-  static const std::set<std::string> reasons = {"DependencyNeverSatisfied",
-                                                "PartitionTimeLimit",
-                                                "PartitionConfig",
-                                                "BadConstraints",
-                                                "QOSMaxWallDurationPerJobLimit",
-                                                "AssocMaxWallDurationPerJobLimit",
-                                                "InvalidQOS",
-                                                "launch failed requeued held"};
-  return job.state == "PENDING" && reasons.contains(job.reason);
+std::vector<std::string> next_round_options(const Study& study, const SubmitOptions& submit,
+                                            std::size_t rounds_done) {
+  std::vector<std::string> options = study_options(study, submit);
+  options.insert(options.end(), {"--tasks", std::to_string(submit.tasks), "--after-rounds",
+                                 std::to_string(rounds_done)});
+  for (std::string& word : submit.for_next_round().site.arguments()) {
+    options.push_back(std::move(word));
+  }
+  return options;
 }
 
 }  // namespace
+
+SubmitOptions SubmitOptions::for_next_round() const {
+  SubmitOptions next = *this;
+  next.retry_failed = false;
+  next.on_mismatch = OnMismatch::refuse;
+  next.site.sbatch =
+      site.sbatch.without(option::begin).without(option::dependency).without(option::hold);
+  return next;
+}
 
 Submission::Submission(const Study& study, const std::string& path, SubmitOptions options)
     : study_(study),
       path_(path),
       options_(std::move(options)),
-      run_(study, path, std::nullopt, options_.on_mismatch),
-      submissions_folder_(absolute_path(path) + ".slurm") {
+      run_(study, path, std::nullopt, options_.on_mismatch,
+           {.retry_failed = options_.retry_failed, .in_rounds = study.until.has_value()}),
+      cluster_(options_.site.sbatch.cluster()),
+      folders_(path),
+      number_(folders_.next_number()) {
   if (!options_.dry_run && !find_program("sbatch")) {
     throw std::runtime_error(
         "sbatch is not on the PATH: submit from a login node, or see the scripts with --dry-run");
   }
-  limits_ = read_limits(options_.site);
+  limits_ = cluster_.limits(options_.site.sbatch);
   plan_ = {.name = job_name(study.name),
            .program = own_program(),
-           .folder = next_folder(submissions_folder_),
+           .folder = folders_.path(number_),
            .result = absolute_path(path),
-           .run_options = run_options(study, options_.allow_external),
-           .setup = options_.setup,
+           .run_options = study_options(study, options_),
            .shard_count = options_.tasks,
-           .threads = options_.threads,
-           .merge = merge_resources(study, options_.tasks, limits_.seconds),
            .site = options_.site};
-  choose_shards();
+  if (study.until) {
+    plan_.run_options.emplace_back("--round");
+    plan_.next_round = next_round_options(study, options_, rounds_done());
+  }
+  survey_queue();
+  const std::vector<double> costs = choose_shards();
+  if (is_needless()) return;
+  share_out_shards();
+  size_jobs(costs);
 }
 
-void Submission::choose_shards() {
-  std::map<std::size_t, std::string> queued;
-  if (options_.on_mismatch != OnMismatch::overwrite) {
-    queued = queued_shards(submissions_folder_, plan_id(run_, plan_.shard_count));
+std::string Submission::plan_id() const {
+  return fmt::format("{}-{}{}", run_.manifest().fingerprint, plan_.shard_count,
+                     study_.until ? "-rounds" : "");
+}
+
+void Submission::survey_queue() {
+  std::vector<QueuedJob> jobs;
+  try {
+    if (find_program("squeue")) jobs = cluster_.jobs();
+  } catch (const std::runtime_error&) {
+    const bool matters = number_ > 1 || (options_.site.max_queued && !options_.dry_run);
+    if (matters) throw;
   }
-  double largest_cost = 0;
+  const bool starts_afresh = options_.on_mismatch == OnMismatch::overwrite;
+  backlog_ = read_backlog(jobs, folders_, starts_afresh ? "" : plan_id(), limits_.partition);
+}
+
+/// Returns the cost of each shard that it chose.
+std::vector<double> Submission::choose_shards() {
+  std::vector<double> costs;
   for (std::size_t index = 1; index <= plan_.shard_count; ++index) {
     const std::vector<Job> jobs = run_.missing({index, plan_.shard_count});
     if (jobs.empty()) continue;
     missing_fits_ += count_fits(jobs);
-    if (const auto task = queued.find(index); task != queued.end()) {
-      ++queued_shards_;
-      if (std::count(arrays_.begin(), arrays_.end(), task->second) == 0)
-        arrays_.push_back(task->second);
-      continue;
-    }
-    plan_.shards.push_back(index);
     double cost = 0;
     for (const Job& job : jobs) {
-      cost += job.cost() * static_cast<double>(study_.until ? expected_replicates(study_)
-                                                            : job.replicates.size());
+      cost += job.cost() * static_cast<double>(job.replicates.size());
+      last_replicate_ = std::max(last_replicate_, job.replicates.ranges().back().end - 1);
     }
-    largest_cost = std::max(largest_cost, cost);
+    if (const auto task = backlog_.shards.find(index); task != backlog_.shards.end()) {
+      ++queued_shards_;
+      if (std::count(arrays_.begin(), arrays_.end(), task->second) == 0) {
+        arrays_.push_back(task->second);
+      }
+    } else {
+      plan_.shards.push_back(index);
+      costs.push_back(cost);
+    }
   }
+  earlier_arrays_ = arrays_;
+  return costs;
+}
+
+// Where there may not be a task for each shard, a task runs several in turn. So a shard means the
+// same in every submission, however full the queue is.
+void Submission::share_out_shards() {
+  const Site& site = options_.site;
   if (plan_.shards.empty()) return;
-  const std::size_t threads = parse_count(options_.site.value("--cpus-per-task", 'c').value_or(""))
-                                  .value_or(options_.threads.value_or(1));
-  const Pilot pilot = run_pilot(study_, {.seconds = 1, .allow_external = options_.allow_external});
-  plan_.task =
-      task_resources(pilot, largest_cost, std::max<std::size_t>(threads, 1), limits_.seconds);
+  std::size_t room = plan_.shards.size();
+  if (site.max_running) room = limits_.array_size;  // Slurm limits each array by itself.
+  if (site.max_queued) {
+    const std::size_t taken = backlog_.places_taken + merge_places;
+    if (taken >= *site.max_queued) {
+      throw std::runtime_error(fmt::format(
+          "you have {} in the queue, and --max-queued {} leaves no room for a task and the merge; "
+          "submit again when some have ended",
+          counted(backlog_.places_taken, "job"), *site.max_queued));
+    }
+    room = std::min(room, *site.max_queued - taken);
+  }
+  plan_.shards_per_task = (plan_.shards.size() + room - 1) / room;
+}
+
+void Submission::size_jobs(const std::vector<double>& costs) {
+  std::vector<double> task_costs(plan_.tasks());
+  for (std::size_t i = 0; i < costs.size(); ++i) task_costs[i / plan_.shards_per_task] += costs[i];
+  Pilot pilot;
+  if (!costs.empty() || study_.until) {
+    pilot = run_pilot(study_, {.seconds = 1, .allow_external = options_.allow_external});
+  }
+  if (!costs.empty()) {
+    const Site& site = options_.site;
+    const std::size_t cpus = parse_count(site.sbatch.value(option::cpus_per_task).value_or(""))
+                                 .value_or(site.threads.value_or(1));
+    plan_.memory = pilot.memory;
+    plan_.task = task_resources(pilot, *std::max_element(task_costs.begin(), task_costs.end()),
+                                std::max<std::size_t>(cpus, 1), limits_);
+  }
+  const std::size_t replicates = !study_.until         ? study_.replicates
+                                 : last_replicate_ > 0 ? last_replicate_
+                                                       : study_.until->max_replicates;
+  plan_.merge = merge_resources(study_, replicates, plan_.shard_count,
+                                study_.until ? pilot.memory.on(1) : 0, limits_);
 }
 
 bool Submission::is_needless() const {
@@ -139,25 +170,39 @@ bool Submission::is_needless() const {
 
 std::string Submission::summary() const {
   std::string text =
-      fmt::format("{}: {}{} to compute, in {} of {}.\n", study_.name,
-                  study_.until ? "at least " : "", counted(missing_fits_, "fit"),
-                  plan_.shards.size() + queued_shards_, counted(plan_.shard_count, "task"));
-  if (study_.until && plan_.shard_count > designs_of(study_).size()) {
-    text +=
-        "A run to a precision has at most one task for each design; --threads gives it more "
-        "cores.\n";
-  }
+      fmt::format("{}: {} to compute{}, in {} of {}.\n", study_.name, counted(missing_fits_, "fit"),
+                  study_.until ? " in this round" : "", plan_.shards.size() + queued_shards_,
+                  counted(plan_.shard_count, "task"));
   if (queued_shards_ > 0) {
     text += fmt::format("Still in the queue, and not submitted again: {}.\n",
                         counted(queued_shards_, "task"));
   }
-  if (!plan_.shards.empty()) {
-    text += fmt::format(
-        "By a pilot, a task takes about {}. Suggested: --time={} (minutes) --mem={}M; "
-        "options after '--' override them.\n",
-        format_duration(plan_.task.expected_seconds), plan_.task.minutes, plan_.task.megabytes);
+  if (!backlog_.stuck.empty()) {
+    text += fmt::format("Replacing {} that cannot start ({}).\n",
+                        counted(backlog_.stuck.size(), "job"), backlog_.stuck.front().reason);
   }
-  return text;
+  if (plan_.shards.empty()) return text;
+  if (plan_.shards_per_task > 1) {
+    text += fmt::format("To keep within the limits, the work of up to {} goes to each of {}.\n",
+                        counted(plan_.shards_per_task, "task"), counted(plan_.tasks(), "task"));
+  }
+  if (limits_.whole_nodes) {
+    text += fmt::format("Each task is given a whole node, and uses up to {}.\n",
+                        counted(plan_.task.cpus, "CPU"));
+  }
+  const std::string memory = memory_option(plan_.site, plan_.task);
+  return text + fmt::format(
+                    "By a pilot, a task takes about {}. Suggested: --time={} (minutes){}; "
+                    "options after '--' override that.\n",
+                    format_duration(plan_.task.expected_seconds), plan_.task.minutes,
+                    memory.empty() ? "" : " " + memory);
+}
+
+// With a limit on the running tasks, the new ones wait for those that are queued already.
+std::vector<std::string> Submission::array_command(std::size_t first) const {
+  return slurm::array_command(
+      plan_, first, std::min(limits_.array_size, plan_.tasks() - first),
+      options_.site.max_running ? earlier_arrays_ : std::vector<std::string>());
 }
 
 std::string Submission::preview() const {
@@ -166,9 +211,8 @@ std::string Submission::preview() const {
   };
   std::string commands;
   std::vector<std::string> arrays = arrays_;
-  for (std::size_t first = 0; first < plan_.shards.size(); first += limits_.array_size) {
-    const std::size_t count = std::min(limits_.array_size, plan_.shards.size() - first);
-    commands += shell_command(array_command(plan_, first, count)) + "\n";
+  for (std::size_t first = 0; first < plan_.tasks(); first += limits_.array_size) {
+    commands += shell_command(array_command(first)) + "\n";
     arrays.push_back(fmt::format("ARRAY_{}", first / limits_.array_size + 1));
   }
   commands += shell_command(merge_command(plan_, arrays));
@@ -178,45 +222,38 @@ std::string Submission::preview() const {
 
 // Without the log folder sbatch would succeed, and every job fail without a word.
 void Submission::freeze() {
-  make_folder(submissions_folder_);
-  while (::mkdir(plan_.folder.c_str(), 0777) != 0) {
-    if (errno != EEXIST) throw WriteError(plan_.folder, errno);
-    plan_.folder = next_folder(submissions_folder_);  // Another submission took it.
-  }
-  make_folder(logs());
+  number_ = folders_.make_next();
+  plan_.folder = folders_.path(number_);
+  make_folder(path_in(plan_.folder, log_folder));
   write_file(path_in(plan_.folder, study_file), study_.text);
   if (!plan_.shards.empty()) write_file(path_in(plan_.folder, task_file), task_script(plan_));
   write_file(path_in(plan_.folder, merge_file), merge_script(plan_));
 }
 
-void Submission::submit() {
+Watch Submission::submit() {
   freeze();
   run_.claim();
-  std::vector<std::string> submitted;
+  cluster_.cancel(backlog_.stuck);
+  Sender sender(cluster_, plan_.folder, backlog_.ids);
   try {
     std::string ledger;
-    for (std::size_t first = 0; first < plan_.shards.size(); first += limits_.array_size) {
-      const std::size_t count = std::min(limits_.array_size, plan_.shards.size() - first);
-      submitted.push_back(slurm::submit(array_command(plan_, first, count)));
-      for (std::size_t index = 0; index < count; ++index) {
-        ledger += fmt::format("{}_{},{},{}\n", submitted.back(), index, plan_.shards[first + index],
-                              plan_id(run_, plan_.shard_count));
+    const std::size_t each = plan_.shards_per_task;
+    for (std::size_t first = 0; first < plan_.tasks(); first += limits_.array_size) {
+      arrays_.push_back(sender.send(array_command(first)));
+      const std::size_t end = std::min((first + limits_.array_size) * each, plan_.shards.size());
+      for (std::size_t i = first * each; i < end; ++i) {
+        ledger += ledger_line(arrays_.back(), i / each - first, plan_.shards[i], plan_id());
       }
+      write_file(path_in(plan_.folder, ledger_file), ledger);
     }
-    write_file(path_in(plan_.folder, ledger_file), ledger);
-    arrays_.insert(arrays_.end(), submitted.begin(), submitted.end());
-    merge_job_ = slurm::submit(merge_command(plan_, arrays_));
+    merge_job_ = sender.send(merge_command(plan_, arrays_));
   } catch (const std::exception&) {
-    cancel(submitted);
+    sender.cancel_all();
     run_.withdraw();
     throw;
   }
-}
-
-std::vector<std::string> Submission::all_jobs() const {
-  std::vector<std::string> jobs = arrays_;
-  jobs.push_back(merge_job_);
-  return jobs;
+  cluster_.cancel(backlog_.old_merges);
+  return {cluster_, folders_, number_, arrays_};
 }
 
 std::string Submission::how_to_follow() const {
@@ -224,41 +261,19 @@ std::string Submission::how_to_follow() const {
       arrays_.empty()
           ? ""
           : fmt::format("array job{} {} and ", arrays_.size() > 1 ? "s" : "", join(arrays_, ", "));
+  std::vector<std::string> jobs = arrays_;
+  jobs.push_back(merge_job_);
   return fmt::format(
       "Submitted {}merge job {}.\n"
-      "  Queue:     squeue --jobs {}\n"
+      "  Queue:     {} --jobs {}\n"
       "  Progress:  geesim status {}\n"
       "  Logs:      {}\n"
-      "  Cancel:    scancel {}\n"
+      "  Cancel:    {} {}\n{}"
       "If tasks fail or are cancelled, submit again: only what is missing is run.\n",
-      arrays, merge_job_, join(all_jobs(), ","), shell_quote(path_), shell_quote(logs()),
-      join(all_jobs(), " "));
-}
-
-void Submission::wait() const {
-  constexpr int most_silences = 10;  // A busy controller misses a question now and then.
-  const std::vector<std::string> jobs = all_jobs();
-  const Stopwatch watch;
-  for (int silences = 0;; sleep_seconds(std::clamp(watch.seconds() / 20, 0.25, 30.0))) {
-    std::vector<QueuedJob> queue;
-    try {
-      queue = read_queue();
-      silences = 0;
-    } catch (const std::runtime_error&) {
-      if (++silences == most_silences) throw;
-      continue;
-    }
-    bool merge_is_queued = false;
-    for (const QueuedJob& job : queue) {
-      if (std::count(jobs.begin(), jobs.end(), job.id) == 0) continue;
-      if (can_never_start(job)) {
-        throw std::runtime_error(fmt::format("job {} cannot start ({}); cancel with: scancel {}",
-                                             job.id, job.reason, join(jobs, " ")));
-      }
-      merge_is_queued |= job.id == merge_job_;
-    }
-    if (!merge_is_queued) return;
-  }
+      arrays, merge_job_, shell_command(cluster_.command({"squeue"})), join(jobs, ","),
+      shell_quote(path_), shell_quote(path_in(plan_.folder, log_folder)),
+      shell_command(cluster_.command({"scancel"})), join(jobs, " "),
+      study_.until ? "Each merge submits the next round, until the precision is reached.\n" : "");
 }
 
 }  // namespace geesim::slurm

@@ -14,6 +14,8 @@ import pytest
 from sample_runs import wait_until
 
 MAX_ARRAY_SIZE = 5
+NODE_CPUS = 8
+SEARCH_PATH = os.environ["PATH"] + ":/usr/sbin"
 
 CONFIGURATION = """
 ClusterName=private
@@ -37,25 +39,68 @@ SelectTypeParameters=CR_CPU
 KillWait=10
 MaxArraySize={array_size}
 SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
-NodeName={host} NodeAddr=127.0.0.1 CPUs=8 RealMemory=4000
+NodeName={host} NodeAddr=127.0.0.1 CPUs={cpus} RealMemory=4000
 PartitionName=main Nodes={host} Default=YES
 PartitionName=brief Nodes={host} MaxTime=3
+PartitionName=wide Nodes={host} MinNodes=2
+PartitionName=closed Nodes={host} State=DOWN
+PartitionName=whole Nodes={host} OverSubscribe=EXCLUSIVE
 """
+
+ACCOUNTING = """
+AccountingStorageType=accounting_storage/slurmdbd
+AccountingStorageHost=127.0.0.1
+AccountingStoragePort={ports[2]}
+AccountingStoragePass={folder}/munge.sock
+AccountingStorageEnforce=associations,limits,qos
+"""
+
+DATABASE_DAEMON = """
+AuthInfo=socket={folder}/munge.sock
+CommunicationParameters=NoInAddrAny
+DbdHost={host}
+DbdAddr=127.0.0.1
+DbdPort={ports[2]}
+SlurmUser={user}
+PidFile={folder}/slurmdbd.pid
+StorageType=accounting_storage/mysql
+StorageHost=127.0.0.1
+StoragePort={ports[3]}
+StorageUser={user}
+"""
+
+# What users keep in their profiles. Every test runs geesim under these, and none may matter.
+PREFERENCES = {"SQUEUE_PARTITION": "closed", "SQUEUE_STATES": "all", "SQUEUE_NAMES": "other",
+               "SQUEUE_FORMAT2": "jobid", "SINFO_PARTITION": "closed", "SCANCEL_STATE": "SUSPENDED",
+               "SCANCEL_NAME": "other"}
+
+
+def slurm(*command):
+    """Runs one of Slurm's programs for the test itself, past the preferences and any wrapper."""
+    return subprocess.run([shutil.which(command[0], path=SEARCH_PATH), *command[1:]],
+                          env={"SLURM_CONF": os.environ["PRIVATE_SLURM_CONF"]},
+                          capture_output=True, text=True)
 
 
 def ask(*command):
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+    done = slurm(*command)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout.strip()
 
 
-def queue():
-    """The state of each job and array task."""
-    return dict(line.split() for line in ask("squeue", "-h", "-r", "-o", "%i %T").splitlines())
+def queue(field="%T"):
+    """The state, or another field, of each job and array task."""
+    lines = ask("squeue", "-h", "-r", "-o", f"%i {field}").splitlines()
+    return dict(line.split(" ", 1) for line in lines)
+
+
+def wait_for_jobs():
+    wait_until(lambda: not queue(), pause=0.1)
 
 
 def empty_queue():
-    if jobs := list(queue()):
-        subprocess.run(["scancel", *jobs], capture_output=True)
-    wait_until(lambda: not queue(), pause=0.1)
+    """A merge may submit a round while it is being cancelled."""
+    wait_until(lambda: not (jobs := queue()) or not slurm("scancel", *jobs), pause=0.1)
 
 
 def is_loopback(host):
@@ -66,10 +111,10 @@ def is_loopback(host):
     return all(ipaddress.ip_address(address).is_loopback for address in addresses)
 
 
-def free_ports():
-    anywhere = ("127.0.0.1", 0)
-    with socket.create_server(anywhere) as one, socket.create_server(anywhere) as two:
-        return one.getsockname()[1], two.getsockname()[1]
+def free_ports(count):
+    with ExitStack() as stack:
+        return [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+                for _ in range(count)]
 
 
 @contextmanager
@@ -82,14 +127,36 @@ def daemon(folder, name, *arguments):
             process.terminate()
 
 
+def start_accounting(stack, folder, settings):
+    """The database, its daemon, and an account for this user."""
+    options = ["--no-defaults", f"--datadir={folder}/database", f"--user={settings['user']}",
+               "--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0", "--debug-no-sync"]
+    subprocess.run(["mariadb-install-db", *options], check=True, stdout=subprocess.DEVNULL)
+    database_lives = stack.enter_context(daemon(
+        folder, "mariadbd", *options, "--skip-grant-tables", "--bind-address=127.0.0.1",
+        f"--port={settings['ports'][3]}", f"--socket={folder}/database.sock"))
+    wait_until(lambda: database_lives() and (folder / "database.sock").exists())
+    (folder / "slurmdbd.conf").write_text(DATABASE_DAEMON.format(**settings))
+    (folder / "slurmdbd.conf").chmod(0o600)
+    lives = stack.enter_context(daemon(folder, "slurmdbd", "-D"))
+    wait_until(lambda: lives() and not slurm("sacctmgr", "list", "cluster").returncode, pause=0.2)
+    ask("sacctmgr", "-i", "add", "cluster", "private")
+    ask("sacctmgr", "-i", "add", "account", "stats")
+    ask("sacctmgr", "-i", "add", "user", settings["user"], "account=stats")
+
+
 @contextmanager
-def private_slurm():
+def private_slurm(accounting=False):
     with ExitStack() as stack:
         environment = stack.enter_context(pytest.MonkeyPatch.context())
-        environment.setenv("PATH", os.environ["PATH"] + ":/usr/sbin")
-        for name in [name for name in os.environ if name.startswith(("SLURM", "SBATCH", "SQUEUE"))]:
+        environment.setenv("PATH", SEARCH_PATH)
+        # On a login node these would name the real cluster, or its partitions and accounts.
+        for name in [name for name in os.environ if name.startswith(("SLURM_", "SBATCH_"))]:
             environment.delenv(name)
-        if not all(map(shutil.which, ["munged", "slurmctld", "slurmd", "sbatch"])):
+        for name, value in PREFERENCES.items():
+            environment.setenv(name, value)
+        programs = ["munged", "slurmctld", "slurmd", "sbatch"]
+        if not all(map(shutil.which, programs + ["mariadbd", "slurmdbd"] * accounting)):
             pytest.skip("Slurm is not installed: run scripts/install-dependencies test")
         host = socket.gethostname().split(".")[0]
         if not (is_loopback(host) and is_loopback(socket.gethostname())):
@@ -101,18 +168,22 @@ def private_slurm():
         (folder / "spool").mkdir()
         (folder / "munge.key").write_bytes(os.urandom(128))
         (folder / "munge.key").chmod(0o600)
-        (folder / "slurm.conf").write_text(CONFIGURATION.format(
-            host=host, ports=free_ports(), user=getpass.getuser(), folder=folder,
-            array_size=MAX_ARRAY_SIZE))
+        settings = {"host": host, "ports": free_ports(4), "user": getpass.getuser(),
+                    "folder": folder, "array_size": MAX_ARRAY_SIZE, "cpus": NODE_CPUS}
+        (folder / "slurm.conf").write_text(
+            (CONFIGURATION + ACCOUNTING * accounting).format(**settings))
         environment.setenv("SLURM_CONF", str(folder / "slurm.conf"))
+        environment.setenv("PRIVATE_SLURM_CONF", str(folder / "slurm.conf"))
 
         munge_lives = stack.enter_context(daemon(
             folder, "munged", "--foreground", f"--socket={folder}/munge.sock",
             *(f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed"))))
         wait_until(lambda: munge_lives() and (folder / "munge.sock").exists())
+        if accounting:
+            start_accounting(stack, folder, settings)
         lives = [stack.enter_context(daemon(folder, name, "-D"))
                  for name in ("slurmctld", "slurmd")]
-        wait_until(lambda: all(alive() for alive in lives) and subprocess.run(
-            ["sinfo", "-h", "-o", "%t"], capture_output=True).stdout == b"idle\n", pause=0.1)
+        wait_until(lambda: all(alive() for alive in lives) and
+                   slurm("sinfo", "-h", "-o", "%t").stdout == "idle\n", pause=0.1)
         stack.callback(empty_queue)  # Jobs would outlive the daemons.
         yield
