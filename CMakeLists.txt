@@ -35,7 +35,7 @@ geesim_layer(numerics   OPTIMISE 2 USES support    NEEDS Eigen3::Eigen Boost::he
 geesim_layer(families   OPTIMISE 2 USES numerics)
 geesim_layer(panel      OPTIMISE 2 USES families)
 geesim_layer(estimators OPTIMISE 2 USES panel      NEEDS Eigen3::Eigen)
-geesim_layer(metrics    OPTIMISE 2 USES support)
+geesim_layer(metrics    OPTIMISE 2 USES numerics)
 geesim_layer(scenarios  OPTIMISE 2 USES estimators metrics NEEDS Eigen3::Eigen Boost::headers yaml-cpp)
 geesim_layer(engine     OPTIMISE 2 USES scenarios  NEEDS OpenMP::OpenMP_CXX)
 geesim_layer(outputs    OPTIMISE 1 USES engine     NEEDS hdf5::hdf5 ZLIB::ZLIB)

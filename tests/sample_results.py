@@ -33,6 +33,10 @@ STUDIES = {
     "plain": {"vary": {"subjects": [20, 40, 80], "data": {"clean": {}, "outliers": OUTLIERS}},
               "estimators": [{"method": ["sgee", "rtgee"], "correlation": ["exchangeable", "ar1"]}],
               "replicates": 30},
+    "power": {"vary": {"effect": {name: {"coefficients": [1, size]} for name, size in
+                                  [("none", 0), ("small", 0.3), ("large", 0.6)]}},
+              "report": ["x2", "x5"], "reference": {"method": "gee"}, "replicates": 60,
+              "estimators": [{"method": "gee", "label": "plain"}, {"method": ["pgee", "rtgee"]}]},
     "one-cell": {"estimators": [{"method": "rtgee"}]},
     "many-cells": {"vary": {"subjects": list(range(20, 120, 5)), "visits": [2, 3, 4, 5, 6],
                             "data": {"clean": {}, "outliers": OUTLIERS}},

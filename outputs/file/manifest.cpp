@@ -183,6 +183,37 @@ void read_estimators(const hdf5::File& file, Manifest& manifest) {
   }
 }
 
+/// Which terms are reported and which estimators are references, as flags beside their rows.
+void write_reporting(hdf5::File& file, const Manifest& manifest) {
+  Counts reported, references;
+  for (const ManifestCell& cell : manifest.cells) {
+    for (const std::string& term : cell.outline.terms) {
+      reported.push_back(std::ranges::count(cell.outline.reported, term));
+    }
+    for (const EstimatorOutline& estimator : cell.estimators) {
+      references.push_back(std::ranges::count(cell.outline.references, estimator.label));
+    }
+  }
+  file.write("terms/reported", reported);
+  file.write("series/reference", references);
+}
+
+void read_reporting(const hdf5::File& file, Manifest& manifest) {
+  if (!file.has("terms/reported")) return;
+  const Counts reported = file.counts("terms/reported");
+  const Counts references = file.counts("series/reference");
+  std::size_t term_row = 0;
+  std::size_t series_row = 0;
+  for (ManifestCell& cell : manifest.cells) {
+    for (const std::string& term : cell.outline.terms) {
+      if (reported.at(term_row++) != 0) cell.outline.reported.push_back(term);
+    }
+    for (const EstimatorOutline& estimator : cell.estimators) {
+      if (references.at(series_row++) != 0) cell.outline.references.push_back(estimator.label);
+    }
+  }
+}
+
 }  // namespace
 
 bool Manifest::is_unaltered() const { return fingerprint_of(*this) == fingerprint; }
@@ -218,6 +249,7 @@ EstimatorNumbers write_manifest(hdf5::File& file, const Manifest& manifest) {
   write_attributes(file, manifest);
   file.write_text("study", manifest.study_text);
   write_cells(file, manifest);
+  write_reporting(file, manifest);
   return write_estimators(file, manifest);
 }
 
@@ -227,6 +259,7 @@ Manifest read_manifest(const hdf5::File& file) {
   manifest.study_text = file.texts("study").at(0);
   read_cells(file, manifest);
   read_estimators(file, manifest);
+  read_reporting(file, manifest);
   index_series(manifest);
   return manifest;
 }

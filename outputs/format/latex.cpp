@@ -76,21 +76,28 @@ class LatexWriter {
     return join(sentences, " ");
   }
 
+  /// A caption of many lines takes the type of the notes, and is not repeated.
+  void add_caption(bool continued) {
+    constexpr TypeSize largest{12, 14.5, 30};  // With room for "Table 10:".
+    constexpr std::size_t most_lines = 5;
+    const bool is_long = typeset_lines(grid_.title, largest.line) > most_lines;
+    std::string title = grid_.title;
+    if (continued) title = is_long ? "(continued)" : title + " (continued)";
+    const bool shrinks = is_long && !continued;
+    const TypeSize& size = shrinks ? note_size : largest;
+    if (continued) latex_ += "\\addtocounter{table}{-1}\n";
+    if (is_unwieldy(title)) latex_ += "\\setlength{\\emergencystretch}{\\linewidth}\n";
+    latex_ += "\\caption{" + (shrinks ? select(size) + ' ' : "") +
+              breakable(title, largest.line / 2) + "}\n";
+    room_ -= size.leading * (1 + static_cast<double>(typeset_lines(title, size.line)));
+  }
+
   void open_float() {
-    constexpr double caption_line = 30;  // In ems, with room for "Table 10:".
-    constexpr double caption_leading = 14.5;
     const bool continued = !latex_.empty();
     latex_ += "\\begin{table}[htbp]\n\\centering\n";
     room_ = float_height;
     is_empty_ = true;
-    if (!grid_.title.empty()) {
-      const std::string title = grid_.title + (continued ? " (continued)" : "");
-      const std::string text = breakable(title, caption_line / 2);
-      if (continued) latex_ += "\\addtocounter{table}{-1}\n";
-      if (is_unwieldy(title)) latex_ += "\\setlength{\\emergencystretch}{\\linewidth}\n";
-      latex_ += "\\caption{" + text + "}\n";
-      room_ -= caption_leading * (1 + static_cast<double>(typeset_lines(title, caption_line)));
-    }
+    if (!grid_.title.empty()) add_caption(continued);
     if (!continued && !options_.label.empty()) latex_ += "\\label{" + options_.label + "}\n";
     latex_ += fmt::format("\\smallskip{}\\setlength{{\\tabcolsep}}{{{}em}}\n", select(layout_.size),
                           layout_.size.padding);

@@ -12,6 +12,7 @@
 #include "scenarios/study/estimator_entries.hpp"
 #include "scenarios/study/external_entry.hpp"
 #include "scenarios/study/factors.hpp"
+#include "scenarios/study/reporting.hpp"
 #include "scenarios/study/study_schema.hpp"
 #include "scenarios/yaml/overlay.hpp"
 #include "support/encoding.hpp"
@@ -208,6 +209,7 @@ Shape study_shape() {
   keys.back().deferred = true;
   for (Key& key : factor_keys()) keys.push_back(std::move(key));
   keys.push_back(estimators_key());
+  for (Key& key : reporting_keys()) keys.push_back(std::move(key));
   return map_shape(std::move(keys));
 }
 
@@ -247,6 +249,7 @@ Study parse_study(const std::string& text, const std::string& origin,
   for (const std::vector<std::size_t>& levels : cross_factors(factors, root)) {
     study.cells.push_back(reader.read(levels));
   }
+  read_reporting(setting, study);
 
   root.erase("name");
   root.children.insert(root.children.begin(), scalar(study.name, root.place))->key = "name";

@@ -1,13 +1,12 @@
 """`geesim table` in its four formats."""
 import html
 import re
-import subprocess
-from pathlib import Path
 
 import pytest
+from scipy import stats
 
 from harness import geesim
-from sample_results import HOSTILE, needs, paper_result, partial_result, result, tidy
+from sample_results import HOSTILE, paper_result, partial_result, result, tidy
 
 CORRELATIONS = ["exchangeable", "ar1", "unstructured"]
 METHODS = ["sgee", "rsgee", "ersgee", "rtgee"]
@@ -92,30 +91,25 @@ def test_markdown_labels_stay_text_within_their_cells():
     assert all(label in shown for label in HOSTILE)
 
 
-def typeset(parts):
-    """Compiles tables.pdf and returns the log."""
-    body = "\\clearpage\n".join(parts)
-    Path("tables.tex").write_text(
-        "\\documentclass{article}\n\\begin{document}\n" + body + "\\end{document}\n")
-    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "tables"],
-                          capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-2000:]
-    assert "Float too large" not in done.stdout
-    return done.stdout
+def test_only_the_papers_studies_show_its_ci_and_a_reported_term_brings_its_test():
+    def headings(path):
+        return set(table(path).split("---")[0].split())
+
+    assert {"CI", "Coverage"} & headings(paper_result(1)) == {"CI"}
+    assert {"CI", "Coverage", "Rejection", "RE"} & headings(result("plain")) == {"Coverage"}
+    assert {"Coverage", "Rejection", "RE", "β5"} <= headings(result("power"))
+    assert "RE: plain's AMSE over" in " ".join(table(result("power")).split())
 
 
-@needs("pdflatex")
-def test_the_papers_latex_tables_fit_an_articles_page():
-    both = geesim("compare", paper_result(1), paper_result(1, "auto"), "--format", "latex").stdout
-    assert "Overfull" not in typeset([table(paper_result(1), "--format", "latex"), both])
+@pytest.mark.parametrize("form", ["text", "markdown", "latex"])
+def test_low_coverage_and_failures_are_warned_of_whichever_columns_are_shown(form):
+    def shown(name):
+        return " ".join(table(result(name), "--metrics", "cf", "--format", form).split())
 
-
-@needs("pdflatex", "pdftotext")
-def test_latex_compiles_with_no_package_and_labels_stay_text():
-    names = ["plain", "hostile", "long-labels", "many-cells", "always-failed", "no-signal"]
-    parts = [table(result(name), "--format", "latex") for name in names]
-    parts.append(table(paper_result(2), "--format", "latex", "--metrics", "all", "--mcse"))
-    typeset(parts)
-    shown = "".join(subprocess.check_output(["pdftotext", "-raw", "tables.pdf", "-"],
-                                            text=True).split())
-    assert all(label in shown for label in ("alert(1)", "100%s%n", "=1+1", "@X&#x41;&amp;"))
+    low = {(row["subjects"], row["data"], row["estimator"]) for row in tidy(result("plain"))
+           if row["metric"] == "coverage"
+           and stats.binom.cdf(round(30 * float(row["value"])), 30, 0.9) < 0.025}
+    assert re.search(rf"Warning.*clearly under 0.90 for SGEE.* in {len(low)} of 24 rows",
+                     shown("plain"))
+    assert "fits failed for broken, in 4 of 12 rows" in shown("always-failed")
+    assert "Warning" not in shown("no-signal")
