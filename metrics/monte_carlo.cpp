@@ -36,9 +36,9 @@ Estimate share(std::size_t hits, std::size_t replicates) {
   return {p, varied ? std::sqrt(p * (1 - p) / n) : least_mcse(replicates), replicates};
 }
 
-bool clearly_differs(double share, std::size_t replicates, double rate) {
+bool clearly_differs(double share, std::size_t replicates, double rate, double least_tail) {
   if (std::isnan(share)) return false;
-  if (share > rate) return clearly_differs(1 - share, replicates, 1 - rate);
+  if (share > rate) return clearly_differs(1 - share, replicates, 1 - rate, least_tail);
   const auto n = static_cast<double>(replicates);
   const auto hits = std::llround(share * n);
   const auto most = static_cast<double>(hits);
@@ -50,7 +50,7 @@ bool clearly_differs(double share, std::size_t replicates, double rate) {
     tail += mass;
     mass *= k * (1 - rate) / ((n - k + 1) * rate);
   }
-  return tail < 0.025;
+  return tail < least_tail;
 }
 
 double quantile(std::vector<double>& values, double probability) {

@@ -49,8 +49,8 @@ inline double least_mcse(std::size_t replicates) {
 Estimate share(std::size_t hits, std::size_t replicates);
 
 /// Whether a share lies further from a rate than chance explains: its tail of the binomial law at
-/// that rate holds less than 2.5%.
-bool clearly_differs(double share, std::size_t replicates, double rate);
+/// that rate holds less than `least_tail`.
+bool clearly_differs(double share, std::size_t replicates, double rate, double least_tail = 0.025);
 
 /// The values must not be NaN.
 Estimate median(std::vector<double> values);

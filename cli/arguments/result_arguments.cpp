@@ -9,6 +9,7 @@
 #include "geesim/error.hpp"
 #include "outputs/tables/labels.hpp"
 #include "outputs/tables/selection.hpp"
+#include "support/text.hpp"
 
 namespace geesim {
 namespace {
@@ -53,6 +54,16 @@ std::vector<Results> load_and_warn(std::span<const std::string> paths, bool warn
     }
   }
   return studies;
+}
+
+std::vector<DataResults> take_data_results(std::vector<std::string>& paths) {
+  const auto is_csv = [](const std::string& path) { return lower_case(path).ends_with(".csv"); };
+  std::vector<DataResults> real_data;
+  for (const std::string& path : paths) {
+    if (is_csv(path)) real_data.push_back(load_data_results(path));
+  }
+  std::erase_if(paths, is_csv);
+  return real_data;
 }
 
 void MeasureArguments::declare(Arguments& arguments) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/command.hpp"
+#include "outputs/tables/data_results.hpp"
 #include "outputs/tables/table.hpp"
 
 namespace geesim {
@@ -14,6 +15,10 @@ namespace geesim {
 /// such as CSV, asks for a warning of a partial run too.
 std::vector<Results> load_and_warn(std::span<const std::string> paths,
                                    bool warn_if_partial = false);
+
+/// Loads the paths that end in .csv, as studies of real data save them, and removes them from the
+/// list.
+std::vector<DataResults> take_data_results(std::vector<std::string>& paths);
 
 /// --report and --reference, which do for a stored result what the keys do in a study.
 class MeasureArguments {

@@ -32,6 +32,7 @@ class PlotCommand final : public Command {
                      "The cells that get panels; by default a few, evenly spread",
                      [this](const std::string& text) { options_.cells = parse_cell_ranges(text); });
     arguments.flag("--no-titles", "Leave the titles to your captions", no_titles_);
+    measures_.declare(arguments);
     arguments.footer(
         "Figures: " + join(figure_kind_names(), ", ") +
         "\nEach is saved with its gnuplot script and its data, and its path is printed.\n\n"
@@ -39,15 +40,16 @@ class PlotCommand final : public Command {
   }
 
   ExitStatus run() override {
-    const std::vector<Results> studies = load_and_warn(paths_);
+    std::vector<Results> studies = load_and_warn(paths_);
+    for (Results& results : studies) measures_.apply(results, options_.metrics);
     require_gnuplot();
     options_.titles = !no_titles_;
     const std::vector<Chart> charts = make_figures(studies, options_).flatten();
     if (charts.empty()) {
       throw InputError(
           "no such figure suits these results: 'trend' needs a factor whose levels are numbers, "
-          "'nested-loop' two factors, 'zip' a non-zero coefficient, and 'efficiency' and "
-          "'published' "
+          "'nested-loop' two factors, 'zip' a non-zero or reported coefficient, 'power' a factor "
+          "that varies it or a reported one beside such levels, and 'efficiency' and 'published' "
           "one of the paper's studies");
     }
     check_writable(path_in(folder_, charts.front().name + ".csv"));
@@ -61,6 +63,7 @@ class PlotCommand final : public Command {
   std::string folder_ = "figures";
   ImageFormat format_ = ImageFormat::svg;
   FigureOptions options_;
+  MeasureArguments measures_;
   bool no_titles_ = false;
 };
 

@@ -15,22 +15,28 @@ namespace {
 class ReportCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.positionals("RESULTS.h5", "Result files, finished or not", paths_);
+    arguments.positionals("RESULTS.h5",
+                          "Result files, finished or not, and the .csv of studies of real data",
+                          paths_);
     arguments.option("-o,--output", "FILE.html", "The page to write; by default 'report.html'",
                      [this](const std::string& text) { output_ = text; });
     arguments.option("--title", "TEXT", "The page's heading",
                      [this](const std::string& text) { options_.title = text; });
     arguments.flag("--no-figures", "Leave out the figures, which need gnuplot", no_figures_);
-    arguments.footer("Example:\n  geesim report results/table?.h5 -o report.html");
+    measures_.declare(arguments);
+    arguments.footer(
+        "Example:\n  geesim report results/table?.h5 results/table7.csv -o report.html");
   }
 
   ExitStatus run() override {
     refuse_results_as_output();
-    const std::vector<Results> studies = load_and_warn(paths_);
+    const std::vector<DataResults> real_data = take_data_results(paths_);
+    std::vector<Results> studies = load_and_warn(paths_);
+    for (Results& results : studies) measures_.apply(results);
     options_.figures = !no_figures_;
     if (options_.figures) require_gnuplot(", or pass --no-figures");
     check_writable(output_);
-    write_file(output_, html_report(studies, options_));
+    write_file(output_, html_report(studies, real_data, options_));
     std::cerr << "Wrote " << output_ << '\n';
     return ExitStatus::done;
   }
@@ -49,6 +55,7 @@ class ReportCommand final : public Command {
   std::vector<std::string> paths_;
   std::string output_ = "report.html";
   ReportOptions options_;
+  MeasureArguments measures_;
   bool no_figures_ = false;
 };
 

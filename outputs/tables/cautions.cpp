@@ -77,9 +77,7 @@ std::vector<std::string> statistical_cautions(const Results& results) {
     const double kept = find_summary(*narrow.cell, worst.estimator, "selected", worst.term).value;
     const std::string drops = fmt::format(
         " A dropped term is a miss, and {:.0f}% of those fits drop it.", 100 - 100 * kept);
-    const CellOutline& outline = narrow.cell->outline;
-    const auto term = std::ranges::find(outline.terms, worst.term) - outline.terms.begin();
-    const bool is_effect_dropped = kept < 0.99 && outline.coefficients[term] != 0;
+    const bool is_effect_dropped = kept < 0.99 && true_value(narrow.cell->outline, worst.term) != 0;
     cautions.push_back(fmt::format(
         "The coverage of the 95% intervals is clearly under 0.90 for {}. The lowest is {}.{}",
         narrow.who(), narrow.extreme(results), is_effect_dropped ? drops : ""));

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "estimators/correlations/kinds.hpp"
 #include "metrics/truth.hpp"
 #include "scenarios/study/factors.hpp"
 #include "support/text.hpp"
@@ -71,10 +72,10 @@ std::string key_in_words(const std::string& key, bool with_positions) {
 }  // namespace
 
 GridCell correlation_label(const std::string& correlation) {
-  if (correlation == "independence") return "IND";
-  if (correlation == "exchangeable") return "EXC";
-  if (correlation == "ar1") return "AR(1)";
-  if (correlation == "unstructured") return with_latex("R_un", "$R_{un}$");
+  for (const CorrelationKind* kind : correlation_kinds()) {
+    if (kind->name == correlation)
+      return with_latex(std::string(kind->label), std::string(kind->latex));
+  }
   return correlation;
 }
 
@@ -191,6 +192,11 @@ std::size_t failed_fits(const Results& results) {
     if (failed.value > 0) failures += failed.value * static_cast<double>(failed.replicates);
   });
   return std::llround(failures);
+}
+
+double true_value(const CellOutline& cell, const std::string& term) {
+  const auto found = std::ranges::find(cell.terms, term);
+  return found == cell.terms.end() ? not_available : cell.coefficients[found - cell.terms.begin()];
 }
 
 std::vector<std::string> reported_terms(const Results& results) {

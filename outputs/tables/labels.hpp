@@ -67,6 +67,9 @@ Summary find_summary(const CellResults& cell, std::size_t estimator, std::string
 
 std::size_t failed_fits(const Results& results);
 
+/// Not available if the cell has no such term.
+double true_value(const CellOutline& cell, const std::string& term);
+
 /// The terms that some cell reports, though they may be zero.
 std::vector<std::string> reported_terms(const Results& results);
 

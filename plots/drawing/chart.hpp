@@ -76,6 +76,9 @@ struct Guide {
   double x0, y0, x1, y1;
 };
 
+/// The look of every guide, for a legend.
+inline Style guide_style() { return {"#555555", Marker::none, 2, 0.8}; }
+
 /// Text centred within a facet, at fractions of its width and height.
 struct Note {
   std::string text;

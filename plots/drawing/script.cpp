@@ -171,9 +171,9 @@ std::string facet_script(const Facet& facet, const PlacedFacet& placed, const Pa
       axis_settings('x', facet.x, placed.x_ticks) + axis_settings('y', facet.y, placed.y_ticks);
   for (const auto& [x0, y0, x1, y1] : facet.guides) {
     script += fmt::format(
-        "set arrow from graph {:.5f},{:.5f} to graph {:.5f},{:.5f} nohead back {} dt 2\n",
+        "set arrow from graph {:.5f},{:.5f} to graph {:.5f},{:.5f} nohead back {} dt {}\n",
         facet.x.fraction(x0), facet.y.fraction(y0), facet.x.fraction(x1), facet.y.fraction(y1),
-        pen({"#555555"}, 0.8));
+        pen(guide_style()), guide_style().dash);
   }
   Clauses clauses;
   for (const DataSeries& series : facet.series) {

@@ -8,7 +8,6 @@
 
 #include "estimators/options.hpp"
 #include "metrics/ranking.hpp"
-#include "outputs/published/comparison_table.hpp"
 #include "outputs/tables/labels.hpp"
 #include "outputs/tables/table.hpp"
 #include "runs/status.hpp"
@@ -76,42 +75,68 @@ std::string names_of(std::span<const Contender> contenders, Meant meant) {
   return join(methods, "; ");
 }
 
-GridRow summary_row(const Contest& contest, std::size_t metric) {
-  const std::vector<Contender>& all = contest.contenders;
-  std::size_t most = 0;
-  for (const Contender& contender : all) most = std::max(most, contender.leads[metric]);
-  const auto leads = [&](const Contender& own) { return own.leads[metric] == most; };
-  const auto trails = [&](const Contender& own) {
-    return !leads(own) && 2 * own.trails[metric] > own.cells;
-  };
-  const bool level = all.size() > 1 && std::all_of(all.begin(), all.end(), leads);
-  return {{metrics()[metric].label, level ? "None stands out" : names_of(all, leads),
-           fmt::format("{} of {}", most, contest.ranked_cells[metric]), names_of(all, trails)}};
-}
+/// Who leads on a metric most often, and who is behind in most cells.
+struct Podium {
+  Podium(const Contest& contest, const Metric& metric) {
+    const std::size_t m = &metric - metrics().data();
+    const std::vector<Contender>& all = contest.contenders;
+    std::size_t most = 0;
+    for (const Contender& contender : all) most = std::max(most, contender.leads[m]);
+    const auto leads = [&](const Contender& own) { return own.leads[m] == most; };
+    const auto trails = [&](const Contender& own) {
+      return !leads(own) && 2 * own.trails[m] > own.cells;
+    };
+    is_level = all.size() > 1 && std::all_of(all.begin(), all.end(), leads);
+    leaders = names_of(all, leads);
+    cells = fmt::format("{} of {}", most, contest.ranked_cells[m]);
+    behind = names_of(all, trails);
+  }
+
+  [[nodiscard]] std::string sentence(const std::string& subject) const {
+    constexpr std::size_t longest = 120;
+    if (is_level) return subject + ": no estimator stands out.";
+    return fmt::format("{}: led by {}, in {} cells.{}", subject, excerpt(leaders, longest), cells,
+                       behind.empty() ? "" : " Behind in most: " + excerpt(behind, longest) + ".");
+  }
+
+  bool is_level;
+  std::string leaders;
+  std::string cells;
+  std::string behind;
+};
 
 Leaders leaders_of(const Contest& contest) {
   Leaders leaders;
-  leaders.summary = {.title = join(contest.studies, ", "),
-                     .header = {{{"Metric", "Leads most often", "Cells", "Behind in most cells"}}},
-                     .label_columns = 2,
-                     .text_columns = {3}};
+  leaders.others = {.header = {{{"Metric", "Leads most often", "Cells", "Behind in most cells"}}},
+                    .label_columns = 2,
+                    .text_columns = {3}};
+  leaders.summary = leaders.others;
+  leaders.summary.title = join(contest.studies, ", ");
   leaders.counts = {.header = {{{"Estimator", "", "Cells"}}}, .label_columns = 2};
   for (const Contender& contender : contest.contenders) {
     leaders.counts.rows.push_back(
         {{contender.method, contender.setting, std::to_string(contender.cells)}});
   }
-  const std::string first = "cf,c,ic,mmspe,amspe,amse,relative_efficiency,bias,sd,coverage,";
-  for (const Metric* metric : parse_metrics(first + join(metric_names(), ","))) {
+  const std::string chief_names = "cf,mmspe,amse,bias,sd,coverage,rejection,failed";
+  const MetricList chief = parse_metrics(chief_names);
+  for (const Metric* metric : parse_metrics(chief_names + ",all")) {
     const std::size_t m = metric - metrics().data();
     if (contest.ranked_cells[m] == 0) continue;
     leaders.counts.header[0].cells.emplace_back(metric->label);
     for (std::size_t i = 0; i < contest.contenders.size(); ++i) {
       leaders.counts.rows[i].cells.emplace_back(std::to_string(contest.contenders[i].leads[m]));
     }
-    leaders.summary.rows.push_back(summary_row(contest, m));
+    const Podium podium(contest, *metric);
+    (std::ranges::count(chief, metric) > 0 ? leaders.summary : leaders.others)
+        .rows.push_back({{metric->label, podium.is_level ? "None stands out" : podium.leaders,
+                          podium.cells, podium.behind}});
+    if (contest.contenders.size() < 2) continue;
+    if (metric->name == "cf") leaders.verdict.push_back(podium.sentence("Correct selection"));
+    if (metric->name == "mmspe") leaders.verdict.push_back(podium.sentence("Prediction"));
   }
-  if (leaders.summary.rows.empty())
-    leaders.summary.notes = {"Too few replicates to rank the estimators."};
+  if (leaders.summary.rows.empty()) {
+    leaders.verdict = leaders.summary.notes = {"Too few replicates to rank the estimators."};
+  }
   return leaders;
 }
 
@@ -140,16 +165,6 @@ std::vector<Leaders> find_leaders(std::span<const Results> studies,
   return all;
 }
 
-std::string describe(const Agreement& agreement) {
-  return fmt::format(
-      "Tuning \"{}\": of the published rows, {} have a CF within three combined standard errors of "
-      "ours; ours is better in {} and worse in {}. Our MMSPE is at most 1.5 times the published in "
-      "{}, and {} times it in geometric mean.",
-      agreement.run, share_of_rows(agreement.cf_agrees, agreement.rows), agreement.cf_better,
-      agreement.cf_worse, share_of_rows(agreement.mmspe_near, agreement.rows),
-      fixed(agreement.mmspe_ratio, 2));
-}
-
 // A sentence is told once for a level if every cell of that level has it, and else for each cell.
 DesignInWords describe_design(const Results& results) {
   DesignInWords design{.differences = {.header = {{{"Where", "Design"}}}, .label_columns = 2}};
@@ -170,7 +185,7 @@ DesignInWords describe_design(const Results& results) {
       for (std::size_t f = results.factors.size(); f-- > 0;) {
         const std::string& level = cell.outline.levels[f];
         if (holds_for([&](const CellResults& other) { return other.outline.levels[f] == level; })) {
-          place = level_label(results.factors[f], level);
+          place = level_label(factor_words(results, f), level);
         }
       }
       const std::size_t position = position_in(places, place);

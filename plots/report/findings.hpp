@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "outputs/format/grid.hpp"
-#include "outputs/published/comparison.hpp"
+#include "outputs/results.hpp"
 
 namespace geesim {
 
@@ -13,16 +13,15 @@ namespace geesim {
 /// leads in a cell if it is the best, or within Monte Carlo error of the best by paired
 /// differences.
 struct Leaders {
-  Grid summary;  ///< For each metric, those that lead most often, and those mostly behind.
+  std::vector<std::string> verdict;  ///< A sentence on selection, and one on prediction.
+  Grid summary;  ///< For the chief metrics, those that lead most often, and those mostly behind.
+  Grid others;   ///< The same for the rest.
   Grid counts;   ///< For each estimator and metric, the cells in which it leads.
 };
 
 /// `names` has one for each study.
 std::vector<Leaders> find_leaders(std::span<const Results> studies,
                                   std::span<const std::string> names);
-
-/// How far a run reproduced the paper, in a sentence or two.
-std::string describe(const Agreement& agreement);
 
 /// The design in words: what all cells share, then what each level adds.
 struct DesignInWords {

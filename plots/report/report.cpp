@@ -2,233 +2,255 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "metrics/ranking.hpp"
 #include "outputs/format/markup.hpp"
 #include "outputs/published/comparison_table.hpp"
+#include "outputs/tables/cautions.hpp"
 #include "outputs/tables/labels.hpp"
 #include "outputs/tables/table.hpp"
-#include "plots/drawing/gnuplot.hpp"
-#include "plots/drawing/layout.hpp"
 #include "plots/report/findings.hpp"
+#include "plots/report/html.hpp"
+#include "plots/report/verdict.hpp"
 #include "plots/study/figures.hpp"
-#include "support/bundled.hpp"
 #include "support/text.hpp"
 #include "support/version.hpp"
 
 namespace geesim {
 namespace {
 
-std::string element(const char* tag, const std::string& text) {
-  return fmt::format("<{0}>{1}</{0}>\n", tag, escape_html(single_line(text)));
-}
+using html::element;
+using html::Fold;
+using html::folded;
+using Parts = std::vector<html::Part>;
 
-std::string folded(const std::string& summary, const std::string& html, bool open = false) {
-  return fmt::format("<details{}>{}{}</details>\n", open ? " open" : "",
-                     element("summary", summary), html);
-}
-
-std::string list_of(std::span<const std::string> items) {
-  std::string html = "<ul>\n";
-  for (const std::string& item : items) html += element("li", item);
-  return html + "</ul>\n";
-}
-
-/// A table whose cells hold sentences, and so may wrap.
-std::string prose_table(const Grid& grid) {
-  return "<div class=\"prose\">" + to_html(grid) + "</div>\n";
-}
-
-/// Drops the groups that hold nothing, which make up much of what gnuplot writes.
-std::string without_empty_groups(std::string_view svg) {
-  std::vector<std::string> kept;
-  for (std::string& line : split(svg, '\n')) {
-    const bool opened =
-        !kept.empty() && kept.back().starts_with("<g ") && kept.back().rfind('<') == 0;
-    if (opened && line == "</g>") {
-      kept.pop_back();
-    } else {
-      kept.push_back(std::move(line));
-    }
+std::string design_html(const Results& results) {
+  const DesignInWords words = describe_design(results);
+  std::vector<std::string> sentences{counted(results.cells.size(), "cell") + "."};
+  for (std::size_t f = 0; f < results.factors.size(); ++f) {
+    sentences.push_back(fmt::format("Levels of {}: {}.", factor_words(results, f),
+                                    join(levels_of(results, f), "; ")));
   }
-  return join(kept, " ");
+  std::string text = element("p", join(sentences, " ")) + html::list_of(words.common);
+  if (!words.differences.rows.empty()) text += html::prose_table(words.differences);
+  return text + element("p", "Every estimator sees the same data sets. Estimators: " +
+                                 join(distinct(results, &EstimatorOutline::label), "; ") + ".");
 }
 
-/// As an image, an SVG keeps its names to itself and can run nothing.
-std::string data_address(std::string_view svg) {
-  std::string address = "data:image/svg+xml,";
-  for (const char c : without_empty_groups(svg)) {
-    const auto byte = static_cast<unsigned char>(c);
-    if (byte < ' ' || byte > '~' || std::string_view("\"#%&<>").find(c) != std::string_view::npos) {
-      address += fmt::format("%{:02X}", byte);
-    } else {
-      address += c;
-    }
+/// Every metric with its error, in tables that are narrow enough to print.
+std::string detailed_tables(const Results& results) {
+  constexpr std::size_t most_terms = 3;
+  const auto table = [&](const std::string& subject, const char* names,
+                         const std::string& term = "") {
+    Grid grid = results_grid(results, {.metrics = parse_metrics(names),
+                                       .terms = {term},
+                                       .mcse = true,
+                                       .in_words = true,
+                                       .warns = false});
+    grid.title.clear();
+    return folded(subject + ", with Monte Carlo errors", to_html(grid), Fold::detail);
+  };
+  std::string text = table("Selection", "cf,underfit,overfit,c,ic,tpr,fdr,model_size") +
+                     table("Overall error", "amse,amspe,mmspe,relative_efficiency,failed");
+  std::vector<std::string> terms = measured_terms(results);
+  terms.resize(std::min(terms.size(), std::max(most_terms, reported_terms(results).size())));
+  for (const std::string& term : terms) {
+    const std::string name = coefficient_label(term).text;
+    text += table("Estimates of " + name, "bias,relative_bias,sd,mse,ci,selected", term);
+    text += table("Intervals and tests of " + name,
+                  "coverage,be_coverage,interval_length,model_se,se_error,rejection", term);
   }
-  return address;
+  return text;
 }
 
-std::string figures_html(std::span<const Chart> charts) {
-  constexpr double pixels_per_point = 1.7;
-  const std::vector<std::string> images = draw(charts, ImageFormat::svg);
-  std::string html;
-  for (std::size_t i = 0; i < charts.size(); ++i) {
-    const PageLayout layout = lay_out(charts[i]);
-    html += fmt::format(
-        "<figure><img alt=\"{}\" width=\"{:.0f}\" height=\"{:.0f}\" src=\"{}\">\n{}</figure>\n",
-        escape_html(single_line(charts[i].title)), pixels_per_point * layout.width,
-        pixels_per_point * layout.height, data_address(images[i]),
-        element("figcaption", charts[i].caption));
+/// The warnings stay in sight when a long table is folded.
+std::string tables_html(const Results& results) {
+  constexpr std::size_t most_open_rows = 24;
+  Grid grid = results_grid(results, {.in_words = true, .warns = false});
+  grid.title.clear();
+  std::string text = to_html(grid);
+  if (grid.rows.size() > most_open_rows) {
+    text = folded("The main table, of " + counted(grid.rows.size(), "row"), text, Fold::closed);
   }
-  return html;
+  for (const std::string& caution : statistical_cautions(results)) text += html::warning(caution);
+  return text + detailed_tables(results);
 }
 
 class Report {
  public:
-  Report(std::span<const Results> studies, const ReportOptions& options)
+  Report(std::span<const Results> studies, std::span<const DataResults> real_data,
+         const ReportOptions& options)
       : studies_(studies),
+        real_data_(real_data),
         names_(distinct_names(studies)),
         rows_(compare_with_paper(studies)),
+        leaders_(find_leaders(studies, names_)),
         options_(options) {}
 
   [[nodiscard]] std::string page() const {
-    const std::pair<const char*, std::string> sections[] = {
-        {"Findings", findings()},
-        {"Design", by_study(&Report::design)},
-        {"Tables", by_study(&Report::tables) + comparisons()},
-        {"Figures", options_.figures ? figures() : ""},
-        {"Failures", failures()},
-        {"Provenance", provenance()}};
-    std::string links;
-    std::string body;
-    for (const auto& [name, html] : sections) {
-      if (html.empty()) continue;
-      links += fmt::format("<a href=\"#{}\">{}</a>\n", lower_case(name), name);
-      body += fmt::format("<section id=\"{}\">\n{}{}</section>\n", lower_case(name),
-                          element("h2", name), html);
-    }
-    return fmt::format(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
-        "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-        "<meta http-equiv=\"Content-Security-Policy\" "
-        "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n"
-        "<link rel=\"icon\" href=\"data:,\">\n{}<style>\n{}</style>\n</head>\n<body>\n"
-        "{}<nav>\n{}</nav>\n<main>\n{}</main>\n</body>\n</html>\n",
-        element("title", title()), bundled_file("plots/report/report.css").value(),
-        element("h1", title()), links, body);
+    Parts tables = by_study(tables_html, true);
+    tables.push_back({"Beside the published", comparisons()});
+    const html::Section sections[] = {{"Findings", findings()},
+                                      {"Design", by_study(design_html, false)},
+                                      {"Tables", tables},
+                                      {"Real data", real_data()},
+                                      {"Figures", options_.figures ? figures() : Parts{}},
+                                      {"Failures", {{"", studies_.empty() ? "" : failures()}}},
+                                      {"Provenance", {{"", provenance()}}}};
+    return html::page(title(), sections);
   }
 
  private:
   [[nodiscard]] std::string title() const {
     if (!options_.title.empty()) return options_.title;
-    if (studies_.size() == 1) return title_of(studies_.front());
-    return fmt::format("Report of {} simulation studies", studies_.size());
+    const std::size_t count = studies_.size() + real_data_.size();
+    if (count > 1) return fmt::format("Report of {} studies", count);
+    return studies_.empty() ? real_data_.front().title : title_of(studies_.front());
   }
 
   [[nodiscard]] std::string heading(std::size_t i) const {
     return names_[i] + (studies_[i].title.empty() ? "" : ": " + studies_[i].title);
   }
 
-  /// Of several studies each is folded under its name, and the first starts open.
-  [[nodiscard]] std::string of_study(std::size_t i, const std::string& html) const {
-    return studies_.size() == 1 ? html : folded(heading(i), html, i == 0);
+  /// Of several studies each is folded under its name.
+  [[nodiscard]] html::Part of_study(std::size_t i, const std::string& text, bool listed,
+                                    Fold fold = Fold::closed) const {
+    if (studies_.size() == 1) return {"", text};
+    return {listed ? names_[i] : "", folded(heading(i), text, fold)};
   }
 
-  [[nodiscard]] std::string by_study(std::string (*part)(const Results&)) const {
-    std::string html;
-    for (std::size_t i = 0; i < studies_.size(); ++i) html += of_study(i, part(studies_[i]));
-    return html;
+  [[nodiscard]] Parts by_study(std::string (*part)(const Results&), bool listed) const {
+    Parts parts;
+    for (std::size_t i = 0; i < studies_.size(); ++i) {
+      parts.push_back(of_study(i, part(studies_[i]), listed));
+    }
+    return parts;
   }
 
-  [[nodiscard]] std::string findings() const {
-    std::string html;
+  [[nodiscard]] std::string named(std::size_t i, const std::string& sentence) const {
+    return studies_.size() == 1 ? sentence : names_[i] + ": " + sentence;
+  }
+
+  /// The first screen.
+  [[nodiscard]] std::string verdict() const {
+    std::string text;
+    std::vector<std::string> sentences;
+    for (const Agreement& agreement : agreements(rows_)) sentences.push_back(describe(agreement));
     for (std::size_t i = 0; i < studies_.size(); ++i) {
       const std::string notice = partial_notice(studies_[i]);
-      if (!notice.empty())
-        html += "<div class=\"warning\">" + element("p", names_[i] + ": " + notice) + "</div>\n";
+      if (!notice.empty()) text += html::warning(named(i, notice));
+      for (const std::string& sentence : describe(studies_[i]))
+        sentences.push_back(named(i, sentence));
     }
-    if (!rows_.empty()) {
-      html += element("h3", "How far the paper reproduced");
-      for (const Agreement& agreement : agreements(rows_))
-        html += element("p", describe(agreement));
-      html += folded("By method", to_html(agreement_grid(rows_)));
+    for (const Leaders& leaders : leaders_) {
+      if (!rows_.empty() || leaders.verdict.empty()) continue;
+      const std::string studies = leaders_.size() > 1 ? leaders.summary.title + ". " : "";
+      sentences.push_back(studies + join(leaders.verdict, " "));
     }
-    html += element("h3", "Which estimators lead");
-    html += element(
-        "p",
-        fmt::format(
-            "An estimator leads in a cell if it is the best there, or behind the best by no more "
-            "than "
-            "1.96 Monte Carlo standard errors of their difference, paired by replicate. One that "
-            "fails "
-            "in more than {:.0f}% of a cell's replicates is ranked there on CF and failures alone.",
-            100 * most_failures_to_rank));
-    html += element("p",
-                    "To lead is only not to be shown worse, so on bias, coverage and CI a noisy "
-                    "estimator leads easily. Read those beside AMSE.");
-    for (const Leaders& leaders : find_leaders(studies_, names_)) {
-      html += prose_table(leaders.summary);
-      html += folded("The cells in which each estimator leads", to_html(leaders.counts));
+    for (const DataResults& results : real_data_) sentences.push_back(describe(results));
+    text += "<div class=\"verdict\">" + html::list_of(sentences) + "</div>\n";
+    if (!options_.figures) return text;
+    return text + "<div class=\"lead\">" + html::figures(lead_figure(studies_, real_data_)) +
+           "</div>\n";
+  }
+
+  [[nodiscard]] std::string cautions() const {
+    constexpr std::size_t most_shown = 3;
+    std::string text;
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < studies_.size(); ++i) {
+      for (const std::string& caution : statistical_cautions(studies_[i])) {
+        text += html::warning(named(i, caution));
+        ++count;
+      }
+    }
+    if (count <= most_shown) return text;
+    return folded(counted(count, "warning") + " of low coverage or failed fits", text,
+                  Fold::closed);
+  }
+
+  [[nodiscard]] std::string rankings() const {
+    std::string text = element("h3", "Which estimators lead");
+    text += element(
+        "p", fmt::format(
+                 "An estimator leads in a cell if it is the best there, or behind the best by no "
+                 "more than 1.96 Monte Carlo standard errors of their difference, paired by "
+                 "replicate. One that fails in more than {:.0f}% of a cell's replicates is ranked "
+                 "there on CF and failures alone.",
+                 100 * most_failures_to_rank));
+    text += element("p",
+                    "To lead is only not to be shown worse, so on bias and coverage a noisy "
+                    "estimator leads easily. Read those beside AMSE. Rejection is ranked as power, "
+                    "whatever the type I error.");
+    for (const Leaders& leaders : leaders_) {
+      text += html::prose_table(leaders.summary);
+      text += folded("The other metrics", html::prose_table(leaders.others), Fold::detail);
+      text +=
+          folded("The cells in which each estimator leads", to_html(leaders.counts), Fold::detail);
     }
     std::vector<std::string> meanings;
     for (const Metric& metric : metrics())
       meanings.push_back(metric.label + ": " + metric.meaning + ".");
-    return html + folded("What the metrics mean", list_of(meanings));
+    return text + folded("What the metrics mean", html::list_of(meanings), Fold::closed);
   }
 
-  static std::string design(const Results& results) {
-    const DesignInWords words = describe_design(results);
-    std::vector<std::string> sentences{counted(results.cells.size(), "cell") + "."};
-    for (std::size_t f = 0; f < results.factors.size(); ++f) {
-      sentences.push_back(
-          fmt::format("Levels of {}: {}.", results.factors[f], join(levels_of(results, f), "; ")));
+  [[nodiscard]] Parts findings() const {
+    Parts parts{{"", verdict() + cautions()}};
+    if (!rows_.empty()) {
+      Grid grid = agreement_grid(rows_);
+      grid.title.clear();
+      parts.push_back({"The paper", element("h3", "How far the paper reproduced") + to_html(grid)});
     }
-    std::string html = element("p", join(sentences, " "));
-    html += list_of(words.common);
-    if (!words.differences.rows.empty()) html += prose_table(words.differences);
-    return html + element("p", "Every estimator sees the same data sets. Estimators: " +
-                                   join(distinct(results, &EstimatorOutline::label), "; ") + ".");
-  }
-
-  static std::string tables(const Results& results) {
-    const Grid grid = results_grid(results);
-    const Grid full = results_grid(results, {.metrics = parse_metrics("all"), .mcse = true});
-    const bool lengthy = grid.rows.size() > 120;
-    return (lengthy ? folded(counted(grid.rows.size(), "row"), to_html(grid)) : to_html(grid)) +
-           folded("Every metric, with its Monte Carlo error", to_html(full));
+    if (!studies_.empty()) parts.push_back({"Rankings", rankings()});
+    return parts;
   }
 
   [[nodiscard]] std::string comparisons() const {
-    std::string html;
-    for (const Grid& grid : comparison_grids(rows_)) html += to_html(grid);
-    return html.empty() ? "" : folded("Beside the published values", html);
+    std::string text;
+    for (const Grid& grid : comparison_grids(rows_)) text += to_html(grid);
+    return text.empty() ? "" : folded("Beside the published values", text, Fold::closed);
   }
 
-  [[nodiscard]] std::string figures() const {
+  [[nodiscard]] Parts real_data() const {
+    Parts parts;
+    for (const DataResults& results : real_data_) {
+      parts.push_back(
+          {results.title,
+           element("h3", results.title) + to_html(data_summary_grid(results)) +
+               folded("The estimates", to_html(data_estimates_grid(results)), Fold::closed)});
+    }
+    return parts;
+  }
+
+  [[nodiscard]] Parts figures() const {
     const Figures all = make_figures(studies_, {.most_cell_pages = studies_.size() == 1 ? 3U : 1U});
-    std::string html = figures_html(all.of_paper);
-    for (std::size_t i = 0; i < studies_.size(); ++i)
-      html += of_study(i, figures_html(all.of_study[i]));
-    return html;
+    Parts parts{{"The paper's figures", html::figures(all.of_paper)}};
+    for (std::size_t i = 0; i < studies_.size(); ++i) {
+      parts.push_back(of_study(i, html::figures(all.of_study[i]), false, Fold::detail));
+    }
+    return parts;
   }
 
   [[nodiscard]] std::string failures() const {
-    std::string html;
+    std::string text;
     for (std::size_t i = 0; i < studies_.size(); ++i) {
       Grid grid = failure_grid(studies_[i]);
       grid.title = heading(i);
-      if (!grid.rows.empty()) html += prose_table(grid);
+      if (!grid.rows.empty()) text += html::prose_table(grid);
     }
-    if (html.empty()) return element("p", "No fit failed.");
+    if (text.empty()) return element("p", "No simulated fit failed.");
     return element(
                "p",
                "A failed fit is never redrawn. CF counts it as a miss, and the other metrics rest "
                "on the converged fits. 'geesim replay' repeats one with a trace.") +
-           html;
+           text;
   }
 
   [[nodiscard]] std::string provenance() const {
     Grid grid{.header = {{{"Study", "Seed", "Fits stored", "geesim", "Commit", "Numerics",
                            "File format"}}}};
+    std::string texts;
     for (std::size_t i = 0; i < studies_.size(); ++i) {
       const Provenance& made = studies_[i].provenance;
       const std::size_t fits = planned_fits(studies_[i]) - missing_fits(studies_[i]);
@@ -236,27 +258,27 @@ class Report {
           {{names_[i], std::to_string(studies_[i].seed), std::to_string(fits), made.program_version,
             made.program_commit, std::to_string(made.numerics_revision),
             std::to_string(made.format_version)}});
+      texts += folded("The text of " + names_[i],
+                      "<pre>" + escape_html(studies_[i].study_text) + "</pre>\n", Fold::detail);
     }
-    grid.notes = {fmt::format("This report was written by geesim {} ({}).", program_version(),
-                              program_commit())};
-    std::string html = to_html(grid);
-    for (std::size_t i = 0; i < studies_.size(); ++i) {
-      html += folded("The text of " + names_[i],
-                     "<pre>" + escape_html(studies_[i].study_text) + "</pre>\n");
-    }
-    return html;
+    return (studies_.empty() ? "" : to_html(grid)) + texts +
+           element("p", fmt::format("This report was written by geesim {} ({}).", program_version(),
+                                    program_commit()));
   }
 
   std::span<const Results> studies_;
+  std::span<const DataResults> real_data_;
   std::vector<std::string> names_;
   std::vector<ComparedRow> rows_;
+  std::vector<Leaders> leaders_;
   const ReportOptions& options_;
 };
 
 }  // namespace
 
-std::string html_report(std::span<const Results> studies, const ReportOptions& options) {
-  return Report(studies, options).page();
+std::string html_report(std::span<const Results> studies, std::span<const DataResults> real_data,
+                        const ReportOptions& options) {
+  return Report(studies, real_data, options).page();
 }
 
 }  // namespace geesim

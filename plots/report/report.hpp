@@ -4,6 +4,7 @@
 #include <string>
 
 #include "outputs/results.hpp"
+#include "outputs/tables/data_results.hpp"
 
 namespace geesim {
 
@@ -13,6 +14,7 @@ struct ReportOptions {
 };
 
 /// One HTML page that loads nothing and runs no script.
-std::string html_report(std::span<const Results> studies, const ReportOptions& options = {});
+std::string html_report(std::span<const Results> studies, std::span<const DataResults> real_data,
+                        const ReportOptions& options = {});
 
 }  // namespace geesim

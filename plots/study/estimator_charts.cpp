@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "metrics/ranking.hpp"
+#include "metrics/truth.hpp"
 #include "outputs/tables/labels.hpp"
 #include "plots/study/study_charts.hpp"
 #include "support/csv_writer.hpp"
@@ -13,6 +14,7 @@ namespace geesim {
 namespace {
 
 constexpr std::size_t most_zip_intervals = 100;
+constexpr const char* miss_colour = "#C8102E";
 
 /// A chart of one cell, with a facet for each estimator.
 Chart cell_chart(const StudyView& study, std::size_t position, const std::string& kind,
@@ -54,29 +56,31 @@ std::vector<RankedInterval> ranked_intervals(const CellResults& cell, std::size_
   return intervals;
 }
 
+Style dropped_style(double truth) {
+  return {truth == 0 ? dark_grey : miss_colour, Marker::cross, 1, 0.6};
+}
+
 Facet zip_facet(const StudyView& study, const CellResults& cell, std::size_t estimator,
                 std::size_t term) {
   const Metric& metric = find_metric("coverage");
   const Summary coverage = study.summary(cell, estimator, metric);
   Facet facet{.title = study.name_of(cell, estimator),
-              .y = linear_axis("Centile of |z|", {0, 100})};
+              .y = linear_axis("Centile of |t|", {0, 100})};
   if (std::isnan(coverage.value)) return facet;
   facet.title += " (" + format_of(study.results(), metric).value(coverage.value) + ")";
-  const std::string colour = study.style_of(cell.estimators[estimator]).colour;
   facet.series = {{{light_grey, Marker::none, 1, 0.7}},
-                  {{colour, Marker::none, 1, 0.7}},
-                  {{colour, Marker::cross, 1, 0.6}}};
+                  {{miss_colour, Marker::none, 1, 0.7}},
+                  {dropped_style(cell.outline.coefficients[term])}};
   const std::vector<RankedInterval> intervals = ranked_intervals(cell, estimator, term);
   for (const std::size_t rank : spread(intervals.size(), most_zip_intervals)) {
     const auto& [distance, replicate, fitted, covers] = intervals[rank];
-    const bool dropped = fitted.estimate == 0;
     const double reach = fitted.reach;
     Datum datum{fitted.estimate,
                 100.0 * static_cast<double>(rank + 1) / static_cast<double>(intervals.size()),
                 fitted.estimate - reach, fitted.estimate + reach};
     datum.cells = summary_cells(cell, coverage);
     datum.cells.insert(datum.cells.end(), {std::to_string(replicate), covers ? "1" : "0"});
-    facet.series[covers ? 0 : dropped ? 2 : 1].data.push_back(std::move(datum));
+    facet.series[!fitted.selected() ? 2 : covers ? 0 : 1].data.push_back(std::move(datum));
   }
   return facet;
 }
@@ -180,20 +184,21 @@ std::vector<Chart> zip_charts(const StudyView& study) {
     const CellResults& cell = study.results().cells[i];
     const std::vector<std::string>& terms = cell.outline.terms;
     const std::size_t term = std::find(terms.begin(), terms.end(), study.term()) - terms.begin();
-    if (term == terms.size() || cell.outline.coefficients[term] == 0) continue;
+    if (std::ranges::count(measured_terms(cell.outline), term) == 0) continue;
+    const double truth = cell.outline.coefficients[term];
     Chart chart = cell_chart(study, i, "zip", "Interval coverage");
     chart.caption =
-        "Fitted 95% intervals, ranked by z = (estimate − truth) / standard error, with the "
-        "coverage in parentheses. Those that miss have the method's colour, and should lie above "
-        "the dashed line. A dropped term is a miss, marked by a cross at 0. At most 100 evenly "
-        "ranked fits are drawn.";
+        "Fitted 95% intervals, ranked by the p-value of their t test of the truth, with the "
+        "coverage in parentheses. Those that miss should lie above the 95th centile. A dropped "
+        "term is a cross at 0. At most 100 evenly ranked fits are drawn.";
     chart.columns.insert(chart.columns.end(), {"replicate", "covers"});
     chart.legend = {{"holds the truth", {light_grey}, true},
-                    {"misses it", {}, true},
-                    {"term dropped", {.marker = Marker::cross, .size = 0.6}}};
+                    {"misses it", {miss_colour}, true},
+                    {"term dropped", dropped_style(truth)},
+                    {"the truth, and the 95th centile", guide_style(), true}};
     for (const std::size_t e : paper_order(cell))
       chart.facets.push_back(zip_facet(study, cell, e, term));
-    finish_zip_facets(study, cell, cell.outline.coefficients[term], chart.facets);
+    finish_zip_facets(study, cell, truth, chart.facets);
     charts.push_back(std::move(chart));
   }
   return charts;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "outputs/tables/labels.hpp"
 #include "plots/study/study_charts.hpp"
@@ -113,7 +114,7 @@ std::optional<Axis> factor_axis(const Results& results, std::size_t factor) {
       (ticks[ticks.size() / 2].position + ticks[(ticks.size() - 1) / 2].position) / 2;
   const bool geometric = extent.low > 0 && 2 * middle < std::sqrt(extent.low * extent.high) +
                                                             (extent.low + extent.high) / 2;
-  Axis axis = (geometric ? logarithmic_axis : linear_axis)(results.factors[factor], extent);
+  Axis axis = (geometric ? logarithmic_axis : linear_axis)(factor_words(results, factor), extent);
   if (ticks.size() <= 6) axis.ticks = std::move(ticks);
   return axis;
 }
@@ -125,18 +126,23 @@ struct Slice {
   bool named = false;  ///< The user asked for one of its cells.
 };
 
-std::vector<Slice> slices_along(const StudyView& study, std::size_t factor, std::size_t most) {
+/// Where a cell lies along the x axis.
+using Abscissa = std::function<double(const CellResults&)>;
+
+std::vector<Slice> slices_along(const StudyView& study, std::size_t factor, const Abscissa& x_of,
+                                std::size_t most) {
   const Results& results = study.results();
   std::vector<std::string> keys;
   std::vector<Slice> slices;
   const std::vector<std::size_t> named = study.cells(0);
   for (std::size_t i = 0; i < results.cells.size(); ++i) {
     const CellResults& cell = results.cells[i];
+    if (std::isnan(x_of(cell))) continue;
     std::vector<std::string> others = cell.outline.levels;
     others[factor].clear();
     const std::size_t position = position_in(keys, join(others, "\x1F"));
     if (position == slices.size()) slices.push_back({cell_label(results, cell, factor)});
-    slices[position].stops.push_back({number_of(cell.outline.levels[factor]), &cell});
+    slices[position].stops.push_back({x_of(cell), &cell});
     slices[position].named |= std::binary_search(named.begin(), named.end(), i);
   }
   if (named.empty()) {
@@ -148,6 +154,45 @@ std::vector<Slice> slices_along(const StudyView& study, std::size_t factor, std:
               [](const Stop& a, const Stop& b) { return a.x < b.x; });
   }
   return slices;
+}
+
+/// A line for each method along one factor, with a panel for each combination of the others.
+Chart chart_along(const StudyView& study, const Metric& metric, std::size_t factor,
+                  const Axis& axis, const Abscissa& x_of, const std::string& kind) {
+  const std::vector<Group> groups = groups_of(study);
+  const std::size_t most_slices =
+      std::max<std::size_t>(study.options().most_cell_panels / groups.size(), 1);
+  const std::vector<Slice> slices = slices_along(study, factor, x_of, most_slices);
+  std::size_t cells = 0;
+  for (const Slice& slice : slices) cells += slice.stops.size();
+  Chart chart =
+      study.chart(kind + "-" + study.results().factors[factor], study.label_of(metric), cells);
+  chart.caption = study.caption_of(metric) + " along a factor, with 95% Monte Carlo intervals.";
+  for (const Slice& slice : slices) {
+    for (const Group& group : groups) {
+      Facet facet = group_facet(study, metric, group, slice.stops, chart.legend);
+      facet.title =
+          slice.label + (slice.label.empty() || facet.title.empty() ? "" : ", ") + facet.title;
+      facet.x = axis;
+      chart.facets.push_back(std::move(facet));
+    }
+  }
+  share_metric_axis(study, metric, chart.facets);
+  chart.facets_across = groups.size() == 2 || chart.facets.size() == 4 ? 2 : 3;
+  chart.facet_height = chart.facets.size() > 6 ? 90 : 130;
+  return chart;
+}
+
+std::vector<Chart> charts_along_numbers(const StudyView& study, const Metric& metric,
+                                        const std::string& kind) {
+  std::vector<Chart> charts;
+  for (std::size_t f = 0; f < study.results().factors.size(); ++f) {
+    const auto level = [f](const CellResults& cell) { return number_of(cell.outline.levels[f]); };
+    if (const std::optional<Axis> axis = factor_axis(study.results(), f)) {
+      charts.push_back(chart_along(study, metric, f, *axis, level, kind));
+    }
+  }
+  return charts;
 }
 
 void make_steps(DataSeries& series) {
@@ -174,7 +219,8 @@ Facet levels_facet(const Results& results, const Axis& cells) {
     const double rise = many ? 2 / static_cast<double>(levels.size() - 1) : 1;
     const auto row_of = [&](std::size_t level) { return top + rise * static_cast<double>(level); };
     for (const std::size_t level : spread(levels.size(), many ? 2 : levels.size())) {
-      facet.y.ticks.push_back({row_of(level), level_label(results.factors[f], levels[level])});
+      facet.y.ticks.push_back(
+          {row_of(level), level_label(factor_words(results, f), levels[level])});
     }
     DataSeries& series = facet.series.emplace_back(DataSeries{{dark_grey, Marker::none, 1, 0.8}});
     for (const CellResults& cell : results.cells) {
@@ -191,33 +237,38 @@ Facet levels_facet(const Results& results, const Axis& cells) {
 }  // namespace
 
 std::vector<Chart> trend_charts(const StudyView& study, const Metric& metric) {
+  return charts_along_numbers(study, metric, "trend-" + metric.name);
+}
+
+std::vector<Chart> power_charts(const StudyView& study) {
   const Results& results = study.results();
-  const std::vector<Group> groups = groups_of(study);
-  const std::size_t most_slices =
-      std::max<std::size_t>(study.options().most_cell_panels / groups.size(), 1);
+  const Metric& metric = find_metric("rejection");
+  const auto truth = [&](const CellResults& cell) {
+    return true_value(cell.outline, study.term());
+  };
+  Extent truths;
+  for (const CellResults& cell : results.cells) truths.add(truth(cell));
+  const Axis axis = linear_axis("True value of " + coefficient_label(study.term()).text, truths);
+  const auto varies = [](const Slice& slice) {
+    return slice.stops.front().x < slice.stops.back().x;
+  };
   std::vector<Chart> charts;
   for (std::size_t f = 0; f < results.factors.size(); ++f) {
-    const std::optional<Axis> axis = factor_axis(results, f);
-    if (!axis) continue;
-    const std::vector<Slice> slices = slices_along(study, f, most_slices);
-    std::size_t cells = 0;
-    for (const Slice& slice : slices) cells += slice.stops.size();
-    Chart chart = study.chart("trend-" + metric.name + "-" + results.factors[f],
-                              study.label_of(metric), cells);
-    chart.caption = study.caption_of(metric) + " along a factor, with 95% Monte Carlo intervals.";
-    for (const Slice& slice : slices) {
-      for (const Group& group : groups) {
-        Facet facet = group_facet(study, metric, group, slice.stops, chart.legend);
-        facet.title =
-            slice.label + (slice.label.empty() || facet.title.empty() ? "" : ", ") + facet.title;
-        facet.x = *axis;
-        chart.facets.push_back(std::move(facet));
-      }
-    }
-    share_metric_axis(study, metric, chart.facets);
-    chart.facets_across = groups.size() == 2 || chart.facets.size() == 4 ? 2 : 3;
-    chart.facet_height = chart.facets.size() > 6 ? 90 : 130;
-    charts.push_back(std::move(chart));
+    if (std::ranges::none_of(slices_along(study, f, truth, results.cells.size()), varies)) continue;
+    charts.push_back(chart_along(study, metric, f, axis, truth, "power"));
+  }
+  const bool is_reported = std::ranges::count(reported_terms(results), study.term()) > 0;
+  if (charts.empty() && is_reported) charts = charts_along_numbers(study, metric, "power");
+  const auto is_null = [&](const CellResults& cell) { return truth(cell) == 0; };
+  for (Chart& chart : charts) {
+    chart.caption =
+        "The share of converged fits that reject zero, with 95% Monte Carlo intervals. Where the "
+        "true value is zero it is the type I error, and should lie on the dashed line; elsewhere "
+        "it is the power. A fit that drops the term does not reject.";
+    chart.legend.push_back({"nominal level, 0.05", guide_style(), true});
+    if (is_reported || std::ranges::none_of(results.cells, is_null)) continue;
+    chart.footnote += chart.footnote.empty() ? "" : " ";
+    chart.footnote += "For the type I error, name the term under 'report' or --report.";
   }
   return charts;
 }

@@ -14,8 +14,8 @@
 namespace geesim {
 namespace {
 
-const std::string kind_names[] = {"efficiency",  "published", "lollipop", "trend",
-                                  "nested-loop", "zip",       "selection"};
+const std::string kind_names[] = {"efficiency", "published",   "power", "lollipop",
+                                  "trend",      "nested-loop", "zip",   "selection"};
 
 /// Letters, digits, "_" and "-" only, so that it is safe in any file system, shell and script.
 std::string file_stem(const std::string& name) {
@@ -110,6 +110,7 @@ Figures make_figures(std::span<const Results> studies, const FigureOptions& opti
   const std::vector<std::string> names = distinct_names(studies);
   for (std::size_t i = 0; i < studies.size(); ++i) {
     const StudyView study(studies[i], names[i], palette, options);
+    collector.add(FigureKind::power, [&] { return power_charts(study); });
     for (const Metric* metric : study.metrics()) {
       collector.add(FigureKind::lollipop, [&] { return lollipop_charts(study, *metric); });
       collector.add(FigureKind::trend, [&] { return trend_charts(study, *metric); });

@@ -12,7 +12,16 @@
 
 namespace geesim {
 
-enum class FigureKind { efficiency, published, lollipop, trend, nested_loop, zip, selection };
+enum class FigureKind {
+  efficiency,
+  published,
+  power,
+  lollipop,
+  trend,
+  nested_loop,
+  zip,
+  selection
+};
 
 /// From "zip,lollipop". Throws an InputError that lists the names.
 std::vector<FigureKind> parse_figure_kinds(std::string_view names);

@@ -15,6 +15,10 @@ std::vector<Chart> lollipop_charts(const StudyView& study, const Metric& metric)
 /// A metric along each factor whose levels are numbers.
 std::vector<Chart> trend_charts(const StudyView& study, const Metric& metric);
 
+/// The rate of rejection against the true coefficient, along each factor that varies it. If none
+/// does, that of a reported term along each factor whose levels are numbers.
+std::vector<Chart> power_charts(const StudyView& study);
+
 /// A metric over every cell of two or more crossed factors.
 std::vector<Chart> nested_loop_charts(const StudyView& study, const Metric& metric);
 

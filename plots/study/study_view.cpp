@@ -18,14 +18,24 @@ bool multiplies(const Metric& metric) {
   return metric.kind == Metric::Kind::error || metric.kind == Metric::Kind::ratio;
 }
 
-std::string chosen_term(const Results& results, const std::string& wanted) {
-  const std::vector<std::string> terms = measured_terms(results);
-  if (wanted.empty()) {
-    if (terms.empty()) return "";
-    return reported_terms(results).empty() && terms.size() > 1 && terms.front() == "intercept"
-               ? terms[1]
-               : terms.front();
+/// By default a reported term if there is one, and one that the study varies if there is one.
+std::string default_term(const Results& results) {
+  std::vector<std::string> terms = reported_terms(results);
+  if (terms.empty()) {
+    terms = measured_terms(results);
+    if (terms.size() > 1) std::erase(terms, "intercept");
   }
+  for (const std::string& term : terms) {
+    Extent truths;
+    for (const CellResults& cell : results.cells) truths.add(true_value(cell.outline, term));
+    if (truths.low < truths.high) return term;
+  }
+  return terms.empty() ? "" : terms.front();
+}
+
+std::string chosen_term(const Results& results, const std::string& wanted) {
+  if (wanted.empty()) return default_term(results);
+  const std::vector<std::string> terms = measured_terms(results);
   if (std::count(terms.begin(), terms.end(), wanted) > 0) return wanted;
   throw InputError(
       fmt::format("--term: '{}' is not among the non-zero or reported coefficients of {}: {}. "
@@ -62,7 +72,7 @@ Datum estimate_at(double x, const Metric& metric, double value, double mcse) {
   const double reach = nominal_z * mcse;
   Datum datum{.x = x, .y = value, .y_low = value - reach, .y_high = value + reach};
   if (multiplies(metric) && value > 0) datum.y_low = value / (1 + reach / value);
-  if (metric.best != Metric::Best::zero && datum.y_low < 0) datum.y_low = 0;
+  if (!metric.is_signed() && datum.y_low < 0) datum.y_low = 0;
   if (metric.kind == Metric::Kind::share && datum.y_high > 1) datum.y_high = 1;
   return datum;
 }
@@ -76,7 +86,8 @@ Datum transposed(Datum datum) {
 
 std::optional<double> reference_value(const Metric& metric) {
   if (metric.best == Metric::Best::nominal) return nominal_level;
-  if (metric.best == Metric::Best::zero) return 0;
+  if (metric.name == "rejection") return nominal_size;
+  if (metric.is_signed()) return 0;
   if (metric.kind == Metric::Kind::ratio) return 1;
   return std::nullopt;
 }
@@ -95,7 +106,10 @@ Axis metric_axis(std::string label, const Metric& metric, std::span<const Facet>
   if (multiplies(metric) && intervals.low > 0 && intervals.high > 10 * intervals.low) {
     return logarithmic_axis(std::move(label), intervals);
   }
-  if (metric.kind == Metric::Kind::share && !reference) intervals = {0, 1};
+  const bool is_fraction =
+      metric.kind == Metric::Kind::share || metric.kind == Metric::Kind::proportion;
+  if (is_fraction && !reference) intervals = {0, 1};
+  if (is_fraction && metric.best != Metric::Best::nominal) intervals.add(0);
   if (!reference) intervals.add(0);
   return linear_axis(std::move(label), intervals);
 }
@@ -146,7 +160,7 @@ std::string StudyView::label_of(const Metric& metric) const {
 }
 
 std::string StudyView::caption_of(const Metric& metric) const {
-  return label_of(metric) + " (" + metric.meaning + ")";
+  return label_of(metric) + " (" + meaning_of(metric, results_) + ")";
 }
 
 std::string StudyView::name_of(const CellResults& cell, std::size_t estimator) const {

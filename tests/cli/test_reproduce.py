@@ -4,27 +4,40 @@ import re
 import subprocess
 from pathlib import Path
 
-from harness import GEESIM, ROOT
+from harness import GEESIM, ROOT, yeast_file
 from sample_results import needs
 
 
-def reproduce(*arguments):
-    environment = {**os.environ, "GEESIM": str(GEESIM), "GEESIM_YEAST": "absent.csv"}
+def reproduce(*arguments, yeast="absent.csv"):
+    environment = {**os.environ, "GEESIM": str(GEESIM), "GEESIM_YEAST": str(yeast)}
     return subprocess.run([ROOT / "scripts/reproduce", *arguments], env=environment,
                           capture_output=True, text=True)
 
 
+def places_in(done):
+    return dict(re.findall(r"^(Figures|Report|Tables): +([^,\n]*)", done.stdout, re.M))
+
+
 @needs("gnuplot")
-def test_it_prints_the_tables_says_where_things_are_and_can_run_again():
+def test_it_ends_with_one_screen_of_the_verdict_and_the_places_and_can_run_again():
     first, second = (reproduce("-o", "my results", "--replicates", "2") for _ in range(2))
     assert (first.returncode, second.returncode) == (0, 0), first.stderr + second.stderr
     assert first.stdout == second.stdout
-    assert re.findall(r"^Table (\d):", first.stdout, re.M) == list("123456")
+    assert len(first.stdout.splitlines()) <= 24
     assert re.search(r"CF within three.* of 216 .* of 216 ", first.stdout)
-    assert "PGEE" in first.stderr
-    places = dict(re.findall(r"^(Figures|Report): +(.*)", first.stdout, re.M))
+    assert "PGEE" in first.stdout
+    places = places_in(first)
+    assert re.findall(r"^Table (\d):", Path(places["Tables"]).read_text(), re.M) == list("123456")
     assert (Path(places["Figures"]) / "relative-efficiency-EF-auto.svg").is_file()
     assert "<img " in Path(places["Report"]).read_text()
+
+
+@needs("gnuplot")
+def test_table_7_joins_the_verdict_and_the_report():
+    done = reproduce("-o", "out", "--replicates", "2", yeast=yeast_file())
+    assert done.returncode == 0, done.stderr
+    assert len(done.stdout.splitlines()) <= 24 and "Table 7: the fits select" in done.stdout
+    assert "<h3>Table 7</h3>" in Path(places_in(done)["Report"]).read_text()
 
 
 def test_an_unknown_option_is_refused_before_any_work():

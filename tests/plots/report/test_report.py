@@ -7,8 +7,9 @@ import subprocess
 from html.parser import HTMLParser
 from pathlib import Path
 
-from harness import geesim
-from sample_results import (HOSTILE, HOSTILE_TITLE, needs, paper_result, partial_result, result)
+from harness import ROOT, csv_rows, geesim
+from sample_results import (HOSTILE, HOSTILE_TITLE, needs, paper_result, partial_result, result,
+                            tidy)
 
 pytestmark = needs("gnuplot")
 
@@ -42,6 +43,41 @@ def test_it_opens_with_the_findings_and_agrees_with_compare():
     for start in ("CF within three", "MMSPE at most"):
         share = re.search(start + r".*?(\d+ of 36 \(.*?\))", summary)[1]
         assert share in page.text[:page.text.index("Which estimators lead")]
+
+
+def test_the_contents_lead_to_every_section_and_long_tables_are_folded():
+    page = Page(result("one-cell"), paper_result(1), "--no-figures")
+    targets = re.findall(r'<(?:section|div) id="(.*?)"', page.source)
+    assert [address[1:] for address in page.addresses if address[0] == "#"] == targets
+    assert len(set(targets)) == len(targets) > 8
+    assert page.source.count("<details><summary>The main table") == 1
+
+
+def test_the_verdict_gives_the_type_1_error_and_the_power():
+    page = Page(result("power"))
+    rates = {True: [], False: []}
+    for row in tidy(result("power")):
+        if (row["metric"], row["term"]) == ("rejection", "x2"):
+            rates[row["effect"] == "none"].append(float(row["value"]))
+    size, power = (f"{min(rates[null]):.2f} to {max(rates[null]):.2f}" for null in (True, False))
+    assert re.search(f"Test of β2: the type I error is {size}, .*the power is {power}", page.text)
+    assert "Rejection of β2" in re.search('<img alt="(.*?)"', page.source)[1]
+
+
+def test_a_study_of_real_data_has_its_section_alone_or_beside_simulations():
+    Path("trial.yaml").write_text(json.dumps({
+        "data": {"file": str(ROOT / "examples/trial.csv"), "response": "score",
+                 "subject": "patient", "time": "week"},
+        "estimators": [{"method": "gee", "label": '<b>"a", b'}, {"method": "rtgee"}]}))
+    geesim("run", "trial.yaml", "-o", "trial.csv")
+    saved = csv_rows(Path("trial.csv").read_text())
+    estimates = [f"{float(row['value']):.3f}" for row in saved
+                 if (row["metric"], row["term"]) == ("estimate", "intercept")]
+    for others in ([], [result("one-cell")]):
+        page = Page("trial.csv", *others)
+        assert ["intercept", *estimates] in page.rows("data")
+        assert "b" not in page.tags and '<b>"a", b' in page.text and "img" in page.tags
+    assert "table of fits" in geesim("report", ROOT / "examples/trial.csv", status=2).stderr
 
 
 def test_the_robust_method_leads_where_half_the_cells_have_gross_outliers():
@@ -101,5 +137,5 @@ def test_in_a_browser_it_requests_nothing_and_fits_a_desktop_and_a_phone():
     images = page.source.count("<img ")
     assert images > 20
     sound = {"overflow": 0, "outside": 0, "overlapping": 0, "images": images, "broken": 0,
-             "requests": []}
+             "requests": [], "answer_on_first_screen": True}
     assert measures == {"1280": sound, "360": sound}

@@ -180,6 +180,28 @@ def test_the_zip_and_selection_figures_add_up_to_the_metrics():
         assert dropped == pytest.approx(values[estimator, "c", ""])
 
 
+def test_the_power_curve_has_the_rejection_rates_at_the_true_values_and_marks_the_level():
+    [figure] = plot(result("power"), "--figures", "power")
+    sizes = {"none": 0, "small": 0.3, "large": 0.6}
+    assert {(row["estimator"], float(row["x"]), row["y"]) for row in data_of(figure)} == {
+        (row["estimator"], sizes[row["effect"]], row["value"]) for row in tidy(result("power"))
+        if (row["metric"], row["term"]) == ("rejection", "x2")}
+    assert {"nominal level, 0.05", "True value of β2"} <= set(texts_of(figure))
+    script = figure.with_suffix(".gp").read_text()
+    low, high = map(float, re.search(r"set yrange \[(.*?):(.*?)\]", script).groups())
+    height = float(re.search(r"set arrow from graph [\d.]+,([\d.]+)", script)[1])
+    assert low + height * (high - low) == pytest.approx(0.05, abs=1e-4)
+    [along_subjects] = plot(result("plain"), "--figures", "power", "--report", "x4")
+    assert {row["x"] for row in data_of(along_subjects)} == {"20", "40", "80"}
+
+
+def test_the_zip_legend_has_the_colours_of_the_intervals():
+    [figure] = plot(result("power"), "--figures", "zip", "--cells", 1)
+    legend, panels = figure.with_suffix(".gp").read_text().split("# Panel 1")
+    assert {"holds the truth", "misses it", "term dropped"} <= set(texts_of(figure))
+    assert set(re.findall("'#.{6}'", panels)) <= set(re.findall("'#.{6}'", legend))
+
+
 def test_labels_stay_text_and_saved_scripts_redraw_the_same_figures():
     figures = plot(result("hostile"), "--metrics", "cf", "--cells", 1)
     assert len(figures) == 5
