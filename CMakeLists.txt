@@ -17,16 +17,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-find_package(Boost 1.74 REQUIRED)
-find_package(CLI11 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(fmt REQUIRED)
-find_package(HDF5 REQUIRED COMPONENTS C)
-find_package(nlohmann_json REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(yaml-cpp REQUIRED)
-find_package(ZLIB REQUIRED)
-
+include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
 
 # A layer includes only the layers above it in this list.
@@ -36,7 +27,7 @@ geesim_layer(families   OPTIMISE 2 USES numerics)
 geesim_layer(panel      OPTIMISE 2 USES families)
 geesim_layer(estimators OPTIMISE 2 USES panel      NEEDS Eigen3::Eigen)
 geesim_layer(metrics    OPTIMISE 2 USES numerics)
-geesim_layer(scenarios  OPTIMISE 2 USES estimators metrics NEEDS Eigen3::Eigen Boost::headers yaml-cpp)
+geesim_layer(scenarios  OPTIMISE 2 USES estimators metrics NEEDS Eigen3::Eigen Boost::headers yaml-cpp::yaml-cpp)
 geesim_layer(engine     OPTIMISE 2 USES scenarios  NEEDS OpenMP::OpenMP_CXX)
 geesim_layer(outputs    OPTIMISE 1 USES engine     NEEDS hdf5::hdf5 ZLIB::ZLIB)
 geesim_layer(runs       OPTIMISE 1 USES outputs    NEEDS nlohmann_json::nlohmann_json)
@@ -45,6 +36,9 @@ geesim_layer(slurm      OPTIMISE 1 USES runs)
 geesim_layer(analysis   OPTIMISE 1 USES plots      NEEDS OpenMP::OpenMP_CXX nlohmann_json::nlohmann_json)
 geesim_layer(cli        OPTIMISE 0 USES analysis slurm NEEDS CLI11::CLI11 nlohmann_json::nlohmann_json)
 
+# A CPU with a fused multiply-add, or -march=native, must draw the same data as any other.
+target_compile_options(geesim_scenarios PRIVATE -ffp-contract=off)
+
 include(cmake/generated.cmake)
 include(cmake/kernels.cmake)
 
@@ -52,6 +46,7 @@ add_executable(geesim cli/main/main.cpp)
 target_link_libraries(geesim PRIVATE geesim_cli)
 
 include(cmake/install.cmake)
+include(cmake/static.cmake)
 
 if(GEESIM_TESTS)
   enable_testing()

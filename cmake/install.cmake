@@ -28,12 +28,13 @@ install(EXPORT geesim NAMESPACE geesim:: FILE geesim-config.cmake DESTINATION ${
 install(FILES ${PROJECT_BINARY_DIR}/geesim-config-version.cmake DESTINATION ${package_folder})
 
 # The program holds its studies and adapters itself. These copies are for people to read.
-install(DIRECTORY adapters examples DESTINATION ${CMAKE_INSTALL_DATADIR}/geesim
+install(DIRECTORY adapters examples DESTINATION ${CMAKE_INSTALL_DATADIR}/geesim COMPONENT documents
   REGEX "/(__pycache__|build|results)$" EXCLUDE)
-install(DIRECTORY scenarios/paper scenarios/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/geesim/studies)
-install(DIRECTORY docs TYPE DOC)
-install(FILES CITATION.cff README.md TYPE DOC)
-install(FILES LICENSE TYPE DOC RENAME copyright)
+install(DIRECTORY scenarios/paper scenarios/examples
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/geesim/studies COMPONENT documents)
+install(DIRECTORY docs TYPE DOC COMPONENT documents)
+install(FILES CITATION.cff README.md TYPE DOC COMPONENT documents)
+install(FILES LICENSE TYPE DOC RENAME copyright COMPONENT documents)
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR DEB)

@@ -21,11 +21,19 @@ foreach(layer IN LISTS layers)
 endforeach()
 
 # tests/**/test_*.py: the built program, used as people use it.
+set(program $<TARGET_FILE:geesim>)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
+  file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/geesim-emulated
+    CONTENT "#!/bin/sh\nexec '${emulator}' '${program}' \"$@\"\n"
+    FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+  set(program ${PROJECT_BINARY_DIR}/geesim-emulated)
+endif()
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${script})
   add_test(NAME ${name}
     COMMAND ${GEESIM_PYTHON} -B -m pytest -q -p no:cacheprovider ${script}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT GEESIM=$<TARGET_FILE:geesim> TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT GEESIM=${program} TIMEOUT 900)
 endforeach()
