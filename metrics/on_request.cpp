@@ -44,6 +44,7 @@ Estimate relative_precision(const RecordSource& records, std::size_t estimator,
   Estimate gain = ratio_of_means([](const Outcome& fit) { return fit.squared_error; },
                                  deviations[0], deviations[1]);
   gain.value -= 1;
+  if (gain.replicates < 3) gain.mcse = not_available;  // Two deviations are always equal.
   return gain;
 }
 

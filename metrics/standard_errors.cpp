@@ -29,10 +29,16 @@ Estimate StandardErrors::model_se() const {
 }
 
 // For normal estimates that are independent of their standard errors, the error tends to that of
-// Morris, White and Crowther (2019, Table 6). This one holds under heavy tails too.
+// Morris, White and Crowther (2019, Table 6). This one holds under heavy tails too. Its term of
+// the second order is that of a sample variance, 2σ⁴ / n(n − 1), without which two fits would seem
+// exact.
 Estimate StandardErrors::se_error() const {
   if (!(sd_ > 0)) return {.replicates = estimates_.count()};
-  return {model_se_ / sd_ - 1, se_error_influences_.mean().mcse, estimates_.count()};
+  const double ratio = model_se_ / sd_;
+  const auto n = static_cast<double>(estimates_.count());
+  const double second_order = ratio / std::sqrt(2 * n * (n - 1));
+  return {ratio - 1, std::hypot(se_error_influences_.mean().mcse, second_order),
+          estimates_.count()};
 }
 
 double StandardErrors::model_se_influence(const TermFit& fit) const {

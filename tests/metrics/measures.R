@@ -37,9 +37,10 @@ of_standard_errors <- function(d) {
   ratio <- model_se / sd(d$estimate)
   squares <- (d$estimate - mean(d$estimate))^2
   ratio_of <- function(m) sqrt(m[1] / (m[2] + var(d$estimate) - mean(squares)))
+  first_order <- delta_mcse(ratio_of, cbind(d$se^2, squares))
   rbind(
     measure("model_se", model_se, sqrt(var(d$se^2) / (4 * n * model_se^2)), n),
-    measure("se_error", ratio - 1, delta_mcse(ratio_of, cbind(d$se^2, squares)), n,
+    measure("se_error", ratio - 1, sqrt(first_order^2 + ratio^2 / (2 * n * (n - 1))), n,
             ratio * sqrt(var(d$se^2) / (4 * n * model_se^4) + 1 / (2 * (n - 1)))),
     share_of("be_coverage", abs(d$estimate - mean(d$estimate)) <= reach),
     mean_of("interval_length", 2 * reach)

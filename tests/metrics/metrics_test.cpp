@@ -219,6 +219,13 @@ TEST_CASE("a dropped term is the point 0, and has no standard error to judge") {
   CHECK(found["overfit"].value == 0.25);
 }
 
+TEST_CASE("two fits leave the error of the standard errors most uncertain") {
+  Trial trial;
+  for (const double estimate : {0.9, 1.1}) trial.add(0, {{0, estimate, 0.1}});
+  auto found = trial.summaries();
+  CHECK(found["se_error x1"].mcse >= (found["se_error x1"].value + 1) / 2);
+}
+
 // R's pbinom(82:83, 100, 0.9) is 0.010 and 0.021, and 84 gives 0.040. From 11 hits at a rate of
 // 0.05 the upper tail is 0.011, and from 10 it is 0.028.
 TEST_CASE("a share clearly differs from a rate where the binomial tail is small") {
