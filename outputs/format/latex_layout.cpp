@@ -39,14 +39,16 @@ double width_with_padding(std::span<const double> widths, const TypeSize& size) 
          2 * size.padding * static_cast<double>(widths.size());
 }
 
-/// The width of each column if nothing wraps or, with `wrap_headings`, if only the headings do.
-std::vector<double> natural_widths(const Grid& grid, const TypeSize& size, bool wrap_headings) {
+enum class Wrapping { none, headings, labels };
+
+/// The width of each column if that much of the grid wraps between its words.
+std::vector<double> natural_widths(const Grid& grid, const TypeSize& size, Wrapping wrapping) {
   std::vector<double> widths;
-  const auto make_room = [&](const GridRow& row, bool spanning, bool by_word) {
+  const auto make_room = [&](const GridRow& row, bool spanning, auto may_wrap) {
     for (const auto& [cell, column] : placed(row)) {
       widths.resize(std::max(widths.size(), column + cell.span));
       if ((cell.span > 1) != spanning) continue;
-      double needed = by_word ? 0 : cell_width(cell);
+      double needed = may_wrap(column) ? 0 : cell_width(cell);
       for (const std::string& word : split(cell.text, ' ')) {
         needed = std::max(needed, typeset_width(word));
       }
@@ -55,20 +57,27 @@ std::vector<double> natural_widths(const Grid& grid, const TypeSize& size, bool 
       for (double& width : own) width += std::max(lacking, 0.0) / static_cast<double>(own.size());
     }
   };
+  const auto heading_wraps = [&](std::size_t) { return wrapping != Wrapping::none; };
+  const auto label_wraps = [&](std::size_t column) {
+    return wrapping == Wrapping::labels && column < grid.label_columns;
+  };
   for (const bool spanning : {false, true}) {
-    for (const GridRow& row : grid.header) make_room(row, spanning, wrap_headings);
-    for (const GridRow& row : grid.rows) make_room(row, spanning, false);
+    for (const GridRow& row : grid.header) make_room(row, spanning, heading_wraps);
+    for (const GridRow& row : grid.rows) make_room(row, spanning, label_wraps);
   }
   return widths;
 }
 
-/// Narrows the widest columns until all fit the room.
-void squeeze(std::span<double> widths, double room, const TypeSize& size) {
+/// Narrows the widest columns until all fit the room, but none below its floor, if it has one.
+void squeeze(std::span<double> widths, double room, const TypeSize& size,
+             std::span<const double> floors = {}) {
   constexpr double narrowest = 1.1;
   double most = size.line;
   while (most > narrowest && width_with_padding(widths, size) > room) {
     most -= 0.1;
-    for (double& width : widths) width = std::min(width, most);
+    for (std::size_t k = 0; k < widths.size(); ++k) {
+      widths[k] = std::min(widths[k], k < floors.size() ? std::max(most, floors[k]) : most);
+    }
   }
 }
 
@@ -164,21 +173,27 @@ double LatexPanel::height(const GridRow& row, const TypeSize& size) const {
 
 LatexLayout latex_layout(const Grid& grid) {
   for (const TypeSize& size : type_sizes) {
-    for (const bool wrap_headings : {false, true}) {
-      const std::vector<double> widths = natural_widths(grid, size, wrap_headings);
+    for (const Wrapping wrapping : {Wrapping::none, Wrapping::headings}) {
+      const std::vector<double> widths = natural_widths(grid, size, wrapping);
       if (widths.empty()) return {size};
       if (width_with_padding(widths, size) > size.line) continue;
       return {size, {panel_of(grid, widths, 0, widths.size())}};
     }
   }
-  // The labels give way to the values, down to this share of the line; then the values are split.
-  constexpr double labels_share = 0.55;
+  // The labels wrap if that lets the values fit, or else as far as leaves the values a fair part
+  // of the line. Their words break only if the values would have next to nothing.
+  constexpr double usual_share = 0.6;
+  constexpr double greatest_share = 0.72;
   const TypeSize& size = type_sizes[1];
-  std::vector<double> widths = natural_widths(grid, size, true);
+  std::vector<double> widths = natural_widths(grid, size, Wrapping::headings);
+  const std::vector<double> words = natural_widths(grid, size, Wrapping::labels);
   const std::span<double> labels =
       std::span(widths).first(std::min(grid.label_columns, widths.size()));
-  const double values = width_with_padding(std::span(widths).subspan(labels.size()), size);
-  squeeze(labels, std::max(size.line - values, labels_share * size.line), size);
+  const double spare =
+      size.line - width_with_padding(std::span(widths).subspan(labels.size()), size);
+  const bool can_fit = width_with_padding(std::span(words).first(labels.size()), size) <= spare;
+  squeeze(labels, can_fit ? spare : std::max(spare, usual_share * size.line), size, words);
+  squeeze(labels, std::max(spare, greatest_share * size.line), size);
   const double room = size.line - width_with_padding(labels, size);
   for (std::size_t k = labels.size(); k < widths.size(); ++k) squeeze({&widths[k], 1}, room, size);
 

@@ -25,7 +25,7 @@ std::string unquoted(std::string_view cell) {
 DataResults::Column& column_for(const std::vector<std::string>& cells, DataResults& results) {
   std::vector<DataResults::Column>& all = results.estimators;
   if (all.empty() || all.back().label != cells[0] || all.back().correlation != cells[2]) {
-    all.push_back({cells[0], cells[1], cells[2]});
+    all.push_back({cells[0], cells[2]});
   }
   return all.back();
 }
@@ -41,9 +41,14 @@ DataResults::Value DataResults::Column::summary(const std::string& metric) const
   return found == summaries.end() ? Value{} : found->second;
 }
 
+std::string DataResults::Column::display() const {
+  std::vector<std::string> pieces = split(label, '/');
+  if (pieces.size() > 1) std::erase(pieces, correlation);
+  return join(pieces, "/");
+}
+
 std::string DataResults::Column::name() const {
-  const bool says_correlation = label.find(correlation) != std::string::npos;
-  return says_correlation ? label : label + ", " + correlation_label(correlation).text;
+  return correlation.empty() ? label : display() + ", " + correlation_label(correlation).text;
 }
 
 DataResults load_data_results(const std::string& path) {
@@ -121,10 +126,10 @@ Grid data_estimates_grid(const DataResults& results) {
   Grid grid{.header = {{{""}}, {{"Term"}}}};
   for (std::size_t k = 0; k < results.estimators.size(); ++k) {
     const DataResults::Column& column = results.estimators[k];
-    if (k > 0 && column.label == results.estimators[k - 1].label) {
+    if (k > 0 && column.display() == results.estimators[k - 1].display()) {
       ++grid.header[0].cells.back().span;
     } else {
-      grid.header[0].cells.emplace_back(column.label);
+      grid.header[0].cells.emplace_back(column.display());
     }
     grid.header[1].cells.push_back(correlation_label(column.correlation));
   }

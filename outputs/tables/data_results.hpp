@@ -17,12 +17,13 @@ struct DataResults {
   };
   struct Column {
     std::string label;
-    std::string method;
     std::string correlation;
     std::map<std::string, Value> summaries;  ///< By metric: "mse_cv".
     std::map<std::string, Value> estimates;  ///< By term.
 
     [[nodiscard]] Value summary(const std::string& metric) const;
+    /// The label without its correlation.
+    [[nodiscard]] std::string display() const;
     /// "RTGEE, EXC".
     [[nodiscard]] std::string name() const;
   };

@@ -223,7 +223,12 @@ std::string reference_name(const Results& results) {
     const std::vector<std::string>& references = cell.outline.references;
     for (const EstimatorOutline& estimator : cell.estimators) {
       if (std::ranges::count(references, estimator.label) == 0) continue;
-      position_in(names, references.size() == 1 ? estimator.label : estimator.display);
+      const auto is_mere_namesake = [&](const EstimatorOutline& other) {
+        return other.display == estimator.display &&
+               std::ranges::count(references, other.label) == 0;
+      };
+      const bool ambiguous = std::ranges::any_of(cell.estimators, is_mere_namesake);
+      position_in(names, ambiguous ? estimator.label : estimator.display);
     }
   }
   return names.empty() ? "SGEE" : join(names, " or ");

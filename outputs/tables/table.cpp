@@ -59,7 +59,19 @@ std::vector<Column> columns_of(const Results& results, const TableOptions& optio
   return columns;
 }
 
-std::vector<std::string> label_headings(const Results& results, bool in_words) {
+/// In words, a working correlation that all estimators share is told below the table.
+std::optional<std::string> shared_correlation(const Results& results, const TableOptions& options) {
+  const std::string& first = results.cells.front().estimators.front().correlation;
+  for (const CellResults& cell : results.cells) {
+    for (const EstimatorOutline& estimator : cell.estimators) {
+      if (!options.in_words || estimator.correlation != first) return std::nullopt;
+    }
+  }
+  return first;
+}
+
+std::vector<std::string> label_headings(const Results& results, const TableOptions& options) {
+  const bool in_words = options.in_words;
   std::vector<std::string> headings = results.factors;
   for (std::size_t f = 0; in_words && f < headings.size(); ++f) {
     headings[f] = factor_words(results, f);
@@ -68,7 +80,8 @@ std::vector<std::string> label_headings(const Results& results, bool in_words) {
     if (headings[f].size() > 2)
       first = static_cast<char>(std::toupper(static_cast<unsigned char>(first)));
   }
-  headings.emplace_back(in_words && !results.published ? "Correlation" : "R");
+  if (!shared_correlation(results, options))
+    headings.emplace_back(in_words && !results.published ? "Correlation" : "R");
   if (Settings(results).tuning_varies) headings.emplace_back("Tuning");
   headings.emplace_back("Method");
   return headings;
@@ -114,6 +127,10 @@ std::vector<std::string> notes_of(const Results& results, const TableOptions& op
   std::vector<std::string> notes;
   if (std::string partial = partial_notice(results); !partial.empty()) notes.push_back(partial);
   std::vector<std::string> legend{replicates_note(results)};
+  if (const std::string shared = shared_correlation(results, options).value_or("");
+      !shared.empty()) {
+    legend.push_back("Working correlation: " + shared + ".");
+  }
   if (options.mcse) legend.emplace_back("Monte Carlo standard errors are in parentheses.");
   std::vector<std::string> terms;
   for (const auto& [metric, term, format] : columns) {
@@ -192,8 +209,9 @@ void blank_repeats(std::vector<GridRow>& rows, std::size_t columns, std::size_t 
 }
 
 Grid results_grid(const Results& results, const TableOptions& options) {
+  const bool shows_correlation = !shared_correlation(results, options);
   const bool shows_tuning = Settings(results).tuning_varies;
-  const std::vector<std::string> labels = label_headings(results, options.in_words);
+  const std::vector<std::string> labels = label_headings(results, options);
   const std::vector<Column> columns = columns_of(results, options);
   Grid grid{.title = options.caption.empty() ? title_of(results) : options.caption,
             .header = header_of(labels, columns),
@@ -206,7 +224,7 @@ Grid results_grid(const Results& results, const TableOptions& options) {
     most_estimators = std::max(most_estimators, cell.estimators.size());
     for (const std::size_t e : paper_order(cell)) {
       GridRow row{{cell.outline.levels.begin(), cell.outline.levels.end()}};
-      row.cells.push_back(correlation_label(cell.estimators[e].correlation));
+      if (shows_correlation) row.cells.push_back(correlation_label(cell.estimators[e].correlation));
       if (shows_tuning) row.cells.emplace_back(cell.estimators[e].tuning);
       row.cells.emplace_back(method_label(cell, e));
       for (const auto& [metric, term, format] : columns) {

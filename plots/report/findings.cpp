@@ -95,7 +95,7 @@ struct Podium {
   [[nodiscard]] std::string sentence(const std::string& subject) const {
     constexpr std::size_t longest = 120;
     if (is_level) return subject + ": no estimator stands out.";
-    return fmt::format("{}: led by {}, in {} cells.{}", subject, excerpt(leaders, longest), cells,
+    return fmt::format("{}, leading in {} cells: {}.{}", subject, cells, excerpt(leaders, longest),
                        behind.empty() ? "" : " Behind in most: " + excerpt(behind, longest) + ".");
   }
 

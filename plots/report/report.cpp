@@ -49,9 +49,9 @@ std::string detailed_tables(const Results& results) {
                                        .in_words = true,
                                        .warns = false});
     grid.title.clear();
-    return folded(subject + ", with Monte Carlo errors", to_html(grid), Fold::detail);
+    return folded(subject, to_html(grid), Fold::detail);
   };
-  std::string text = table("Selection", "cf,underfit,overfit,c,ic,tpr,fdr,model_size") +
+  std::string text = table("Selection in detail", "cf,underfit,overfit,c,ic,tpr,fdr,model_size") +
                      table("Overall error", "amse,amspe,mmspe,relative_efficiency,failed");
   std::vector<std::string> terms = measured_terms(results);
   terms.resize(std::min(terms.size(), std::max(most_terms, reported_terms(results).size())));
@@ -66,7 +66,7 @@ std::string detailed_tables(const Results& results) {
 
 /// The warnings stay in sight when a long table is folded.
 std::string tables_html(const Results& results) {
-  constexpr std::size_t most_open_rows = 24;
+  constexpr std::size_t most_open_rows = 40;
   Grid grid = results_grid(results, {.in_words = true, .warns = false});
   grid.title.clear();
   std::string text = to_html(grid);
@@ -144,9 +144,9 @@ class Report {
         sentences.push_back(named(i, sentence));
     }
     for (const Leaders& leaders : leaders_) {
-      if (!rows_.empty() || leaders.verdict.empty()) continue;
+      if (!rows_.empty()) break;
       const std::string studies = leaders_.size() > 1 ? leaders.summary.title + ". " : "";
-      sentences.push_back(studies + join(leaders.verdict, " "));
+      for (const std::string& sentence : leaders.verdict) sentences.push_back(studies + sentence);
     }
     for (const DataResults& results : real_data_) sentences.push_back(describe(results));
     text += "<div class=\"verdict\">" + html::list_of(sentences) + "</div>\n";

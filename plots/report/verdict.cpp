@@ -101,8 +101,8 @@ Chart data_chart(const DataResults& results) {
 
 std::string describe(const Agreement& agreement) {
   return fmt::format(
-      "Tuning \"{}\": correct selection agrees with the paper in {} rows, is better in {} and "
-      "worse in {}. Prediction error is at most 1.5 times the published in {}.",
+      "Under the tuning \"{}\", correct selection agrees with the published rows in {}, is better "
+      "in {} and worse in {}. Prediction error is at most 1.5 times the published in {}.",
       agreement.run, share_of_rows(agreement.cf_agrees, agreement.rows), agreement.cf_better,
       agreement.cf_worse, share_of_rows(agreement.mmspe_near, agreement.rows));
 }
@@ -134,7 +134,7 @@ std::string describe(const DataResults& results) {
   std::string text = fmt::format("{}: the fits select {} terms", results.title, span_of(terms, 1));
   if (const Extent differences = extent_of(results, "selection_differences");
       !differences.empty()) {
-    text += fmt::format(", and differ from the paper's in {}", span_of(differences, 1));
+    text += fmt::format(", and differ from the paper's in at most {:.0f}", differences.high);
   }
   if (const Extent ours = extent_of(results, "mse_cv"); !ours.empty()) {
     text += ". The cross-validation error is " + span_of(ours, 2);

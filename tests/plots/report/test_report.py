@@ -46,7 +46,7 @@ def test_it_opens_with_the_findings_and_agrees_with_compare():
 
 
 def test_the_contents_lead_to_every_section_and_long_tables_are_folded():
-    page = Page(result("one-cell"), paper_result(1), "--no-figures")
+    page = Page(result("many-estimators"), paper_result(1), "--no-figures")
     targets = re.findall(r'<(?:section|div) id="(.*?)"', page.source)
     assert [address[1:] for address in page.addresses if address[0] == "#"] == targets
     assert len(set(targets)) == len(targets) > 8
