@@ -69,7 +69,9 @@ def test_an_interrupted_task_saves_and_goes_on_after_a_requeue(interrupt, signal
     # The gate closes after the pilot, and only for the task's first attempt.
     gate = ("[[ $SLURM_RESTART_COUNT || ! $SLURM_ARRAY_JOB_ID ]] || "
             "{ rm ../../calls; touch ../../gate; }")
-    task = array_of(submit("--tasks", 1, "--allow-external", "--setup", gate)) + "_0"
+    # One task runs both shards, and is interrupted in the first.
+    task = array_of(submit("--tasks", 2, "--max-queued", 3, "--allow-external", "--setup", gate))
+    task += "_0"
     wait_until(Path("waiting").exists)
     ask(*interrupt, task)
     wait_until(lambda: queue()[task] == "PENDING", pause=0.1)
@@ -78,7 +80,8 @@ def test_an_interrupted_task_saves_and_goes_on_after_a_requeue(interrupt, signal
     Path("gate").unlink()
     wait_for_jobs()
     log, = task_logs()
-    assert f"stopped by {signal}" in log and f"computed {48 - 13} fits" in log
+    assert f"stopped by {signal}" in log and re.findall(r"computed (\d+)", log) == ["11", "24"]
+    assert re.findall(r"Shard (\d)", log) == ["1", "1", "2"]
     assert status()["merged"] and table() == serial_table("--allow-external")
 
 
