@@ -5,6 +5,7 @@
 #include <map>
 
 #include "engine/external/worker_pool.hpp"
+#include "scenarios/design/design.hpp"
 
 namespace geesim {
 namespace {
@@ -20,6 +21,17 @@ std::map<WorkerKind, const ExternalCommand*> commands_of(std::span<const Job> jo
   return commands;
 }
 
+/// About the most terms in a fitted model: all, or the true ones and a good many more.
+double terms_kept(const Job& design) {
+  const std::vector<double>& truth = design.cell->outline.coefficients;
+  for (const Series& series : design.series) {
+    const EstimatorOptions& options = series.estimator->options;
+    if (options.method == "gee" || options.lambda) return HUGE_VAL;
+  }
+  const auto signals = std::count_if(truth.begin(), truth.end(), [](double b) { return b != 0; });
+  return 2 * static_cast<double>(signals) + 50;
+}
+
 }  // namespace
 
 std::size_t MemoryNeed::threads_within(double limit, std::size_t wanted) const {
@@ -27,17 +39,26 @@ std::size_t MemoryNeed::threads_within(double limit, std::size_t wanted) const {
   return static_cast<std::size_t>(std::max(0.0, std::floor((limit - base) / per_thread)));
 }
 
-// A few copies of the design matrix and of the Gram matrix of the terms that the rows can
-// determine, and some vectors over the rows. Studies are refused by it, so it errs high by little.
-// A command has the data as a request, and in the two or three copies that R or Python makes.
+// The coefficients cover the peaks that bench/memory.py measures. Studies are refused by them, so
+// they err high by little. An estimator with a link of its own works on a copy of everything, and a
+// command has the data as a request and in the two or three copies that R or Python makes.
 MemoryNeed memory_need(const Job& design) {
-  const double rows = design.cell->mean_rows;
-  const auto terms = static_cast<double>(design.cell->outline.terms.size());
+  const Cell& cell = *design.cell;
+  const double rows = cell.mean_rows;
+  const double subjects = cell.design->variables().n.value_or(rows);
+  const auto terms = static_cast<double>(cell.outline.terms.size());
   const double rank = std::min(terms, rows);
+  const double kept = std::min(rank, terms_kept(design));
+  const double of_data = rows * (2.4 * terms + 65) + 3 * rank * rank;
+  const double of_fit = kept * (0.8 * rows + 4 * subjects + 4 * kept);
+
+  const auto copies =
+      1 + std::count_if(design.series.begin(), design.series.end(), [](const Series& s) {
+        return s.estimator->options.link && !s.estimator->external;
+      });
   const auto commands = static_cast<double>(commands_of({&design, 1}).size());
-  const double values =
-      rows * (3.5 * terms + 60) + 3 * rank * rank + commands * 4 * rows * (terms + 4);
-  return {.per_thread = sizeof(double) * values};
+  return {.per_thread = sizeof(double) * (static_cast<double>(copies) * (of_data + of_fit) +
+                                          commands * 4 * rows * (terms + 4))};
 }
 
 MemoryNeed memory_need(const Study& study) {

@@ -26,12 +26,12 @@ def within(megabytes, *arguments):
 def test_large_data_sets_run_fewer_at_once_with_the_same_bits():
     write_study(replicates=4, vary={"subjects": [30, 20000]}, estimators=[{"method": "gee"}])
     command = ["run", "study.yaml", "--threads", "4", "-o"]
-    notes = within(220, *command, "r.h5")
+    notes = within(240, *command, "r.h5")
     assert notes.count("at a time") == 1
-    assert "run 2 at a time, not 4, to keep within the 220 MB" in notes
+    assert "run 2 at a time, not 4, to keep within the 240 MB" in notes
     assert table() == serial_table()
     assert "at a time" not in within(2000, *command, "roomy.h5")
-    assert "holds 2 of the largest" in within(220, "check", "study.yaml", "--threads", "4")
+    assert "holds 2 of the largest" in within(240, "check", "study.yaml", "--threads", "4")
 
 
 def test_the_memory_of_workers_counts():
