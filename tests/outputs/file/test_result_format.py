@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from harness import ROOT, csv_rows, geesim, rscript
-from sample_runs import run, set_attribute, status, table, write_study
+from sample_runs import records, run, set_attribute, status, table, write_study
 
 MANUAL = (ROOT / "docs" / "results.md").read_text()
 VERSION_1 = Path(__file__).with_name("format_1.h5")
@@ -34,6 +34,11 @@ def amse_from_records(file):
 def amse_from_table(path):
     return [float(row["value"]) for row in csv_rows(table(path))
             if row["metric"] == "amse" and row["value"]]
+
+
+def summary_of(file):
+    keys = zip(*(file["summary"][name][:] for name in ("cell", "estimator", "metric", "term")))
+    return dict(zip(keys, file["summary/value"][:]))
 
 
 def test_h5py_finds_the_tables_numbers_in_the_summary_and_in_the_records():
@@ -93,6 +98,25 @@ def test_a_file_of_format_version_1_opens_whole():
     assert "Format version 1" in geesim("table", VERSION_1).stdout
     geesim("merge", "copy.h5", VERSION_1)
     assert table("copy.h5") == table(VERSION_1)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_every_format_version_gives_its_stored_summary_and_is_copied_without_loss(version):
+    fixture = VERSION_1.with_name(f"format_{version}.h5")
+    geesim("merge", "copy.h5", fixture)
+    assert records("copy.h5") == records(fixture)
+    with h5py.File(fixture, "r") as old, h5py.File("copy.h5", "r") as new:
+        assert old.attrs["format_version"] == version
+        for name in "study", "messages", "cells/identity", "terms/name", "estimators/label":
+            assert np.array_equal(new[name][()], old[name][()])
+        if version == 1:
+            assert np.isposinf(new["df"][:]).all() and len(new["df"]) == len(old["coefficients"])
+        else:
+            assert 7.5 in old["df"][:] and b"helper.py" in old["ingredients/name"][:]
+            for name in "df", "seconds", "checksums", "ingredients/name", "ingredients/digest":
+                assert len(old[name]) > 0 and np.array_equal(new[name][:], old[name][:])
+        before, after = summary_of(old), summary_of(new)
+    assert {key: after[key] for key in before} == pytest.approx(before, rel=1e-12, nan_ok=True)
 
 
 def test_a_newer_format_is_refused_and_left_alone():
