@@ -27,7 +27,8 @@ def set_size(path, size):
 
 def importing():
     set_size("helper.py", 1)
-    write_study({"method": "gee"}, in_python("import helper\n" + PYTHON_SERVE.format("helper.size")))
+    write_study({"method": "gee"},
+                in_python("import helper\n" + PYTHON_SERVE.format("helper.size")))
 
 
 @pytest.mark.parametrize("command, helper, script", [

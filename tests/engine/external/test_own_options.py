@@ -86,8 +86,8 @@ def test_glmnets_sparse_coefficients_are_taken_as_they_come(intercept):
                 replicates=1)
     run()
     Path("data.csv").write_text(geesim("generate", "s.yaml", "--replicate", 1).stdout)
-    printed = rscript("-e", 'd <- read.csv("data.csv"); y <- d$y; x <- as.matrix(d[paste0("x", 1:3)]);'
-                      f' cat(sprintf("%.17g", as.vector({fit})))')
+    printed = rscript("-e", 'd <- read.csv("data.csv"); x <- as.matrix(d[paste0("x", 1:3)]);'
+                      f' y <- d$y; cat(sprintf("%.17g", as.vector({fit})))')
     expected = [float(word) for word in printed.split()][0 if intercept else 1:]
     assert 0 in expected
     with h5py.File("s.h5") as file:

@@ -116,7 +116,7 @@ def test_a_result_that_this_host_sees_in_an_older_state_is_not_replaced():
         #include <cstring>
         #define LAG(name) extern "C" long old_##name(const char*, long, long) __asm__(#name); \\
           long old_##name(const char* path, long a, long b) { \\
-            auto real = reinterpret_cast<long (*)(const char*, long, long)>(dlsym(RTLD_NEXT, #name)); \\
+            auto real = reinterpret_cast<decltype(&old_##name)>(dlsym(RTLD_NEXT, #name)); \\
             return real(std::strcmp(path, "store/r.h5") == 0 ? "older.h5" : path, a, b); }
         LAG(stat) LAG(lstat) LAG(open) LAG(open64)""")
     assert "can lag" in geesim("merge", RESULT, env=lagging, status=1).stderr
