@@ -1,20 +1,25 @@
-"""Serves a Python function to geesim as an estimator. It needs only NumPy.
+"""Serves a Python function to geesim as an estimator or a generator. It needs only NumPy.
 
     import geesim, numpy
     geesim.serve(lambda data: {"estimate": numpy.linalg.lstsq(data.x, data.y, rcond=None)[0]})
 
-The function takes a Data and returns `estimate`, and perhaps `se`, `df` and `converged`. A vector
+An estimator takes a Data and returns `estimate`, and perhaps `se`, `df` and `converged`. A vector
 has a value for each column of x, or is a mapping from the names of terms.
+
+A generator takes a Design and returns a mapping or a data frame of id, time, y and the covariates.
 """
 from __future__ import annotations
 
+import copy
+import itertools
 import os
 import random
 import site
 import sys
 import sysconfig
+from collections import defaultdict
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Callable
+from typing import TYPE_CHECKING, Any, Callable, Iterator
 
 import numpy as np
 
@@ -37,7 +42,22 @@ class Data:
     family: str
     seed: int
     options: dict[str, Any]
-    link: str = ""
+    link: str = "identity"
+
+
+@dataclass
+class Design:
+    """What a generator is to draw."""
+
+    subjects: int
+    visits: int | None
+    covariates: list[str]
+    levels: dict[str, list[str]]
+    coefficients: dict[str, float]
+    family: str
+    link: str
+    seed: int
+    options: dict[str, Any]
 
 
 class _LoadedFiles:
@@ -92,18 +112,40 @@ def _options(fields: dict[str, str]) -> dict[str, Any]:
     return options
 
 
-def _read_request(line: bytes, stream: BufferedReader) -> tuple[str, Data]:
-    fields = [field.partition("=") for field in line.decode().rstrip("\n").split("\t")]
-    terms = [value for key, _, value in fields if key == "term"]
-    values = {key: value for key, _, value in fields if key != "term"}
+def _read_design(fields: list[tuple[str, str]]) -> Design:
+    values = dict(fields)
+    design = Design(
+        subjects=int(values["subjects"]), covariates=[], levels={}, coefficients={},
+        visits=int(values["visits"]) if "visits" in values else None,
+        family=values["family"], link=values["link"], seed=int(values["seed"]),
+        options=_options({key: value for key, value in fields if "." in key}))
+    owner = ""
+    for key, value in fields:
+        if key in ("covariate", "term"):
+            owner = value
+        if key == "covariate":
+            design.covariates.append(value)
+        elif key == "level":
+            design.levels.setdefault(owner, []).append(value)
+        elif key == "coefficient":
+            design.coefficients[owner] = float(value)
+    return design
+
+
+def _read_request(line: bytes, stream: BufferedReader) -> tuple[str, Data | Design]:
+    fields = [field.partition("=")[::2] for field in line.decode().rstrip("\n").split("\t")]
+    terms = [value for key, value in fields if key == "term"]
+    values = {key: value for key, value in fields if key != "term"}
+    request_id = values.pop("id")
+    if "rows" not in values:
+        return request_id, _read_design(fields)
     columns = np.empty((4 + len(terms), int(values.pop("rows"))), dtype="<f8")
     if stream.readinto(columns.data) != columns.nbytes:
         sys.exit("the request was cut short")
-    request_id, family, seed = values.pop("id"), values.pop("family"), int(values.pop("seed"))
+    family, link, seed = values.pop("family"), values.pop("link"), int(values.pop("seed"))
     return request_id, Data(
         subject=columns[0].astype(np.int64), time=columns[1], y=columns[2], offset=columns[3],
-        x=columns[4:].T, terms=terms, family=family, seed=seed, link=values.pop("link"),
-        options=_options(values))
+        x=columns[4:].T, terms=terms, family=family, link=link, seed=seed, options=_options(values))
 
 
 def _by_term(values: Any, what: str, terms: list[str], absent: float) -> list[float]:
@@ -121,11 +163,7 @@ def _by_term(values: Any, what: str, terms: list[str], absent: float) -> list[fl
     return [float(number) for number in numbers]
 
 
-def _answer(fit: Callable[[Data], Any], data: Data) -> str:
-    random.seed(data.seed)
-    np.random.seed(data.seed)
-    terms = list(data.terms)
-    result = fit(data)
+def _fit(result: Any, terms: list[str]) -> str:
     if not isinstance(result, dict):
         result = {"estimate": result}
     numbers = _by_term(result.get("estimate"), "estimate", terms, 0.0)
@@ -138,7 +176,47 @@ def _answer(fit: Callable[[Data], Any], data: Data) -> str:
     return " ".join([verdict, *map(repr, numbers)])
 
 
-def serve(fit: Callable[[Data], Any]) -> None:
+def _column(result: Any, name: str, levels: list[str] | None) -> list[float]:
+    """A column of a generator's data as numbers. A level becomes its position, from 0."""
+    if name not in result:
+        raise ValueError(f"the data have no column '{name}', only {', '.join(map(str, result))}")
+    values = np.asarray(result[name]).ravel()
+    if len(values) != np.size(result["id"]):
+        raise ValueError(f"'{name}' is not as long as 'id'")
+    if name == "id":
+        order: dict[Any, int] = {}
+        return [order.setdefault(value, len(order)) for value in values.tolist()]
+    if levels is None:
+        if values.dtype.kind in "SU":
+            raise ValueError(f"'{name}' is text; give numbers, or its levels in the study")
+        return [float(value) for value in values.astype(float)]
+    labels = [f"{value:.15g}" if isinstance(value, float) else str(value)
+              for value in values.tolist()]
+    for label in set(labels) - set(levels):
+        raise ValueError(f"'{name}' has '{label}', which is none of {', '.join(levels)}")
+    return [levels.index(label) for label in labels]
+
+
+def _drawn(result: Any, design: Design) -> str:
+    if not hasattr(result, "keys"):
+        raise ValueError(f"a generator must return a mapping, not {type(result).__name__}")
+    columns = {name: result[name] for name in result.keys()}
+    if "time" not in columns:
+        visits: dict[float, Iterator[int]] = defaultdict(lambda: itertools.count(1))
+        columns["time"] = [next(visits[subject]) for subject in _column(columns, "id", None)]
+    return " ".join(["data", *(repr(value) for name in ["id", "time", "y", *design.covariates]
+                               for value in _column(columns, name, design.levels.get(name)))])
+
+
+def _answer(function: Callable[[Any], Any], request: Data | Design) -> str:
+    random.seed(request.seed)
+    np.random.seed(request.seed)
+    original = copy.deepcopy(request if isinstance(request, Design) else request.terms)
+    result = function(request)
+    return _drawn(result, original) if isinstance(original, Design) else _fit(result, original)
+
+
+def serve(fit: Callable[[Any], Any]) -> None:
     """Answers geesim's requests with `fit` until there are no more."""
     # Standard output is for answers, so what the function prints goes to standard error.
     sys.stdout.flush()

@@ -57,6 +57,7 @@ Replay replay_in(const Study& study, const Manifest& manifest, const ReplayReque
   const EstimatorOutline& listed =
       find_estimator(manifest.cells.at(request.cell - 1), request.estimator);
   const StudyEstimator& estimator = estimator_behind(listed, cell);
+  vet_generator(cell, request.allow_external);
   vet_external(estimator, request.allow_external);
 
   Replay replay{.heading = fmt::format("{}, cell {} ({}), replicate {}, {}", study.name,

@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "scenarios/design/design.hpp"
 #include "scenarios/study/external_entry.hpp"
 
 namespace geesim {
@@ -18,6 +19,9 @@ struct FileUser {
 std::map<std::uint64_t, FileUser> file_users(const Study& study) {
   std::map<std::uint64_t, FileUser> users;
   for (const Cell& cell : study.cells) {
+    if (const std::optional<Generator>& generator = cell.design->generator) {
+      users[owner_named(cell.outline.identity)] = {"the generator", generator->command.folder};
+    }
     for (const StudyEstimator& estimator : cell.estimators) {
       if (!estimator.external) continue;
       users[owner_named(estimator.outline.identity)] = {

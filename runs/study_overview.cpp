@@ -112,7 +112,11 @@ std::string cost_of(const Study& study, const Pilot& pilot, std::size_t threads)
                      std::ceil(pilot.memory.on(threads) / 1e6)) +
          (pilot.omits_external ? "That leaves out the external estimators, which were not started. "
                                  "'geesim run' needs --allow-external.\n"
-                               : "");
+                               : "") +
+         (pilot.omits_generated
+              ? "That leaves out the cells with a generator, which was not started. "
+                "'geesim run' needs --allow-external.\n"
+              : "");
 }
 
 }  // namespace geesim

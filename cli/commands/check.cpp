@@ -7,6 +7,7 @@
 #include "engine/plan/feasibility.hpp"
 #include "engine/run/runner.hpp"
 #include "runs/study_overview.hpp"
+#include "scenarios/design/design.hpp"
 #include "scenarios/study/document.hpp"
 #include "support/encoding.hpp"
 #include "support/files.hpp"
@@ -18,12 +19,15 @@ namespace {
 /// Only a warning, since the study may be meant for another machine.
 void warn_of_missing_programs(const Study& study) {
   std::set<std::string> programs;
+  const auto add = [&](const ExternalCommand& command) {
+    const std::string& program = command.arguments[0];
+    const bool is_path = program.find('/') != std::string::npos;
+    programs.insert(is_path ? path_in(command.folder, program) : program);
+  };
   for (const Cell& cell : study.cells) {
+    if (const std::optional<Generator>& generator = cell.design->generator) add(generator->command);
     for (const StudyEstimator& estimator : cell.estimators) {
-      if (!estimator.external) continue;
-      const std::string& program = estimator.external->arguments[0];
-      const bool is_path = program.find('/') != std::string::npos;
-      programs.insert(is_path ? path_in(estimator.external->folder, program) : program);
+      if (estimator.external) add(*estimator.external);
     }
   }
   for (const std::string& program : programs) {
@@ -42,7 +46,7 @@ class CheckCommand final : public Command {
                    "Only print the study, with its bases, merges and settings applied", resolved_);
     arguments.footer(
         "The run time comes from a trial of about half a second. Nothing is written, and no\n"
-        "external estimator is started.");
+        "external estimator or generator is started.");
   }
 
   ExitStatus run() override {

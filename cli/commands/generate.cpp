@@ -1,7 +1,13 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "cli/arguments/run_arguments.hpp"
 #include "cli/arguments/study_arguments.hpp"
+#include "engine/external/external_generator.hpp"
+#include "engine/plan/feasibility.hpp"
 #include "geesim/error.hpp"
+#include "scenarios/design/design.hpp"
 #include "scenarios/limits.hpp"
 #include "support/csv_writer.hpp"
 #include "support/text.hpp"
@@ -9,27 +15,46 @@
 namespace geesim {
 namespace {
 
-void print_csv(const Sample& sample, bool with_mean) {
-  const Panel& panel = sample.panel;
-  std::vector<std::string> cells{"id"};
-  std::vector<std::span<const double>> columns;
-  const auto add = [&](const std::string& name, std::span<const double> values) {
-    cells.push_back(name);
-    columns.push_back(values);
-  };
-  add("time", panel.time);
-  add("y", panel.response);
-  for (std::size_t term = 0; term < panel.terms.size(); ++term) {
-    if (!panel.terms[term].intercept) add(panel.terms[term].name, panel.column(term));
-  }
-  if (!panel.offset.empty()) add("offset", panel.offset);
-  if (with_mean) add("mean", sample.true_mean);
+struct PrintedColumn {
+  std::string name;
+  std::span<const double> values;
+  std::span<const std::string> levels;
+};
 
+/// The time, the response, and the covariates or else the terms.
+std::vector<PrintedColumn> columns_of(const Design& design, const Sample& sample, bool terms) {
+  const Panel& panel = sample.panel;
+  std::vector<PrintedColumn> columns{{"time", panel.time}, {"y", panel.response}};
+  const auto add = [&](PrintedColumn column) {
+    const bool is_time = column.name == "time" && std::ranges::equal(column.values, panel.time);
+    if (!is_time) columns.push_back(std::move(column));
+  };
+  if (design.mean.matrix && !terms) {
+    const std::vector<Covariate>& covariates = design.mean.matrix->covariates();
+    const std::vector<std::span<const double>> values = variables_of(sample);
+    for (std::size_t j = 0; j < values.size(); ++j)
+      add({covariates[j].name, values[j], covariates[j].levels});
+  } else {
+    for (std::size_t term = 0; term < panel.terms.size(); ++term) {
+      if (!panel.terms[term].intercept) add({panel.terms[term].name, panel.column(term)});
+    }
+  }
+  if (!panel.offset.empty()) add({"offset", panel.offset});
+  return columns;
+}
+
+void print_csv(const Panel& panel, const std::vector<PrintedColumn>& columns) {
+  std::vector<std::string> cells{"id"};
+  for (const PrintedColumn& column : columns) cells.push_back(column.name);
   fmt::print("{}", csv_line(cells));
   for (std::size_t i = 0; i < panel.subjects(); ++i) {
     cells[0] = std::to_string(i + 1);
     for (std::size_t row = panel.first_row[i]; row < panel.first_row[i + 1]; ++row) {
-      for (std::size_t k = 0; k < columns.size(); ++k) cells[k + 1] = csv_number(columns[k][row]);
+      for (std::size_t k = 0; k < columns.size(); ++k) {
+        const auto& [name, values, levels] = columns[k];
+        cells[k + 1] = levels.empty() ? csv_number(values[row])
+                                      : levels[static_cast<std::size_t>(values[row])];
+      }
       fmt::print("{}", csv_line(cells));
     }
   }
@@ -46,10 +71,12 @@ class GenerateCommand final : public Command {
       replicate_ = count_argument(text, 1, limits::replicates);
     });
     arguments.flag("--mean", "Add a column with each row's true mean", with_mean_);
+    arguments.flag("--terms", "Print the terms' columns in place of the covariates", terms_);
+    declare_allow_external(arguments, allow_external_);
     declare_study_arguments(arguments, overrides_);
     arguments.footer(
-        "The columns are id, time, y, x1, x2, ... and the offset, if the design has one. They are\n"
-        "the very data that 'geesim run' gives the estimators.\n\n"
+        "The columns are id, time, y, the covariates, and the offset if the design has one. They\n"
+        "are the very data that 'geesim run' gives the estimators.\n\n"
         "Example:\n  geesim generate paper/table1 --cell 3 --replicate 7 > data.csv");
   }
 
@@ -59,9 +86,13 @@ class GenerateCommand final : public Command {
       throw InputError(fmt::format("--cell: there is no cell {}; the study has {}", cell_,
                                    counted(study.cells.size(), "cell")));
     }
+    const Cell& cell = study.cells[cell_ - 1];
+    vet_generator(cell, allow_external_);
     Sample sample;
-    generate(study.cells[cell_ - 1], study.seed, replicate_, sample);
-    print_csv(sample, with_mean_);
+    generate_with_programs(cell, study.seed, replicate_, sample);
+    std::vector<PrintedColumn> columns = columns_of(*cell.design, sample, terms_);
+    if (with_mean_) columns.push_back({"mean", sample.true_mean});
+    print_csv(sample.panel, columns);
     return ExitStatus::done;
   }
 
@@ -70,6 +101,8 @@ class GenerateCommand final : public Command {
   std::size_t cell_ = 1;
   std::size_t replicate_ = 1;
   bool with_mean_ = false;
+  bool terms_ = false;
+  bool allow_external_ = false;
   StudyOverrides overrides_;
 };
 

@@ -15,25 +15,39 @@
 
 namespace geesim {
 
+namespace {
+
+void vet_command(const ExternalCommand& command, const std::string& owner, bool allowed) {
+  if (allowed) return check_external(command);
+  throw InputError(fmt::format("{} starts a program: {}\nPass --allow-external if you trust it.",
+                               owner, shell_command(command.arguments)));
+}
+
+}  // namespace
+
 void vet_external(const StudyEstimator& estimator, bool allowed) {
   if (!estimator.external) return;
-  if (allowed) return check_external(*estimator.external);
-  throw InputError(
-      fmt::format("the estimator '{}' starts a program: {}\nPass --allow-external if you trust it.",
-                  estimator.outline.label, shell_command(estimator.external->arguments)));
+  vet_command(*estimator.external, "the estimator '" + estimator.outline.label + "'", allowed);
+}
+
+void vet_generator(const Cell& cell, bool allowed) {
+  const std::optional<Generator>& generator = cell.design->generator;
+  if (generator) vet_command(generator->command, "the design's generator", allowed);
 }
 
 void vet_external(const Study& study, bool allowed) {
   for (const Cell& cell : study.cells) {
+    vet_generator(cell, allowed);
     for (const StudyEstimator& estimator : cell.estimators) vet_external(estimator, allowed);
   }
 }
 
 void vet_sizes(const Study& study) {
   for (const Cell& cell : study.cells) {
-    const DataSize size{cell.mean_rows, cell.outline.terms.size(), cell.visits_reached,
-                        cell.design->response.family};
     for (const StudyEstimator& estimator : cell.estimators) {
+      const std::size_t terms =
+          (estimator.terms.empty() ? cell.outline.terms : estimator.terms).size();
+      const DataSize size{cell.mean_rows, terms, cell.visits_reached, cell.design->response.family};
       if (const auto obstacle = obstacle_to(estimator.options, size)) {
         throw InputError(fmt::format("{}: '{}' cannot fit {}{}: {}", study.name,
                                      estimator.outline.label,

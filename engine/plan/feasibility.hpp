@@ -8,8 +8,9 @@
 
 namespace geesim {
 
-/// Refuses an estimator that would start a program that is not allowed, or not found.
+/// Refuses what would start a program that is not allowed, or not found.
 void vet_external(const StudyEstimator& estimator, bool allowed);
+void vet_generator(const Cell& cell, bool allowed);
 void vet_external(const Study& study, bool allowed);
 
 /// Refuses an estimator that cannot fit data of its cell's size.

@@ -13,6 +13,9 @@ namespace {
 std::map<WorkerKind, const ExternalCommand*> commands_of(std::span<const Job> jobs) {
   std::map<WorkerKind, const ExternalCommand*> commands;
   for (const Job& job : jobs) {
+    if (const std::optional<Generator>& generator = job.cell->design->generator) {
+      commands.emplace(worker_kind(generator->command), &generator->command);
+    }
     for (const Series& series : job.series) {
       const std::optional<ExternalCommand>& command = series.estimator->external;
       if (command) commands.emplace(worker_kind(*command), &*command);

@@ -5,6 +5,7 @@
 #include "engine/external/protocol.hpp"
 #include "engine/plan/plan.hpp"
 #include "engine/run/simulator.hpp"
+#include "scenarios/design/design.hpp"
 #include "support/duration.hpp"
 
 namespace geesim {
@@ -13,13 +14,18 @@ namespace {
 double time_replicate(Simulator& simulator, const Job& design, std::uint64_t seed,
                       std::size_t replicate) {
   const Stopwatch watch;
-  simulator.draw(*design.cell, seed, replicate);
-  for (const Series& series : design.series) {
+  const auto unless_lost = [](const std::function<void()>& work) {
     try {
-      simulator.fit(simulator.instance_of(*series.estimator));
+      work();
     } catch (const WorkerLost&) {  // A login node may kill what a compute node has room for.
     }
-  }
+  };
+  unless_lost([&] {
+    simulator.draw(*design.cell, seed, replicate);
+    for (const Series& series : design.series) {
+      unless_lost([&] { simulator.fit(simulator.instance_of(*series.estimator)); });
+    }
+  });
   return watch.seconds();
 }
 
@@ -28,7 +34,8 @@ double time_replicate(Simulator& simulator, const Job& design, std::uint64_t see
 double time_design(Simulator& simulator, const Job& design, std::uint64_t seed, double allowance) {
   constexpr std::size_t most_replicates = 10;
   const double first = time_replicate(simulator, design, seed, 1);
-  const bool starts_programs = std::any_of(design.series.begin(), design.series.end(),
+  const bool starts_programs = design.cell->design->generator ||
+                               std::any_of(design.series.begin(), design.series.end(),
                                            [](const Series& s) { return s.estimator->external; });
   if (first > allowance && !starts_programs) return first;
   double total = 0;
@@ -44,6 +51,10 @@ double time_design(Simulator& simulator, const Job& design, std::uint64_t seed, 
 Pilot run_pilot(const Study& study, const PilotOptions& options) {
   Pilot pilot{.memory = memory_need(study)};
   std::vector<Job> designs = designs_of(study);
+  const auto needs_generator = [](const Job& job) {
+    return job.cell->design->generator.has_value();
+  };
+  pilot.omits_generated = !options.allow_external && std::erase_if(designs, needs_generator) > 0;
   for (Job& design : designs) {
     if (options.allow_external) continue;
     const auto is_external = [](const Series& series) { return series.estimator->external; };

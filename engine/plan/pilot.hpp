@@ -14,6 +14,7 @@ struct Pilot {
   MemoryNeed memory;  ///< With the workers that were started.
   /// The study has external estimators that were not started, and so are not counted.
   bool omits_external = false;
+  bool omits_generated = false;  ///< The designs that have a generator.
 };
 
 struct PilotOptions {

@@ -12,6 +12,7 @@
 #include "engine/external/protocol.hpp"
 #include "engine/run/scheduler.hpp"
 #include "engine/run/simulator.hpp"
+#include "scenarios/design/design.hpp"
 #include "support/duration.hpp"
 #include "support/text.hpp"
 
@@ -84,7 +85,10 @@ class Runner::Pass {
 
   bool fit_replicate(Lane& lane, const Job& job, std::size_t replicate,
                      std::span<Simulator::Instance* const> estimators) {
-    lane.simulator.draw(*job.cell, runner_.seed_, replicate);
+    if (!draw(lane, job, replicate)) {
+      left_out_ += estimators.size();
+      return !stopping();
+    }
     for (std::size_t i = 0; i < estimators.size(); ++i) {
       const std::optional<Record> record = estimators[i]->external
                                                ? fit_by_worker(lane, job.series[i], *estimators[i])
@@ -100,23 +104,50 @@ class Runner::Pass {
     return true;
   }
 
+  /// Whether there are data. A generator that the machine has ended leaves its fits missing.
+  bool draw(Lane& lane, const Job& job, std::size_t replicate) {
+    const bool by_worker = job.cell->design->generator.has_value();
+    if (by_worker && has_given_up(job.series[0])) return false;
+    try {
+      lane.simulator.draw(*job.cell, runner_.seed_, replicate);
+      if (by_worker && !job.series[0].estimator->external) forgive_losses(job.series[0]);
+      return true;
+    } catch (const WorkerLost& loss) {
+      count_loss(job.series[0], std::string("the generator: ") + loss.what());
+    } catch (const InputError&) {
+      if (by_worker) sleep_seconds(0.005);  // As in failed_by_stop.
+      if (!by_worker || !stopping()) throw;
+    }
+    return false;
+  }
+
+  bool has_given_up(const Series& series) {
+    constexpr int most_losses_in_a_row = 5;
+    const std::lock_guard lock(mutex_);
+    return losses_in_a_row_[series.key] >= most_losses_in_a_row;
+  }
+
+  void forgive_losses(const Series& series) {
+    const std::lock_guard lock(mutex_);
+    losses_in_a_row_[series.key] = 0;
+  }
+
+  void count_loss(const Series& series, const std::string& message) {
+    const std::lock_guard lock(mutex_);
+    ++losses_in_a_row_[series.key];
+    if (!runner_.loss_) runner_.loss_ = message;
+  }
+
   std::optional<Record> fit_by_worker(Lane& lane, const Series& series,
                                       Simulator::Instance& estimator) {
-    constexpr int most_losses_in_a_row = 5;
-    {
-      const std::lock_guard lock(mutex_);
-      if (losses_in_a_row_[series.key] >= most_losses_in_a_row) return std::nullopt;
-    }
+    if (has_given_up(series)) return std::nullopt;
     try {
       Record record = lane.simulator.fit(estimator);
       if (failed_by_stop(record)) return std::nullopt;
-      const std::lock_guard lock(mutex_);
-      losses_in_a_row_[series.key] = 0;
+      forgive_losses(series);
       return record;
     } catch (const WorkerLost& loss) {
-      const std::lock_guard lock(mutex_);
-      ++losses_in_a_row_[series.key];
-      if (!runner_.loss_) runner_.loss_ = series.estimator->outline.label + ": " + loss.what();
+      count_loss(series, series.estimator->outline.label + ": " + loss.what());
       return std::nullopt;
     }
   }

@@ -1,7 +1,9 @@
 #include "engine/run/simulator.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "engine/external/external_generator.hpp"
 #include "estimators/registry.hpp"
 #include "support/duration.hpp"
 #include "support/signals.hpp"
@@ -34,6 +36,7 @@ const char* defect_of(const Fit& fit, std::size_t terms) {
 Simulator::Instance& Simulator::instance_of(const StudyEstimator& estimator) {
   Instance& instance = instances_[estimator.outline.identity];
   if (instance.in_process || instance.external) return instance;
+  instance.terms = estimator.terms;
   if (estimator.external) {
     instance.external.emplace(*estimator.external, estimator, should_stop_);
   } else {
@@ -45,33 +48,64 @@ Simulator::Instance& Simulator::instance_of(const StudyEstimator& estimator) {
 void Simulator::draw(const Cell& cell, std::uint64_t seed, std::size_t replicate) {
   cell_ = &cell;
   replicate_ = replicate;
-  generate(cell, seed, replicate, sample_);
+  add_ingredients(ingredients_,
+                  generate_with_programs(cell, seed, replicate, sample_, should_stop_));
   fitter_.load(sample_.panel, cell.outline.coefficients, sample_.estimator_seed);
+}
+
+void Simulator::set_view(const Instance& estimator) {
+  const Panel& whole = sample_.panel;
+  Panel& panel = view_.panel = whole;
+  panel.terms.clear();
+  panel.design.clear();
+  view_.terms.clear();
+  view_.coefficients.clear();
+  for (std::size_t term = 0; term < whole.terms.size(); ++term) {
+    const std::size_t next = panel.terms.size();
+    if (next == estimator.terms.size() || estimator.terms[next] != whole.terms[term].name) continue;
+    panel.terms.push_back(whole.terms[term]);
+    panel.design.insert(panel.design.end(), whole.column(term).begin(), whole.column(term).end());
+    view_.terms.push_back(term);
+    view_.coefficients.push_back(cell_->outline.coefficients[term]);
+  }
 }
 
 /// Estimators share work on one data set, for which the first would be charged. So each that is
 /// timed loads the data afresh.
-Record Simulator::fit_in_process(Estimator& estimator, FitDetails* details) {
-  if (!time_fits_) return {.fit = fitter_.fit(estimator, details)};
+Record Simulator::fit_in_process(Instance& estimator, FitDetails* details) {
+  const bool has_view = !estimator.terms.empty();
+  if (!time_fits_ && !has_view) return {.fit = fitter_.fit(*estimator.in_process, details)};
+  if (has_view) set_view(estimator);
   const Stopwatch watch;
-  fitter_.load(sample_.panel, cell_->outline.coefficients, sample_.estimator_seed);
-  return {.fit = fitter_.fit(estimator, details), .seconds = watch.seconds()};
+  Fitter& fitter = has_view ? view_.fitter : fitter_;
+  fitter.load(has_view ? view_.panel : sample_.panel,
+              has_view ? view_.coefficients : cell_->outline.coefficients, sample_.estimator_seed);
+  return {.fit = fitter.fit(*estimator.in_process, details), .seconds = watch.seconds()};
 }
 
-Record Simulator::fit_externally(const ExternalEstimator& estimator) {
-  ExternalFit answer = estimator.fit(sample_.panel, sample_.estimator_seed);
+Record Simulator::fit_externally(const Instance& estimator) {
+  if (!estimator.external) return {};
+  const bool has_view = !estimator.terms.empty();
+  if (has_view) set_view(estimator);
+  ExternalFit answer =
+      estimator.external->fit(has_view ? view_.panel : sample_.panel, sample_.estimator_seed);
   add_ingredients(ingredients_, answer.ingredients);
   return {.fit = std::move(answer.fit), .seconds = answer.seconds};
 }
 
 Record Simulator::fit(Instance& estimator, FitDetails* details) {
   const unsigned suspensions = suspensions_so_far();
-  Record record = estimator.external ? fit_externally(*estimator.external)
-                                     : fit_in_process(*estimator.in_process, details);
+  Record record =
+      estimator.external ? fit_externally(estimator) : fit_in_process(estimator, details);
   record.replicate = replicate_;
   if (!time_fits_ || suspensions_so_far() != suspensions) record.seconds = not_available;
-  if (const char* defect = defect_of(record.fit, sample_.panel.terms.size())) {
+  const bool has_all = estimator.terms.empty();
+  if (const char* defect =
+          defect_of(record.fit, (has_all ? sample_.panel : view_.panel).terms.size())) {
     record.fit = {.status = FitStatus::error, .message = defect};
+  }
+  for (Coefficient& coefficient : record.fit.coefficients) {
+    if (!has_all) coefficient.term = view_.terms[coefficient.term];
   }
   if (record.fit.status == FitStatus::converged) record.mspe = prediction_error(record.fit);
   return record;

@@ -19,10 +19,11 @@ namespace geesim {
 /// All that one thread needs to turn replicates into records. It shares nothing with other threads.
 class Simulator {
  public:
-  /// One of the two is set.
+  /// One of the first two is set.
   struct Instance {
     std::unique_ptr<Estimator> in_process;
     std::optional<ExternalEstimator> external;
+    std::vector<std::string> terms;  ///< Those that it is shown. Empty for all.
   };
 
   /// An external estimator stops waiting for its program once `should_stop` says so.
@@ -32,7 +33,8 @@ class Simulator {
   /// This simulator's own instance, made at its first use.
   Instance& instance_of(const StudyEstimator& estimator);
 
-  /// Draws a replicate's data, for the fits that follow.
+  /// Draws a replicate's data, for the fits that follow. Throws a WorkerLost if the machine kept
+  /// the design's generator from answering.
   void draw(const Cell& cell, std::uint64_t seed, std::size_t replicate);
 
   /// A fit that fails, or whose answer makes no sense, gives a record that says so. Throws a
@@ -43,8 +45,17 @@ class Simulator {
   [[nodiscard]] const Ingredients& ingredients() const { return ingredients_; }
 
  private:
-  Record fit_in_process(Estimator& estimator, FitDetails* details);
-  Record fit_externally(const ExternalEstimator& estimator);
+  /// The replicate as an estimator sees it that has some of its terms.
+  struct View {
+    Panel panel;
+    std::vector<std::size_t> terms;  ///< Their positions in the replicate's own panel.
+    std::vector<double> coefficients;
+    Fitter fitter;
+  };
+
+  void set_view(const Instance& estimator);
+  Record fit_in_process(Instance& estimator, FitDetails* details);
+  Record fit_externally(const Instance& estimator);
   double prediction_error(const Fit& fit);
 
   std::function<bool()> should_stop_;
@@ -55,6 +66,7 @@ class Simulator {
   std::size_t replicate_ = 0;
   Sample sample_;
   Fitter fitter_;
+  View view_;
   std::vector<double> fitted_mean_;
 };
 

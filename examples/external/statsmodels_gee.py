@@ -2,12 +2,14 @@
 import geesim
 import numpy as np
 import statsmodels.api as sm
+from statsmodels.genmod.families import links
 
 FAMILIES = {"gaussian": sm.families.Gaussian, "poisson": sm.families.Poisson,
             "binomial": sm.families.Binomial, "gamma": sm.families.Gamma}
-LINKS = {"identity": sm.families.links.identity, "log": sm.families.links.Log,
-         "logit": sm.families.links.Logit, "probit": sm.families.links.probit,
-         "cloglog": sm.families.links.CLogLog, "inverse": sm.families.links.inverse_power}
+# As statsmodels spells them from version 0.14 on, and before it.
+LINKS = ({"identity": "Identity", "log": "Log", "logit": "Logit", "probit": "Probit",
+          "cloglog": "CLogLog", "inverse": "InversePower"}
+         if hasattr(links, "Identity") else {"inverse": "inverse_power"})
 CORRELATIONS = {"independence": sm.cov_struct.Independence,
                 "exchangeable": sm.cov_struct.Exchangeable,
                 "ar1": lambda: sm.cov_struct.Autoregressive(grid=True),
@@ -16,8 +18,9 @@ CORRELATIONS = {"independence": sm.cov_struct.Independence,
 
 def fit(data: geesim.Data) -> dict[str, object]:
     visit = np.searchsorted(np.unique(data.time), data.time)
+    link = getattr(links, LINKS.get(data.link, data.link))()
     model = sm.GEE(data.y, data.x, groups=data.subject, time=visit, offset=data.offset,
-                   family=FAMILIES[data.family](LINKS[data.link]()),
+                   family=FAMILIES[data.family](link),
                    cov_struct=CORRELATIONS[data.options["correlation"]]())
     result = model.fit(ddof_scale=0)  # Moments over N rows, not N - p, as in geepack and geesim.
     return {"estimate": result.params, "se": result.bse, "converged": result.converged}

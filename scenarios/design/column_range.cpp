@@ -13,6 +13,13 @@ std::string ColumnRange::name() const {
   return end == first + 1 ? fmt::format("x{}", end) : fmt::format("x{}-x{}", first + 1, end);
 }
 
+bool is_column_range(std::string_view text) {
+  const std::string first = lower_case(trim(text.substr(0, text.find('-'))));
+  const bool numbered = first.size() > 1 && first[0] == 'x' &&
+                        first.find_first_not_of("0123456789", 1) == std::string::npos;
+  return numbered || first == "xp" || same_name(text, "covariates");
+}
+
 ColumnRange read_column_range(std::string_view text, std::size_t p, const yaml::Setting& setting) {
   if (same_name(text, "covariates")) return {0, p};
   const auto number_of = [&](const std::string& name) -> std::size_t {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "scenarios/design/covariates.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -21,17 +20,24 @@ const std::vector<std::string>& action_names() {
 }
 
 /// Sorts the columns and joins adjacent ones, so that the order of writing does not matter.
-void read_targets(const Setting& targets, std::size_t p, Contamination& entry) {
+void read_targets(const Setting& targets, const Covariates& covariates, Contamination& entry) {
   std::vector<ColumnRange> ranges;
   for (const Setting& target : targets.items()) {
     if (same_name(target.text, "response") || same_name(target.text, "y")) {
       entry.response = true;
-    } else if (lower_case(target.text).starts_with('x') || same_name(target.text, "covariates")) {
-      ranges.push_back(read_column_range(target.text, p, target));
+    } else if (same_name(target.text, "covariates")) {
+      for (std::size_t j = 0; j < covariates.size(); ++j) {
+        if (covariates.levels_of(j) == 0) ranges.push_back({j, j + 1});
+      }
+    } else if (const std::optional<std::size_t> named = covariates.find(target.text)) {
+      ranges.push_back({*named, *named + 1});
+    } else if (lower_case(target.text).starts_with('x')) {
+      ranges.push_back(read_column_range(target.text, covariates.count, target));
     } else {
-      const std::string words[] = {"response", "covariates"};
+      std::vector<std::string> words{"response", "covariates"};
+      for (const Covariate& column : covariates.named) words.push_back(column.name);
       target.refuse("'" + target.text +
-                    "' must be response, a covariate (x3), a range (x2-x5) or " + "covariates" +
+                    "' must be response, a covariate (x3), a range (x2-x5) or covariates" +
                     suggestion(target.text, words));
     }
   }
@@ -39,7 +45,8 @@ void read_targets(const Setting& targets, std::size_t p, Contamination& entry) {
   std::sort(ranges.begin(), ranges.end(),
             [](const ColumnRange& a, const ColumnRange& b) { return a.first < b.first; });
   for (const ColumnRange& range : ranges) {
-    if (entry.columns.empty() || entry.columns.back().end < range.first)
+    if (entry.columns.empty() || entry.columns.back().end < range.first ||
+        (range.first >= covariates.count && entry.columns.back().end == range.first))
       entry.columns.push_back(range);
     entry.columns.back().end = std::max(entry.columns.back().end, range.end);
   }
@@ -66,6 +73,17 @@ void read_action(const Setting& setting, Family family, Contamination& entry) {
   }
 }
 
+void check_categories(const Setting& targets, const Covariates& covariates,
+                      const Contamination& entry) {
+  for (const ColumnRange& range : entry.columns) {
+    const std::size_t levels = covariates.levels_of(range.first);
+    if (levels == 0 || (levels == 2 && entry.action == Action::flip)) continue;
+    targets.refuse(
+        fmt::format("'{}' is categorical, so it can only be flipped, and only if it has two levels",
+                    covariates.name_of(range)));
+  }
+}
+
 Choice read_choice(const Setting& setting, const Choice* previous, std::size_t position) {
   const Setting& same_rows = setting["same_rows"];
   if (setting["fraction"].given == same_rows.flag()) {
@@ -79,10 +97,11 @@ Choice read_choice(const Setting& setting, const Choice* previous, std::size_t p
   return *previous;
 }
 
-void account_for(const Contamination& entry, DesignDescription& description) {
+void account_for(const Contamination& entry, const Covariates& covariates,
+                 DesignDescription& description) {
   std::vector<std::string> targets;
   if (entry.response) targets.emplace_back("response");
-  for (const ColumnRange& range : entry.columns) targets.push_back(range.name());
+  for (const ColumnRange& range : entry.columns) targets.push_back(covariates.name_of(range));
   const auto action = static_cast<std::size_t>(entry.action);
   const Choice& choice = entry.choice;
   const bool shared = choice.stream != entry.position;
@@ -142,7 +161,8 @@ Key Contamination::key() {
   flip.fallback = "false";
   const Shape entry = map_shape({
       required_key("target", one_or_list(text_shape()),
-                   "What is changed: response, x3, x2-x5, covariates, or a list of these"),
+                   "What is changed: response, x3, x2-x5, a covariate's name, covariates, or a "
+                   "list of these"),
       optional_key("fraction", number_shape(unit_interval), "The share of the rows or subjects"),
       optional_key("unit", units, "What the fraction counts", "rows"),
       optional_key("same_rows", flag_shape(), "Strike the rows of the entry before", "false"),
@@ -159,8 +179,8 @@ Key Contamination::key() {
                       "Outliers, put in one entry after another");
 }
 
-std::vector<Contamination> Contamination::read(const Setting& setting, std::size_t p, Family family,
-                                               DesignDescription& description) {
+std::vector<Contamination> Contamination::read(const Setting& setting, const Covariates& covariates,
+                                               Family family, DesignDescription& description) {
   std::vector<Contamination> entries;
   Choice previous;
   for (const Setting& item : setting.items()) {
@@ -169,13 +189,14 @@ std::vector<Contamination> Contamination::read(const Setting& setting, std::size
                         .place = item.place};
     const bool is_first = &item == setting.items().data();
     previous = entry.choice = read_choice(item, is_first ? nullptr : &previous, entry.position);
-    read_targets(item["target"], p, entry);
+    read_targets(item["target"], covariates, entry);
     read_action(item, family, entry);
+    check_categories(item["target"], covariates, entry);
     if (entry.columns.empty() && entry.stage == Stage::before_response) {
       item["stage"].refuse("the response cannot be changed before it is drawn");
     }
     if (entry.choice.fraction == 0) continue;
-    account_for(entry, description);
+    account_for(entry, covariates, description);
     entries.push_back(std::move(entry));
   }
   return entries;
@@ -201,7 +222,7 @@ void Contamination::apply(Stage now, const Streams& streams, Sample& sample) con
   Random random = streams("outlying covariates", position);
   for (const ColumnRange& range : columns) {
     for (std::size_t j = range.first; j < range.end; ++j) {
-      const std::span<double> x = covariates_of(panel).subspan(j * panel.rows());
+      const std::span<double> x = covariates_of(sample).subspan(j * panel.rows());
       for (const std::size_t row : sample.scratch_rows) x[row] = changed(*this, x[row], random);
     }
   }

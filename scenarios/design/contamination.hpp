@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "families/family.hpp"
-#include "scenarios/design/column_range.hpp"
+#include "scenarios/design/covariates.hpp"
 #include "scenarios/design/description.hpp"
 #include "scenarios/laws/law.hpp"
 #include "scenarios/study/study.hpp"
@@ -34,8 +34,8 @@ struct Contamination {
 
   static yaml::Key key();
   /// Leaves out entries that strike no row.
-  static std::vector<Contamination> read(const yaml::Setting& setting, std::size_t p, Family family,
-                                         DesignDescription& description);
+  static std::vector<Contamination> read(const yaml::Setting& setting, const Covariates& covariates,
+                                         Family family, DesignDescription& description);
 
   /// Makes the changes that belong to this stage.
   void apply(Stage now, const Streams& streams, Sample& sample) const;

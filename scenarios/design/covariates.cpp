@@ -14,33 +14,50 @@ namespace {
 using namespace yaml;
 using Group = Covariates::Group;
 
-/// The common group, with the columns that are left to it, and then one for each entry of
-/// `columns`. An entry takes the law and the behaviour over time that it does not state.
-std::vector<Group> read_groups(const Setting& setting, const Covariates& covariates,
-                               std::size_t most_visits, DesignDescription& description) {
-  Group common{{}, read_law(setting), Dependence(setting["over_time"], most_visits, "visit")};
+/// An entry of `columns` takes the law and the behaviour over time that it does not state.
+Group read_group(const Setting& entry, ColumnRange columns, const Group& common,
+                 std::size_t most_visits, DesignDescription& description) {
+  const Setting& over_time = entry["over_time"];
+  Group group{{columns},
+              states_law(entry) ? read_law(entry) : common.law,
+              over_time.given ? Dependence(over_time, most_visits, "visit") : common.over_time,
+              Categories::read(entry)};
+  if (!group.categories.levels.empty()) group.law = group.categories.law();
+  if (group.categories.balanced) {
+    if (!over_time.given) group.over_time = Dependence({.text = "constant"}, most_visits, "visit");
+    if (over_time.is_map()) over_time.refuse("must be constant or independence under 'balanced'");
+    if (entry["correlated"].flag()) entry["correlated"].refuse("cannot go with 'balanced'");
+  }
+  description.stored_values += group.over_time.stored_values();
+  if (description.stored_values > limits::values_in_all_cells)
+    entry.refuse("is one entry too many");
+  return group;
+}
+
+/// The common group, with the columns of x1 to xp that are left to it, and then one for each entry
+/// that names some.
+std::vector<Group> read_numbered(const Setting& setting, const Covariates& covariates, Group common,
+                                 std::size_t most_visits, DesignDescription& description) {
   std::map<std::size_t, const Setting*> entries;
   for (const Setting& entry : setting["columns"].children) {
+    if (!is_column_range(entry.key)) continue;
+    if (entry["levels"].given)
+      entry.refuse("is a number; give a categorical covariate a name, such as arm");
+    if (entry["correlated"].given) entry["correlated"].refuse("goes with a named covariate");
     const std::size_t first = read_column_range(entry.key, covariates.count, entry).first;
     if (!entries.emplace(first, &entry).second) entry.refuse("overlaps another entry");
   }
   std::vector<Group> groups(1);
-  std::size_t next = covariates.resampled_count;
+  std::size_t next = covariates.correlated.first;
   for (const auto& [first, entry] : entries) {
     if (first < next) {
-      entry->refuse(first < covariates.resampled_count ? "names a column that is resampled"
-                                                       : "overlaps another entry");
+      entry->refuse(first < covariates.correlated.first ? "names a column that is resampled"
+                                                        : "overlaps another entry");
     }
     if (first > next) common.columns.push_back({next, first});
-    const Setting& over_time = (*entry)["over_time"];
-    groups.push_back(
-        {{read_column_range(entry->key, covariates.count, *entry)},
-         states_law(*entry) ? read_law(*entry) : common.law,
-         over_time.given ? Dependence(over_time, most_visits, "visit") : common.over_time});
-    next = groups.back().columns[0].end;
-    description.stored_values += groups.back().over_time.stored_values();
-    if (description.stored_values > limits::values_in_all_cells)
-      entry->refuse("is one entry too many");
+    const ColumnRange columns = read_column_range(entry->key, covariates.count, *entry);
+    groups.push_back(read_group(*entry, columns, common, most_visits, description));
+    next = columns.end;
   }
   if (next < covariates.count) common.columns.push_back({next, covariates.count});
   description.stored_values += common.over_time.stored_values();
@@ -49,29 +66,108 @@ std::vector<Group> read_groups(const Setting& setting, const Covariates& covaria
   return groups;
 }
 
+void add_named(Covariate column, const Setting& source, Covariates& covariates) {
+  const bool is_numbered = covariates.count > 0 && is_column_range(column.name);
+  if (trim(column.name).empty() || column.name == "intercept" || is_numbered ||
+      covariates.find(column.name)) {
+    source.refuse("the name '" + column.name + "' is taken; give the covariate another");
+  }
+  covariates.named.push_back(std::move(column));
+}
+
+void read_named(const Setting& setting, const Group& common, std::size_t most_visits,
+                Covariates& covariates, DesignDescription& description) {
+  for (const bool correlated : {true, false}) {
+    for (const Setting& entry : setting["columns"].children) {
+      if (is_column_range(entry.key) || entry["correlated"].flag() != correlated) continue;
+      for (const char* taken : {"id", "time", "y", "response", "offset"}) {
+        if (lower_case(entry.key) != taken) continue;
+        entry.refuse("is a name that the design has already; give the covariate another");
+      }
+      const std::size_t j = covariates.size();
+      Group group = read_group(entry, {j, j + 1}, common, most_visits, description);
+      add_named({entry.key, group.categories.levels}, entry, covariates);
+      (correlated ? covariates.groups : covariates.apart).push_back(std::move(group));
+    }
+    if (correlated) covariates.correlated.end = covariates.size();
+  }
+}
+
+/// A generator draws the covariates itself, so the study gives only their names and levels.
+void refuse_laws(const Setting& setting) {
+  for (const Setting& key : setting.children) {
+    if (!key.given || key.key == "count" || key.key == "levels") continue;
+    if (key.key != "columns") key.refuse("cannot go with 'generator', which draws the covariates");
+    for (const Setting& column : key.children) refuse_laws(column);
+  }
+}
+
 void account_for(const Covariates& covariates, DesignDescription& description) {
-  description.identify("covariates", std::to_string(covariates.count));
   std::vector<std::string> parts;
   if (covariates.resampled) {
     description.identify("covariates.resample", covariates.resampled->identity);
-    parts.push_back(ColumnRange{0, covariates.resampled_count}.name() + " " +
-                    covariates.resampled->words);
+    const bool numbered = covariates.copied.first < covariates.count && covariates.copied.end > 0;
+    parts.push_back((numbered ? covariates.copied.name() + " " : "") + covariates.resampled->words);
   }
-  for (const Group& group : covariates.groups) {
-    std::vector<std::string> names;
-    for (const ColumnRange& range : group.columns) names.push_back(range.name());
-    description.identify("covariates." + join(names, ",") + ".law", group.law.identity);
-    description.identify("covariates." + join(names, ",") + ".over_time",
-                         group.over_time.identity());
-    parts.push_back(fmt::format("{} {}, {} over time", join(names, ", "), group.law.words,
-                                group.over_time.words()));
+  for (const std::vector<Group>* groups : {&covariates.apart, &covariates.groups}) {
+    for (const Group& group : *groups) {
+      std::vector<std::string> names;
+      for (const ColumnRange& range : group.columns) names.push_back(covariates.name_of(range));
+      const std::string key = "covariates." + join(names, ",");
+      description.identify(key + ".law", group.law.identity);
+      description.identify(key + ".over_time", group.over_time.identity());
+      const bool is_named = group.columns[0].first >= covariates.count;
+      if (is_named) description.identify(key, groups == &covariates.apart ? "apart" : "correlated");
+      const bool within = group.categories.balanced && group.over_time.identity().empty();
+      parts.push_back(fmt::format(
+          "{} {}{}", join(names, ", "), group.law.words,
+          within ? " within each subject" : ", " + group.over_time.words() + " over time"));
+    }
   }
   description.identify("covariates.correlation", covariates.between.identity());
-  if (covariates.count > covariates.resampled_count + 1) {
-    parts.push_back("among each other " + covariates.between.words());
+  const ColumnRange& correlated = covariates.correlated;
+  if (correlated.end > correlated.first + 1) {
+    const std::string range = covariates.name_of({correlated.first, correlated.first + 1}) +
+                              " to " + covariates.name_of({correlated.end - 1, correlated.end}) +
+                              " ";
+    parts.push_back((covariates.named.empty() ? "" : range) + "among each other " +
+                    covariates.between.words());
   }
   description.stored_values += covariates.between.stored_values();
-  description.say(counted(covariates.count, "covariate") + ": " + join(parts, "; "));
+  if (parts.empty()) return;
+  description.say(counted(covariates.size(), "covariate") + ": " + join(parts, "; "));
+}
+
+/// Gives columns of standard normals their group's correlation over time and its law.
+void shape_columns(const Group& group, Random& random, Sample& sample) {
+  const Panel& panel = sample.panel;
+  // Values that are correlated share their mixing variable, which would else weaken the tie.
+  draw_mixing(group.law, group.over_time.kind() != Dependence::Kind::independence, random, sample);
+  for (const ColumnRange& range : group.columns) {
+    for (std::size_t j = range.first; j < range.end; ++j) {
+      const std::span<double> column =
+          covariates_of(sample).subspan(j * panel.rows(), panel.rows());
+      group.over_time.correlate_within(panel.first_row, column);
+      group.law.transform(column, sample.scratch);
+    }
+  }
+}
+
+/// Among the subjects, or else among each subject's visits.
+void allocate_levels(const Group& group, Random& random, std::span<double> column, Sample& sample) {
+  const Panel& panel = sample.panel;
+  const bool by_subject = group.over_time.kind() == Dependence::Kind::constant;
+  sample.scratch.resize(by_subject ? panel.subjects() : 0);
+  group.categories.deal(random, sample.scratch);
+  for (std::size_t i = 0; i < panel.subjects(); ++i) {
+    const auto own =
+        column.subspan(panel.first_row[i], panel.first_row[i + 1] - panel.first_row[i]);
+    if (by_subject) {
+      std::ranges::fill(own, sample.scratch[i]);
+    } else {
+      group.categories.deal(random, own);
+    }
+  }
 }
 
 }  // namespace
@@ -79,58 +175,105 @@ void account_for(const Covariates& covariates, DesignDescription& description) {
 Shape Covariates::shape() {
   const Key over_time = optional_key("over_time", Dependence::shape_over_time(),
                                      "The correlation between a subject's visits", "independence");
+  std::vector<Key> column = Categories::keys();
+  column.push_back(over_time);
+  column.push_back(optional_key("correlated", flag_shape(),
+                                "Let a named covariate follow xp in the covariates' correlation",
+                                "false"));
   return law_shape({
-      optional_key("count", whole_shape(1, limits::covariates), "The number of covariates, p"),
+      optional_key("count", whole_shape(0, limits::covariates),
+                   "The number of covariates x1, x2, ..., p"),
       optional_key("correlation", Dependence::shape(), "The correlation between covariates",
                    "independence"),
       over_time,
-      optional_key("columns", dictionary_shape(named("column", law_shape({over_time}))),
-                   "Another law or over_time for some columns, such as x1 or x2-x5"),
-      optional_key("resample", ResampledData::shape(), "Draw the first covariates from a CSV file"),
+      optional_key("columns", dictionary_shape(yaml::named("column", law_shape(column))),
+                   "Covariates with names, or another law or over_time for x1 or x2-x5"),
+      optional_key("resample", ResampledData::shape(), "Draw covariates from a CSV file"),
   });
 }
 
-Covariates Covariates::read(const Setting& setting, std::size_t p, std::size_t most_visits,
-                            DataFiles& files, DesignDescription& description) {
-  Covariates covariates{.count = p};
-  if (setting["resample"].given) {
-    covariates.resampled = ResampledData::read(setting["resample"], files);
-    covariates.resampled_count = std::min(p, covariates.resampled->columns.size());
+Covariates Covariates::read(const Setting& design, std::size_t p, std::size_t most_visits,
+                            std::shared_ptr<const ResampledData> resampled,
+                            DesignDescription& description) {
+  const Setting& setting = design["covariates"];
+  Covariates covariates{.count = p, .resampled = std::move(resampled)};
+  description.identify("covariates", std::to_string(p));
+  if (!setting.given) return covariates;
+  if (design["generator"].given) refuse_laws(setting);
+
+  const ResampledData* file = covariates.resampled.get();
+  if (file != nullptr && file->named.empty())
+    covariates.copied.end = std::min(p, file->columns.size());
+  covariates.correlated = {covariates.copied.end, p};
+  const Group common{{}, read_law(setting), Dependence(setting["over_time"], most_visits, "visit")};
+  covariates.groups = read_numbered(setting, covariates, common, most_visits, description);
+  read_named(setting, common, most_visits, covariates, description);
+  if (file != nullptr && !file->named.empty()) {
+    covariates.copied = {covariates.size(), covariates.size() + file->named.size()};
+    for (const Covariate& column : file->named) add_named(column, setting["resample"], covariates);
   }
-  if (covariates.resampled_count < p) {
-    covariates.between =
-        Dependence(setting["correlation"], p - covariates.resampled_count, "covariate");
+
+  const std::size_t order = covariates.correlated.end - covariates.correlated.first;
+  if (order < 2 && !covariates.apart.empty() && setting["correlation"].is_map()) {
+    setting["correlation"].refuse(
+        "ties x1, x2, ... and the named covariates with 'correlated: true', and there are not two "
+        "such");
   }
-  covariates.groups = read_groups(setting, covariates, most_visits, description);
-  account_for(covariates, description);
+  if (order > 0) covariates.between = Dependence(setting["correlation"], order, "covariate");
+  if (!design["generator"].given) account_for(covariates, description);
   return covariates;
 }
 
+std::optional<std::size_t> Covariates::find(std::string_view name) const {
+  const std::string wanted = lower_case(name);
+  for (std::size_t k = 0; k < named.size(); ++k) {
+    if (named[k].name.size() == name.size() && lower_case(named[k].name) == wanted)
+      return count + k;
+  }
+  return std::nullopt;
+}
+
+std::string Covariates::name_of(ColumnRange range) const {
+  return range.first < count ? range.name() : named[range.first - count].name;
+}
+
+std::size_t Covariates::levels_of(std::size_t column) const {
+  return column < count ? 0 : named[column - count].levels.size();
+}
+
+std::vector<Covariate> Covariates::declared() const {
+  std::vector<Covariate> all;
+  all.reserve(size() + 1);
+  for (std::size_t j = 0; j < count; ++j) all.push_back({name_of({j, j + 1})});
+  all.insert(all.end(), named.begin(), named.end());
+  return all;
+}
+
 void Covariates::draw(const Streams& streams, Sample& sample) const {
-  Panel& panel = sample.panel;
-  const std::size_t rows = panel.rows();
-  const std::span<double> x = covariates_of(panel);
-  if (resampled) resampled->pick_rows(streams, panel.first_row, sample.scratch_rows);
-  for (std::size_t j = 0; j < resampled_count; ++j) {
-    for (std::size_t row = 0; row < rows; ++row) {
-      x[j * rows + row] = resampled->columns[j][sample.scratch_rows[row]];
-    }
+  const std::size_t rows = sample.panel.rows();
+  const std::span<double> x = covariates_of(sample);
+  if (resampled) resampled->pick_rows(streams, sample.panel.first_row, sample.scratch_rows);
+  for (std::size_t j = copied.first; j < copied.end; ++j) {
+    const std::vector<double>& source = resampled->columns[j - copied.first];
+    for (std::size_t row = 0; row < rows; ++row)
+      x[j * rows + row] = source[sample.scratch_rows[row]];
   }
 
   Random random = streams("covariates");
-  const std::span<double> drawn = x.subspan(resampled_count * rows);
+  const std::span<double> drawn =
+      x.subspan(correlated.first * rows, (correlated.end - correlated.first) * rows);
   random.fill_normal(drawn);
   between.correlate(drawn, rows);
-  for (const Group& group : groups) {
-    // Values that are correlated share their mixing variable, which would else weaken the tie.
-    draw_mixing(group.law, group.over_time.kind() != Dependence::Kind::independence, random,
-                sample);
-    for (const ColumnRange& range : group.columns) {
-      for (std::size_t j = range.first; j < range.end; ++j) {
-        const std::span<double> column = x.subspan(j * rows, rows);
-        group.over_time.correlate_within(panel.first_row, column);
-        group.law.transform(column, sample.scratch);
-      }
+  for (const Group& group : groups) shape_columns(group, random, sample);
+
+  for (const Group& group : apart) {
+    const std::span<double> column = x.subspan(group.columns[0].first * rows, rows);
+    Random own = streams("covariate " + name_of(group.columns[0]));
+    if (group.categories.balanced) {
+      allocate_levels(group, own, column, sample);
+    } else {
+      own.fill_normal(column);
+      shape_columns(group, own, sample);
     }
   }
 }

@@ -2,8 +2,10 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <vector>
 
+#include "scenarios/design/categories.hpp"
 #include "scenarios/design/column_range.hpp"
 #include "scenarios/design/dependence.hpp"
 #include "scenarios/design/description.hpp"
@@ -13,30 +15,49 @@
 
 namespace geesim {
 
-/// The columns x1 to xp. Those of a resampled file come first. The others start as standard
-/// normals, are correlated with each other and then over time, and last take on their laws.
+/// The columns x1 to xp, and then those with names. Some may be copied from a file. The others
+/// start as standard normals, are correlated with each other and then over time, and last take on
+/// their laws.
 struct Covariates {
   struct Group {
     std::vector<ColumnRange> columns;
     Law law;
     Dependence over_time;
+    Categories categories;
   };
 
-  std::size_t count = 0;
+  std::size_t count = 0;         ///< p.
+  std::vector<Covariate> named;  ///< Those that are `correlated`, the others, and a file's.
   std::shared_ptr<const ResampledData> resampled;
-  std::size_t resampled_count = 0;
+  ColumnRange copied;      ///< From that file.
+  ColumnRange correlated;  ///< By `between`.
   Dependence between;
-  std::vector<Group> groups;
+  std::vector<Group> groups;  ///< Of the correlated columns.
+  std::vector<Group> apart;   ///< One for each named column that has a random stream of its own.
 
   static yaml::Shape shape();
-  static Covariates read(const yaml::Setting& setting, std::size_t p, std::size_t most_visits,
-                         DataFiles& files, DesignDescription& description);
+  /// `resampled` may be null.
+  static Covariates read(const yaml::Setting& design, std::size_t p, std::size_t most_visits,
+                         std::shared_ptr<const ResampledData> resampled,
+                         DesignDescription& description);
+
+  [[nodiscard]] std::size_t size() const { return count + named.size(); }
+  /// The position of a named column, in any letter case.
+  [[nodiscard]] std::optional<std::size_t> find(std::string_view name) const;
+  /// Of some of x1 to xp, or of one named column.
+  [[nodiscard]] std::string name_of(ColumnRange range) const;
+  /// 0 for a number.
+  [[nodiscard]] std::size_t levels_of(std::size_t column) const;
+  /// Every column, as a formula knows it.
+  [[nodiscard]] std::vector<Covariate> declared() const;
 
   void draw(const Streams& streams, Sample& sample) const;
 };
 
-/// The columns x1 to xp of a generated panel: all but the intercept.
-inline std::span<double> covariates_of(Panel& panel) {
+/// The covariates' columns: the sample's own, or else all the panel's terms but the intercept.
+inline std::span<double> covariates_of(Sample& sample) {
+  if (!sample.covariates.empty()) return sample.covariates;
+  Panel& panel = sample.panel;
   return std::span(panel.design).subspan(panel.terms[0].intercept ? panel.rows() : 0);
 }
 

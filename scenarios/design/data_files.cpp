@@ -64,14 +64,16 @@ const std::string& DataFiles::text_of(const yaml::Setting& file) {
   return known.text;
 }
 
+std::string DataFiles::frozen(const std::string& name, std::string_view text) {
+  std::string part = std::string(heading) + name + '\n';
+  while (!text.empty()) part.append(margin).append(take_line(text)) += '\n';
+  return part;
+}
+
 std::string DataFiles::appendix() const {
   std::string appendix;
   for (const auto& [name, file] : files_) {
-    if (!file.used) continue;
-    appendix.append(heading).append(name) += '\n';
-    for (std::string_view rest = file.text; !rest.empty();) {
-      appendix.append(margin).append(take_line(rest)) += '\n';
-    }
+    if (file.used) appendix += frozen(name, file.text);
   }
   return appendix;
 }

@@ -23,6 +23,9 @@ class DataFiles {
   /// With every file that was asked for. Empty if there is none.
   [[nodiscard]] std::string appendix() const;
 
+  /// One file's part of an appendix.
+  static std::string frozen(const std::string& name, std::string_view text);
+
   /// Tables that cells share, by the options that they were read with.
   std::map<std::string, std::shared_ptr<const ResampledData>> tables;
 

@@ -29,18 +29,6 @@ Shape words_or_forms(std::vector<std::string> words) {
        })});
 }
 
-/// With the symmetric root of R: x = √(1 − ρ) z + (√(1 + (m − 1) ρ) − √(1 − ρ)) · mean(z).
-void correlate_exchangeable(double rho, std::span<double> z, std::size_t width) {
-  const double order = static_cast<double>(z.size()) / static_cast<double>(width);
-  const double own = std::sqrt(1 - rho);
-  const double shared = (std::sqrt(1 + (order - 1) * rho) - own) / order;
-  for (std::size_t first = 0; first < width; ++first) {
-    double sum = 0;
-    for (std::size_t i = first; i < z.size(); i += width) sum += z[i];
-    for (std::size_t i = first; i < z.size(); i += width) z[i] = own * z[i] + shared * sum;
-  }
-}
-
 /// x_k = ρ x_(k−1) + √(1 − ρ²) z_k.
 void correlate_ar1(double rho, std::span<double> z, std::size_t width) {
   const double innovation = std::sqrt(1 - rho * rho);
@@ -61,6 +49,18 @@ void correlate_banded(std::span<const double> factor, std::size_t band, std::spa
 }
 
 }  // namespace
+
+// With the symmetric root of R: x = √(1 − ρ) z + (√(1 + (m − 1) ρ) − √(1 − ρ)) · mean(z).
+void correlate_exchangeable(double rho, std::span<double> z, std::size_t width) {
+  const double order = static_cast<double>(z.size()) / static_cast<double>(width);
+  const double own = std::sqrt(1 - rho);
+  const double shared = (std::sqrt(std::max(0.0, 1 + (order - 1) * rho)) - own) / order;
+  for (std::size_t first = 0; first < width; ++first) {
+    double sum = 0;
+    for (std::size_t i = first; i < z.size(); i += width) sum += z[i];
+    for (std::size_t i = first; i < z.size(); i += width) z[i] = own * z[i] + shared * sum;
+  }
+}
 
 Shape Dependence::shape() { return named("correlation", words_or_forms({"independence"})); }
 
@@ -167,6 +167,18 @@ void Dependence::factorise(const Setting& form, const std::string& noun) {
       entry(i, j) = j == i ? std::sqrt(rest) : rest / entry(j, j);
     }
   }
+}
+
+double Dependence::between(std::size_t later, std::size_t earlier) const {
+  const std::size_t lag = later - earlier;
+  if (kind_ == Kind::constant) return 1;
+  if (kind_ == Kind::ar1) return std::pow(rho_, static_cast<double>(lag));
+  if (kind_ != Kind::banded) return rho_;
+  double sum = 0;
+  for (std::size_t k = 0; k + lag < band_ && k <= earlier; ++k) {
+    sum += factor_[later * band_ + lag + k] * factor_[earlier * band_ + k];
+  }
+  return sum;
 }
 
 void Dependence::correlate(std::span<double> z, std::size_t width) const {

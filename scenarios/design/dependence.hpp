@@ -31,6 +31,9 @@ class Dependence {
   /// Correlates each subject's rows.
   void correlate_within(std::span<const std::size_t> first_row, std::span<double> z) const;
 
+  /// The correlation of two different positions.
+  [[nodiscard]] double between(std::size_t later, std::size_t earlier) const;
+
   [[nodiscard]] Kind kind() const { return kind_; }
   [[nodiscard]] const std::string& identity() const { return identity_; }  ///< "" if independent.
   [[nodiscard]] const std::string& words() const { return words_; }
@@ -51,5 +54,8 @@ class Dependence {
   std::string identity_;
   std::string words_ = "independent";
 };
+
+/// As Dependence::correlate does, for an exchangeable correlation.
+void correlate_exchangeable(double rho, std::span<double> z, std::size_t width);
 
 }  // namespace geesim

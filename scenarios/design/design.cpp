@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "scenarios/limits.hpp"
 
@@ -17,45 +16,62 @@ const Node* given(const Node* map, std::string_view key) {
   return node != nullptr && !node->is_none() ? node : nullptr;
 }
 
+/// Names a misspelt or missing key of a design that says too little to work out its sizes.
+void check_outline(const Node& design) {
+  const Shape& shape = Design::shape();
+  const Node* covariates = given(&design, "covariates");
+  const Node* columns = given(covariates, "columns");
+  const bool has_names =
+      columns != nullptr && !std::ranges::all_of(columns->children, is_column_range, &Node::key);
+  const bool has_covariates = given(covariates, "count") != nullptr ||
+                              given(covariates, "resample") != nullptr || has_names;
+  const bool needs_none = covariates == nullptr && given(&design, "terms") != nullptr;
+  if (given(&design, "subjects") != nullptr && (has_covariates || needs_none)) return;
+  resolve(design, shallow(shape), "design");
+  covariates = design.find("covariates");
+  if (covariates == nullptr) {
+    design.place.refuse("design",
+                        "the key 'covariates' is missing: " + shape.find("covariates")->help);
+  }
+  if (!covariates->is_map()) {
+    covariates->place.refuse("design.covariates", "must be a map such as {count: 20}");
+  }
+  resolve(*covariates, shallow(shape.find("covariates")->shape), "design.covariates");
+  covariates->place.refuse("design.covariates",
+                           "the key 'count' is missing: the number of covariates, p");
+}
+
 /// Works out n and p, which every other number may use. Either may depend on the other.
 Variables read_sizes(const Node& design, DataFiles& files) {
+  check_outline(design);
   const Shape& shape = Design::shape();
   const Shape& covariates_shape = shape.find("covariates")->shape.parts[0];
   const Node* subjects = given(&design, "subjects");
-  const Node* covariates = given(&design, "covariates");
-  const Node* count = given(covariates, "count");
-  const Node* resample = given(covariates, "resample");
-  if (subjects == nullptr || (count == nullptr && resample == nullptr)) {
-    resolve(design, shallow(shape), "design");  // It names a misspelt or missing key.
-    if (covariates == nullptr || !covariates->is_map()) {
-      design.find("covariates")
-          ->place.refuse("design.covariates", "must be a map such as {count: 20}");
-    }
-    resolve(*covariates, shallow(shape.find("covariates")->shape), "design.covariates");
-    covariates->place.refuse("design.covariates",
-                             "the key 'count' is missing: the number of covariates, p");
-  }
+  const Node* count = given(given(&design, "covariates"), "count");
+  const Node* resample = given(given(&design, "covariates"), "resample");
   Variables sizes;
   const auto read_n = [&] {
     sizes.n = resolve(*subjects, shape.find("subjects")->shape, "design.subjects", sizes).number;
   };
   const bool p_first = mentions(subjects->text, "p");
   if (!p_first) read_n();
+  double p = 0;
   if (count != nullptr) {
-    sizes.p =
-        resolve(*count, covariates_shape.find("count")->shape, "design.covariates.count", sizes)
+    p = resolve(*count, covariates_shape.find("count")->shape, "design.covariates.count", sizes)
             .number;
-  } else {
+  } else if (resample != nullptr) {
     const Setting file = resolve(*resample, ResampledData::shape(), "design.covariates.resample");
-    sizes.p = static_cast<double>(ResampledData::read(file, files)->columns.size());
+    if (!file["named"].flag())
+      p = static_cast<double>(ResampledData::read(file, files)->columns.size());
   }
+  sizes.p = p;
   if (p_first) read_n();
   return sizes;
 }
 
 void check_memory(const Schedule& schedule, std::size_t p, const Setting& setting) {
   constexpr std::size_t other_columns = 7;
-  const std::size_t rows = schedule.subjects * schedule.most_visits;
+  const std::size_t rows = schedule.most_rows();
   const std::size_t bytes = rows * (p + other_columns) * sizeof(double);
   if (bytes <= limits::sample_bytes) return;
   setting.refuse(fmt::format(
@@ -63,19 +79,61 @@ void check_memory(const Schedule& schedule, std::size_t p, const Setting& settin
       p, bytes / limits::megabyte, limits::sample_bytes / limits::megabyte));
 }
 
-/// Draws a few subjects, so that a variance that is negative for ordinary covariates is refused
-/// before any work.
-void try_out(Design design) {
-  constexpr std::size_t most_values = 4000;
-  Schedule& schedule = design.schedule;
-  schedule.subjects = 1 + most_values / (schedule.most_visits * design.covariates.count);
-  Sample sample;
-  design.draw({.design = design.key}, sample);
+/// What a formula may name: the covariates, and last the time unless one of them is called so.
+/// Nothing if the design's terms are simply x1 to xp.
+std::vector<Covariate> formula_variables(const Setting& setting, const Design& design) {
+  const Covariates& covariates = design.covariates;
+  const Setting& errors = setting["errors"];
+  if (!setting["terms"].given && covariates.named.empty() && !design.generator &&
+      !(errors.given && mentions(errors["variance"].text, "time"))) {
+    return {};
+  }
+  std::vector<Covariate> variables = covariates.declared();
+  // Only values that are known beforehand can be the levels of a factor().
+  const bool has_factor = mentions(setting["terms"].text, "factor");
+  for (std::size_t j = covariates.copied.first; has_factor && j < covariates.copied.end; ++j) {
+    if (!variables[j].levels.empty()) continue;
+    variables[j].values = distinct(covariates.resampled->columns[j - covariates.copied.first]);
+  }
+  if (std::ranges::find(variables, "time", &Covariate::name) != variables.end()) return variables;
+  variables.push_back({.name = "time", .in_dot = false});
+  if (!design.generator) variables.back().values = design.schedule.times();
+  return variables;
 }
 
-/// Makes room for the largest data set of the design, so that no later replicate allocates.
-void reserve(const Design& design, Sample& sample) {
-  const std::size_t rows = design.schedule.subjects * design.schedule.most_visits;
+/// A value that contamination has moved would be none of a factor()'s levels.
+void check_factors(const Design& design) {
+  if (!design.mean.matrix) return;
+  for (const Variable& variable : design.mean.matrix->formula().variables) {
+    if (variable.kind != Variable::Kind::factor) continue;
+    const std::size_t j = variable.inputs[0];
+    for (const Contamination& entry : design.contamination) {
+      const auto holds_it = [j](ColumnRange range) { return range.first <= j && j < range.end; };
+      if (design.covariates.size() <= j || design.covariates.levels_of(j) > 0 ||
+          std::ranges::none_of(entry.columns, holds_it))
+        continue;
+      entry.place.refuse("design.contamination", "cannot change the levels of " + variable.label);
+    }
+  }
+}
+
+/// Lets an expression use the named covariates and the time too.
+Variables with_names(Variables sizes, const std::vector<Covariate>& variables) {
+  if (variables.empty()) return sizes;
+  sizes.column = [&variables](std::string_view name) -> std::optional<std::size_t> {
+    const auto found = std::ranges::find(variables, name, &Covariate::name);
+    if (found == variables.end() || !found->levels.empty()) return std::nullopt;
+    return found - variables.begin();
+  };
+  return sizes;
+}
+
+/// Makes room for the largest data set of the design, so that later replicates need no more, and
+/// sets its terms.
+void prepare(const Design& design, Sample& sample) {
+  if (sample.design == design.key) return;
+  sample.design = design.key;
+  const std::size_t rows = design.schedule.most_rows();
   Panel& panel = sample.panel;
   for (std::vector<double>* values :
        {&panel.time, &panel.response, &sample.true_mean, &sample.scratch}) {
@@ -84,26 +142,78 @@ void reserve(const Design& design, Sample& sample) {
   if (design.mean.offset) panel.offset.reserve(rows);
   panel.design.reserve(rows * design.mean.terms.size());
   sample.scratch_rows.reserve(rows);
-}
-
-/// Sets the terms, the planned rows and their times.
-void lay_out(const Design& design, const Streams& streams, Panel& panel) {
-  const std::vector<Term>& terms = design.mean.terms;
   panel.family = design.response.family;
   panel.link = design.response.link;
-  if (panel.terms.size() != terms.size() || panel.terms[0].name != terms[0].name) {
-    panel.terms = terms;
+  panel.terms = design.mean.terms;
+}
+
+/// Sizes the columns for the planned rows, and sets those that are known by now.
+void lay_out(const Design& design, Sample& sample) {
+  Panel& panel = sample.panel;
+  const std::size_t rows = panel.rows();
+  panel.design.resize(rows * panel.terms.size());
+  if (panel.terms[0].intercept) std::fill_n(panel.design.begin(), rows, 1.0);
+  const std::size_t variables = design.mean.matrix ? design.mean.matrix->covariates().size() : 0;
+  sample.covariates.resize(rows * variables);
+  if (variables > design.covariates.size()) {
+    std::ranges::copy(panel.time, sample.covariates.data() + rows * design.covariates.size());
   }
-  design.schedule.plan(streams, panel.first_row);
-  if (design.covariates.resampled)
-    design.covariates.resampled->limit_visits(streams, panel.first_row);
-  panel.time.resize(panel.rows());
-  for (std::size_t i = 0; i < panel.subjects(); ++i) {
-    std::iota(panel.time.data() + panel.first_row[i], panel.time.data() + panel.first_row[i + 1],
-              1.0);
+}
+
+void draw_covariates(const Design& design, const Streams& streams, Sample& sample) {
+  design.schedule.plan(streams, sample);
+  lay_out(design, sample);
+  design.covariates.draw(streams, sample);
+}
+
+/// The design with as many subjects as have about so many values together.
+Design resized(Design design, std::size_t values) {
+  const std::size_t columns = std::max(design.covariates.size(), design.mean.terms.size());
+  design.schedule.subjects = 1 + values / (design.schedule.most_visits() * columns);
+  return design;
+}
+
+/// Takes the bases from the resampled file if that gives every variable, as a fit of the file
+/// does, and else from one large draw. A coefficient then means the same in every data set.
+void fix_bases(Design& design) {
+  MeanModel& model = design.mean;
+  if (!model.matrix || !model.matrix->adapts_to_data()) return;
+  if (design.generator) {
+    model.place.refuse("design.terms",
+                       "beside a generator a basis cannot come from the data; give ns() its knots "
+                       "and Boundary.knots, and poly() raw = TRUE");
   }
-  panel.design.resize(panel.rows() * terms.size());
-  if (terms[0].intercept) std::fill_n(panel.design.begin(), panel.rows(), 1.0);
+  const Covariates& covariates = design.covariates;
+  std::vector<std::span<const double>> file(model.matrix->covariates().size());
+  for (std::size_t j = covariates.copied.first; j < covariates.copied.end; ++j) {
+    file[j] = covariates.resampled->columns[j - covariates.copied.first];
+  }
+  if (covariates.resampled && file.size() > covariates.size())
+    file.back() = covariates.resampled->times;
+  const auto lacks_input = [&](const Variable& variable) {
+    return variable.kind == Variable::Kind::basis &&
+           std::ranges::any_of(variable.inputs, [&](std::size_t j) { return file[j].empty(); });
+  };
+  if (std::ranges::none_of(model.matrix->formula().variables, lacks_input)) {
+    return model.fix_bases(file, false);
+  }
+  const Design large = resized(design, 500'000);
+  Sample sample;
+  sample.panel.terms = model.terms;
+  draw_covariates(large, {}, sample);
+  model.fix_bases(variables_of(sample), true);
+}
+
+/// Draws some subjects, so that what fails for ordinary covariates, such as a negative variance or
+/// a correlation out of reach, is refused before any work.
+void try_out(const Design& design) {
+  const Response& response = design.response;
+  const bool can_fail = response.variance || response.link || response.family != Family::gaussian ||
+                        design.mean.matrix;
+  if (design.generator || !can_fail) return;
+  Sample sample;
+  resized(design, response.correlation.of_responses() ? 100'000 : 4000)
+      .draw({.design = design.key}, sample);
 }
 
 }  // namespace
@@ -111,12 +221,14 @@ void lay_out(const Design& design, const Streams& streams, Panel& panel) {
 const Shape& Design::shape() {
   static const Shape shape = [] {
     std::vector<Key> keys = Schedule::keys();
-    keys.push_back(required_key("covariates", Covariates::shape(),
+    keys.push_back(optional_key("covariates", Covariates::shape(),
                                 "The covariates' number, law and correlation"));
+    keys.back().needed_unless = {"terms"};
     for (const std::vector<Key>& more : {MeanModel::keys(), Response::keys()}) {
       keys.insert(keys.end(), more.begin(), more.end());
     }
     keys.push_back(Contamination::key());
+    keys.push_back(Generator::key());
     return named("design", map_shape(std::move(keys)));
   }();
   return shape;
@@ -127,19 +239,27 @@ Design Design::read(const Node& node, DataFiles& files, DesignDescription& descr
   const auto p = static_cast<std::size_t>(sizes.p.value_or(0));
   const Setting setting = resolve(node, shape(), "design", sizes);
 
-  Design design{.schedule = Schedule::read(setting, description)};
+  Design design{.generator = Generator::read(setting, description)};
+  std::shared_ptr<const ResampledData> resampled;
+  if (setting["covariates"].given && setting["covariates"]["resample"].given) {
+    resampled = ResampledData::read(setting["covariates"]["resample"], files);
+  }
+  design.schedule = Schedule::read(setting, resampled, description);
   check_memory(design.schedule, p, setting);
-  const std::size_t visits = design.schedule.most_visits;
-  design.covariates = Covariates::read(setting["covariates"], p, visits, files, description);
-  design.mean = MeanModel::read(setting, p, description);
-  design.response = Response::read(setting, sizes, visits, description);
-  design.contamination =
-      Contamination::read(setting["contamination"], p, design.response.family, description);
+  design.covariates =
+      Covariates::read(setting, p, design.schedule.most_visits(), resampled, description);
+  const std::vector<Covariate> variables = formula_variables(setting, design);
+  design.mean = MeanModel::read(setting, p, variables, description);
+  if (design.mean.matrix)
+    check_memory(design.schedule, variables.size() + design.mean.terms.size(), setting);
+  design.response = Response::read(setting, with_names(sizes, variables), design.schedule,
+                                   design.mean, description);
+  design.contamination = Contamination::read(setting["contamination"], design.covariates,
+                                             design.response.family, description);
+  check_factors(design);
   design.key = digest(description.identity);
-  if (design.response.variance ||
-      link_of(design.response.family, design.response.link).id != Link::identity ||
-      design.response.link)
-    try_out(design);
+  fix_bases(design);
+  try_out(design);
   return design;
 }
 
@@ -147,21 +267,31 @@ Variables Design::variables() const {
   return {.n = static_cast<double>(schedule.subjects), .p = static_cast<double>(covariates.count)};
 }
 
-void Design::draw(const Streams& streams, Sample& sample) const {
+void Design::draw(const Streams& streams, Sample& sample, const GeneratorRunner& run) const {
   const auto contaminate = [&](Contamination::Stage stage) {
     for (const Contamination& entry : contamination) entry.apply(stage, streams, sample);
   };
-  reserve(*this, sample);
-  lay_out(*this, streams, sample.panel);
-  covariates.draw(streams, sample);
-  mean.draw_offset(streams, sample.panel);
-  contaminate(Contamination::Stage::before_response);
-  mean.evaluate(sample);
-  response.draw(streams, sample);
+  const auto set_means = [&] {
+    mean.build(streams, sample);
+    mean.evaluate(sample);
+  };
+  prepare(*this, sample);
+  if (generator) {
+    if (!run) generator->refuse("is a program, which this command does not start");
+    run(streams("generator")(), sample);
+    lay_out(*this, sample);
+    set_means();
+    response.check_means(sample.true_mean);
+  } else {
+    draw_covariates(*this, streams, sample);
+    contaminate(Contamination::Stage::before_response);
+    set_means();
+    response.draw(streams, sample);
+  }
   contaminate(Contamination::Stage::after_response);
   // Predictions are made at the observed covariates, so the truth is taken there too: else even
   // the true coefficients would have a prediction error.
-  if (!contamination.empty()) mean.evaluate(sample);
+  if (!contamination.empty()) set_means();
   schedule.remove_absences(streams, sample);
   sample.estimator_seed = streams("estimators")();
 }

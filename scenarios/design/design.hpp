@@ -1,10 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <optional>
 #include <vector>
 
 #include "scenarios/design/contamination.hpp"
 #include "scenarios/design/covariates.hpp"
+#include "scenarios/design/generator.hpp"
 #include "scenarios/design/mean_model.hpp"
 #include "scenarios/design/response.hpp"
 #include "scenarios/design/schedule.hpp"
@@ -13,6 +16,7 @@ namespace geesim {
 
 /// All that decides the law of a cell's data.
 struct Design {
+  std::optional<Generator> generator;
   Schedule schedule;
   Covariates covariates;
   MeanModel mean;
@@ -27,7 +31,11 @@ struct Design {
   /// n and p.
   [[nodiscard]] Variables variables() const;
 
-  void draw(const Streams& streams, Sample& sample) const;
+  /// Runs a generator with a seed. It sets the sample's subjects, times, responses and covariates.
+  using GeneratorRunner = std::function<void(std::uint64_t seed, Sample&)>;
+
+  /// A design that has a generator needs `run`. Throws an InputError.
+  void draw(const Streams& streams, Sample& sample, const GeneratorRunner& run = {}) const;
 };
 
 }  // namespace geesim

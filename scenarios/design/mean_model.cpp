@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "families/family.hpp"
 #include "panel/csv_file.hpp"
+#include "panel/terms/column_choice.hpp"
 #include "scenarios/design/column_range.hpp"
 #include "scenarios/limits.hpp"
 #include "support/text.hpp"
@@ -13,27 +16,47 @@ namespace {
 
 using namespace yaml;
 
-void check_room(const Setting& setting, std::size_t count, std::size_t p) {
+void check_room(const Setting& setting, std::size_t count, std::size_t p, const MeanModel& model) {
   if (count <= p) return;
   setting.refuse(fmt::format("gives {}, but the design has only {}", counted(count, "coefficient"),
-                             counted(p, "covariate")));
+                             counted(p, model.matrix ? "term" : "covariate")));
 }
 
-void fill_from_cycle(const Setting& setting, std::vector<double>& slopes) {
+std::size_t intercepts_in(const MeanModel& model) { return model.terms[0].intercept ? 1 : 0; }
+
+/// The slopes that an entry of `coefficients.terms` stands for.
+std::vector<std::size_t> slopes_named(const Setting& entry, std::size_t p, const MeanModel& model) {
+  std::vector<std::size_t> slopes;
+  if (same_name(entry.key, "intercept")) entry.refuse("is stated by the design's key 'intercept'");
+  const auto slope_of = [&](const std::string& name) {
+    const auto exact = std::ranges::find(model.terms, name, &Term::name);
+    if (exact != model.terms.end()) return exact - model.terms.begin() - intercepts_in(model);
+    return entry.with_place([&] { return find_column(model.as_matrix(), name); }) -
+           intercepts_in(model);
+  };
+  if (model.matrix && (p == 0 || !is_column_range(entry.key))) return {slope_of(entry.key)};
+  const ColumnRange range = read_column_range(entry.key, p, entry);
+  for (std::size_t j = range.first; j < range.end; ++j) {
+    slopes.push_back(model.matrix ? slope_of(fmt::format("x{}", j + 1)) : j);
+  }
+  return slopes;
+}
+
+void fill_from_cycle(const Setting& setting, const MeanModel& model, std::vector<double>& slopes) {
   const std::vector<double> cycle = setting["cycle"].numbers();
   if (cycle.empty()) setting["cycle"].refuse("must list one value at least");
   const Setting& count = setting["count"];
   const std::size_t filled = count.given ? count.count() : cycle.size();
-  check_room(count.given ? count : setting["cycle"], filled, slopes.size());
+  check_room(count.given ? count : setting["cycle"], filled, slopes.size(), model);
   for (std::size_t j = 0; j < filled; ++j) slopes[j] = cycle[j % cycle.size()];
 }
 
-void fill_from_terms(const Setting& setting, std::vector<double>& slopes) {
+void fill_from_terms(const Setting& setting, std::size_t p, const MeanModel& model,
+                     std::vector<double>& slopes) {
   if (setting["count"].given) setting["count"].refuse("goes with 'cycle', not with 'terms'");
   std::vector<bool> named(slopes.size());
   for (const Setting& term : setting["terms"].children) {
-    const ColumnRange range = read_column_range(term.key, slopes.size(), term);
-    for (std::size_t j = range.first; j < range.end; ++j) {
+    for (const std::size_t j : slopes_named(term, p, model)) {
       if (named[j]) term.refuse("overlaps another entry");
       named[j] = true;
       slopes[j] = term.number;
@@ -41,21 +64,49 @@ void fill_from_terms(const Setting& setting, std::vector<double>& slopes) {
   }
 }
 
-std::vector<double> read_slopes(const Setting& setting, std::size_t p) {
-  std::vector<double> slopes(p);
+std::vector<double> read_slopes(const Setting& setting, std::size_t p, const MeanModel& model) {
+  const std::size_t count = model.terms.size() - intercepts_in(model);
+  std::vector<double> slopes(count);
   if (!setting.is_map()) {
-    check_room(setting, setting.items().size(), p);
+    check_room(setting, setting.items().size(), count, model);
     slopes = setting.numbers();
-    slopes.resize(p);
+    slopes.resize(count);
     return slopes;
   }
-  setting["cycle"].given ? fill_from_cycle(setting, slopes) : fill_from_terms(setting, slopes);
+  setting["cycle"].given ? fill_from_cycle(setting, model, slopes)
+                         : fill_from_terms(setting, p, model, slopes);
   for (double& slope : slopes) {
     // Rounded as a written number is, so that both ways to write a design give the same data.
     if (slope != 0)
       slope = parse_number(canonical_number(slope * setting["scale"].number)).value_or(0);
   }
   return slopes;
+}
+
+/// As in R, a formula has an intercept unless it says otherwise. Categories need one too, for their
+/// reference.
+ModelMatrix read_matrix(const Setting& design, const std::vector<Covariate>& variables,
+                        DesignDescription& description) {
+  const Setting& terms = design["terms"];
+  const bool has_dot = std::ranges::any_of(variables, &Covariate::in_dot);
+  Formula formula = terms.with_place([&] {
+    return parse_formula(terms.given ? terms.text : has_dot ? "." : "1", variables);
+  });
+  if (!formula.response.empty()) terms.refuse("must name no response; write what follows the '~'");
+  if (design["intercept"].given && !formula.intercept) {
+    design["intercept"].refuse("is given, but 'terms' leaves the intercept out");
+  }
+  if (!terms.given && !design["intercept"].given) {
+    formula.intercept = std::ranges::any_of(
+        variables, [](const Covariate& variable) { return !variable.levels.empty(); });
+  }
+  ModelMatrix matrix = terms.with_place([&] { return ModelMatrix(std::move(formula), variables); });
+  std::vector<std::string> names;
+  for (const Term& term : matrix.columns()) names.push_back(term.name);
+  for (const Variable& offset : matrix.formula().offsets) names.push_back(offset.label);
+  description.identify("terms", join(names, " + "));
+  description.say("The terms are " + first_few(names, 10));
+  return matrix;
 }
 
 }  // namespace
@@ -70,32 +121,45 @@ std::vector<Key> MeanModel::keys() {
       optional_key("scale", number, "Multiplies every coefficient", "1"),
   });
   return {
+      optional_key("terms", text_shape(),
+                   "The model, as in R: arm * time + age; by default every covariate"),
       required_key("coefficients", either_shape({list_shape(number), pattern}),
-                   "The true coefficients of x1, x2, ...; the rest are 0"),
-      optional_key("intercept", number, "The true intercept; without it the model has none"),
+                   "The true coefficients of the terms, in order or by name; the rest are 0"),
+      optional_key("intercept", number,
+                   "The true intercept; without it only a model with terms or categories has one"),
       optional_key("offset", number_or_law_shape(),
                    "A known term of the linear predictor, such as a log exposure, drawn per row"),
   };
 }
 
-MeanModel MeanModel::read(const Setting& design, std::size_t p, DesignDescription& description) {
-  MeanModel model{.coefficients = read_slopes(design["coefficients"], p)};
+MeanModel MeanModel::read(const Setting& design, std::size_t p,
+                          const std::vector<Covariate>& variables, DesignDescription& description) {
+  const Setting& intercept = design["intercept"];
+  MeanModel model{.place = design["terms"].place};
+  if (variables.empty()) {
+    if (intercept.given) model.terms.push_back({"intercept", true});
+    for (std::size_t j = 0; j < p; ++j) model.terms.push_back({fmt::format("x{}", j + 1)});
+  } else {
+    model.terms = model.matrix.emplace(read_matrix(design, variables, description)).columns();
+  }
+  if (model.terms.empty()) design.refuse("has no term; give it covariates, terms or an intercept");
+
+  model.coefficients = read_slopes(design["coefficients"], p, model);
   std::vector<std::string> signals;
-  for (std::size_t j = 0; j < p; ++j) {
-    model.terms.push_back({fmt::format("x{}", j + 1)});
+  for (std::size_t j = 0; j < model.coefficients.size(); ++j) {
     if (model.coefficients[j] == 0) continue;
-    signals.push_back(model.terms[j].name + " = " + canonical_number(model.coefficients[j]));
+    signals.push_back(model.terms[j + intercepts_in(model)].name + " = " +
+                      canonical_number(model.coefficients[j]));
   }
   description.identify("coefficients", join(signals, ", "));
   std::string words = signals.empty() ? "No covariate has an effect"
                                       : "True coefficients: " + first_few(signals, 8);
-  if (!signals.empty() && signals.size() < p) words += "; the rest are 0";
+  if (!signals.empty() && signals.size() < model.coefficients.size()) words += "; the rest are 0";
 
-  if (const Setting& intercept = design["intercept"]; intercept.given) {
-    model.terms.insert(model.terms.begin(), {"intercept", true});
+  if (model.terms[0].intercept) {
     model.coefficients.insert(model.coefficients.begin(), intercept.number);
-    description.identify("intercept", intercept.text);
-    words += "; the intercept is " + intercept.text;
+    description.identify("intercept", canonical_number(intercept.number));
+    words += "; the intercept is " + canonical_number(intercept.number);
   }
   description.say(words);
   if (design["offset"].given) {
@@ -103,16 +167,59 @@ MeanModel MeanModel::read(const Setting& design, std::size_t p, DesignDescriptio
     description.identify("offset", model.offset->value ? model.offset->identity : "normal");
     description.say("The offset is " + model.offset->words);
   }
-  description.stored_values += p;
+  description.stored_values += variables.empty() ? p : 5 * (model.terms.size() + variables.size());
   return model;
 }
 
-void MeanModel::draw_offset(const Streams& streams, Panel& panel) const {
+ModelMatrix MeanModel::as_matrix() const {
+  if (matrix) return *matrix;
+  std::vector<Covariate> variables;
+  for (const Term& term : std::span(terms).subspan(intercepts_in(*this)))
+    variables.push_back({term.name});
+  return {variables.empty() ? "1" : terms[0].intercept ? "." : "0 + .", variables};
+}
+
+void MeanModel::fix_bases(CovariateData data, bool unit_mean_square) {
+  if (!matrix) return;
+  try {
+    matrix->fix_bases(data);
+  } catch (const InputError& error) {
+    place.refuse("design.terms", error.what());
+  }
+  Formula formula = matrix->formula();
+  for (Variable& variable : formula.variables) {
+    const bool is_polynomial =
+        variable.kind == Variable::Kind::basis && variable.basis.kind == Basis::Kind::polynomial;
+    if (is_polynomial && unit_mean_square) variable.basis.norms[0] = 1;
+  }
+  matrix = ModelMatrix(std::move(formula), matrix->covariates());
+}
+
+std::vector<std::span<const double>> variables_of(const Sample& sample) {
+  const std::size_t rows = sample.panel.rows();
+  std::vector<std::span<const double>> columns;
+  for (std::size_t first = 0; first < sample.covariates.size(); first += rows) {
+    columns.emplace_back(sample.covariates.data() + first, rows);
+  }
+  return columns;
+}
+
+void MeanModel::build(const Streams& streams, Sample& sample) const {
+  Panel& panel = sample.panel;
   panel.offset.clear();
+  if (matrix) {
+    const std::vector<std::span<const double>> data = variables_of(sample);
+    try {
+      matrix->fill(data, panel.design);
+      panel.offset = matrix->offset(data);
+    } catch (const InputError& error) {
+      place.refuse("design.terms", error.what());
+    }
+  }
   if (!offset) return;
   Random random = streams("offset");
-  panel.offset.resize(panel.rows());
-  for (double& value : panel.offset) value = offset->draw(random);
+  panel.offset.resize(panel.rows(), -0.0);  // To which adding changes no bit.
+  for (double& value : panel.offset) value += offset->draw(random);
 }
 
 void MeanModel::evaluate(Sample& sample) const {

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "panel/terms/model_matrix.hpp"
 #include "scenarios/design/description.hpp"
 #include "scenarios/laws/law.hpp"
 #include "scenarios/study/study.hpp"
@@ -14,15 +15,31 @@ struct MeanModel {
   std::vector<Term> terms;
   std::vector<double> coefficients;  ///< One for each term.
   std::optional<Law> offset;
+  /// Makes the terms from the covariates and the time. Without it they are x1 to xp as they are.
+  std::optional<ModelMatrix> matrix;
+  yaml::Place place;  ///< Of the terms.
 
-  /// The keys intercept, coefficients and offset.
+  /// The keys terms, intercept, coefficients and offset.
   static std::vector<yaml::Key> keys();
-  static MeanModel read(const yaml::Setting& design, std::size_t p, DesignDescription& description);
+  /// `variables` are all that the terms may name, or nothing if the terms are x1 to xp.
+  static MeanModel read(const yaml::Setting& design, std::size_t p,
+                        const std::vector<Covariate>& variables, DesignDescription& description);
 
-  void draw_offset(const Streams& streams, Panel& panel) const;
+  /// The matrix, or one that has the same terms.
+  [[nodiscard]] ModelMatrix as_matrix() const;
 
-  /// Sets the sample's true mean from its covariates as they stand.
+  /// Gives poly(), ns() and scale() their bases for good, from these values of the variables.
+  /// Polynomials then have a mean square of 1 over them, or else R's sum of squares of 1.
+  void fix_bases(CovariateData data, bool unit_mean_square);
+
+  /// Sets the sample's terms and offset from its covariates as they stand.
+  void build(const Streams& streams, Sample& sample) const;
+
+  /// Sets the sample's true mean from its terms.
   void evaluate(Sample& sample) const;
 };
+
+/// The columns of a sample's `covariates`.
+std::vector<std::span<const double>> variables_of(const Sample& sample);
 
 }  // namespace geesim

@@ -7,6 +7,8 @@
 #include <numeric>
 
 #include "panel/columns.hpp"
+#include "scenarios/design/categories.hpp"
+#include "scenarios/design/visits.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -14,24 +16,44 @@ namespace {
 
 using namespace yaml;
 
-/// The covariates' columns, and last the subject's if there is one.
-std::vector<ColumnRequest> choose_columns(const Setting& setting, const CsvFile& file) {
-  const auto find = [&](const Setting& name) {
-    return name.with_place([&] { return file.find(name.text); });
-  };
-  const std::size_t subject = setting["subject"].given ? find(setting["subject"]) : SIZE_MAX;
+std::size_t column_named(const Setting& name, const CsvFile& file) {
+  return name.given ? name.with_place([&] { return file.find(name.text); }) : SIZE_MAX;
+}
+
+/// The entry of `levels` for a column, or null.
+const Setting* levels_of(const Setting& setting, const CsvFile& file, std::size_t column) {
+  for (const Setting& entry : setting["levels"].children) {
+    if (entry.with_place([&] { return file.find(entry.key); }) == column) return &entry;
+  }
+  return nullptr;
+}
+
+/// The covariates' columns, and then the time's and the subject's if there are such.
+std::vector<ColumnRequest> requests_for(const Setting& setting, const CsvFile& file) {
+  const std::size_t subject = column_named(setting["subject"], file);
+  const std::size_t time = column_named(setting["time"], file);
+  const bool named = setting["named"].flag();
+  if (setting["levels"].given && !named) setting["levels"].refuse("goes with 'named: true'");
+  if (setting["time"].given && !setting["subject"].given)
+    setting["time"].refuse("goes with 'subject'");
   std::vector<ColumnRequest> requests;
   std::vector<bool> taken(file.names().size());
-  for (const Setting& name : setting["columns"].items()) {
-    const std::size_t column = find(name);
-    if (taken[column] || column == subject) name.refuse("'" + name.text + "' is named twice");
+  const auto take = [&](std::size_t column) {
     taken[column] = true;
-    requests.push_back({column});
+    requests.push_back({column, !named                                        ? Reading::numbers
+                                : levels_of(setting, file, column) != nullptr ? Reading::labels
+                                                                              : Reading::any});
+  };
+  for (const Setting& name : setting["columns"].items()) {
+    const std::size_t column = column_named(name, file);
+    if (taken[column] || column == subject) name.refuse("'" + name.text + "' is named twice");
+    take(column);
   }
   for (std::size_t column = 0; !setting["columns"].given && column < taken.size(); ++column) {
-    if (column != subject && !file.names()[column].empty()) requests.push_back({column});
+    if (column != subject && column != time && !file.names()[column].empty()) take(column);
   }
-  if (requests.empty()) setting.refuse("has no column to resample");
+  if (requests.empty() && !setting["time"].given) setting.refuse("has no column to resample");
+  if (setting["time"].given) requests.push_back({time, Reading::times});
   if (setting["subject"].given) requests.push_back({subject, Reading::labels});
   return requests;
 }
@@ -58,6 +80,49 @@ std::vector<std::size_t> group_rows(const std::vector<double>& subject,
   return first_row;
 }
 
+/// Puts each subject's rows in the order of their times, which it returns.
+std::vector<double> order_by_time(const Setting& setting, const CsvFile& file,
+                                  const std::vector<double>& time,
+                                  const std::vector<std::size_t>& first_row,
+                                  std::vector<std::size_t>& rows) {
+  std::vector<double> times;
+  for (std::size_t i = 0; i + 1 < first_row.size(); ++i) {
+    std::stable_sort(rows.data() + first_row[i], rows.data() + first_row[i + 1],
+                     [&](std::size_t a, std::size_t b) { return time[a] < time[b]; });
+    for (std::size_t k = first_row[i]; k < first_row[i + 1]; ++k) {
+      if (k > first_row[i] && time[rows[k]] == times.back()) {
+        setting.refuse(fmt::format("lines {} and {} of {} have the same subject and time",
+                                   file.line(rows[k - 1]), file.line(rows[k]), file.origin()));
+      }
+      times.push_back(time[rows[k]]);
+    }
+  }
+  return times;
+}
+
+/// The levels that the values have, or else those that are stated. The values become positions
+/// among them.
+std::vector<std::string> recode(const std::vector<std::string>& labels, const Setting* stated,
+                                std::vector<double>& values) {
+  std::vector<std::string> levels;
+  if (stated != nullptr) levels = read_levels(*stated);
+  std::vector<double> position(labels.size());
+  const std::vector<double> present = distinct(values);
+  for (const double value : present) {
+    const std::string& label = labels[static_cast<std::size_t>(value)];
+    const auto found = std::ranges::find(levels, label);
+    position[static_cast<std::size_t>(value)] = static_cast<double>(found - levels.begin());
+    if (found != levels.end()) continue;
+    if (stated != nullptr) stated->refuse("lacks the file's level '" + label + "'");
+    levels.push_back(label);
+  }
+  if (stated != nullptr && levels.size() > present.size()) {
+    stated->refuse("lists a level that no complete row of the file has");
+  }
+  for (double& value : values) value = position[static_cast<std::size_t>(value)];
+  return levels;
+}
+
 void standardise(std::vector<double>& values) {
   const auto count = static_cast<double>(values.size());
   const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
@@ -73,6 +138,9 @@ std::string digest_of(const ResampledData& data) {
     text += '\n';
     for (const double value : column) text += canonical_number(value) + ' ';
   }
+  for (const double time : data.times) text += canonical_number(time) + ';';
+  for (const Covariate& column : data.named)
+    text += '\n' + column.name + '=' + join(column.levels, ",");
   return fmt::format("{:016x}", digest(text));
 }
 
@@ -83,7 +151,7 @@ ResampledData read_table(const Setting& setting, const std::string& text) {
     if (setting["decimal"].given) options.decimal_mark = setting["decimal"].text[0];
     return CsvFile(text, name, options, setting["columns"].texts());
   });
-  const std::vector<ColumnRequest> requests = choose_columns(setting, file);
+  const std::vector<ColumnRequest> requests = requests_for(setting, file);
   std::vector<Column> columns = setting.with_place([&] { return read_columns(file, requests); });
   std::vector<std::size_t> rows = complete_rows(columns);
   if (rows.size() < 2) setting.refuse("'" + name + "' needs two complete rows at least");
@@ -93,18 +161,29 @@ ResampledData read_table(const Setting& setting, const std::string& text) {
     data.first_row = group_rows(columns.back().values, rows);
     columns.pop_back();
   }
+  if (setting["time"].given) {
+    data.times = order_by_time(setting["time"], file, columns.back().values, data.first_row, rows);
+    columns.pop_back();
+  }
   std::vector<std::string> names;
   for (const Column& column : columns) {
-    names.push_back(file.names()[requests[names.size()].column]);
+    const std::size_t position = requests[names.size()].column;
+    names.push_back(file.names()[position]);
     std::vector<double>& values = data.columns.emplace_back();
     for (const std::size_t row : rows) values.push_back(column.values[row]);
     if (std::equal(values.begin() + 1, values.end(), values.begin())) {
       setting.refuse("the column '" + names.back() + "' is constant; list the others in 'columns'");
     }
+    if (!setting["named"].flag()) continue;
+    data.named.push_back({names.back()});
+    if (column.labels.empty()) continue;
+    data.named.back().levels = recode(column.labels, levels_of(setting, file, position), values);
   }
   data.identity = digest_of(data);
   if (setting["standardise"].flag()) {
-    std::for_each(data.columns.begin(), data.columns.end(), standardise);
+    for (std::size_t j = 0; j < data.columns.size(); ++j) {
+      if (data.named.empty() || data.named[j].levels.empty()) standardise(data.columns[j]);
+    }
     data.identity += " standardised";
   }
   data.words =
@@ -116,33 +195,57 @@ ResampledData read_table(const Setting& setting, const std::string& text) {
 
 }  // namespace
 
+std::vector<double> distinct(std::vector<double> values) {
+  std::ranges::sort(values);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+  return values;
+}
+
 Shape ResampledData::shape() {
-  return named("resample",
-               map_shape({
-                   required_key("file", text_shape(), "A CSV file, relative to the study"),
-                   optional_key("columns", one_or_list(text_shape()),
-                                "The columns that become x1, x2, ...; by default all of them"),
-                   optional_key("subject", text_shape(),
-                                "The column of subjects, to draw whole subjects in place of rows"),
-                   optional_key("standardise", flag_shape(), "Scale each column to mean 0 and sd 1",
-                                "false"),
-                   optional_key("decimal", choice_shape({".", ","}),
-                                "The decimal mark, where the file leaves it in doubt"),
-               }));
+  return yaml::named(
+      "resample",
+      map_shape({
+          required_key("file", text_shape(), "A CSV file, relative to the study"),
+          optional_key("columns", one_or_list(text_shape()),
+                       "The columns that become x1, x2, ...; by default all of them"),
+          optional_key("subject", text_shape(),
+                       "The column of subjects, to draw whole subjects in place of rows"),
+          optional_key("time", text_shape(), "The column of times, which subjects then keep"),
+          optional_key("named", flag_shape(),
+                       "Keep the columns' names, and take text for categories", "false"),
+          optional_key("levels", dictionary_shape(list_shape(text_shape())),
+                       "The levels of named columns that are categories, the reference first"),
+          optional_key("standardise", flag_shape(), "Scale each column to mean 0 and sd 1",
+                       "false"),
+          optional_key("decimal", choice_shape({".", ","}),
+                       "The decimal mark, where the file leaves it in doubt"),
+      }));
 }
 
 std::shared_ptr<const ResampledData> ResampledData::read(const Setting& setting, DataFiles& files) {
   const std::string& text = files.text_of(setting["file"]);
   std::string options;
   for (const Setting& option : setting.children) options += join(option.texts(), "\n") + '\0';
+  for (const Setting& entry : setting["levels"].children) {
+    options += entry.key + '\n' + join(entry.texts(), "\n") + '\0';
+  }
   std::shared_ptr<const ResampledData>& table = files.tables[options];
   if (!table) table = std::make_shared<const ResampledData>(read_table(setting, text));
   return table;
 }
 
+std::vector<double> ResampledData::reach() const {
+  std::vector<double> counts;
+  for (std::size_t i = 0; i + 1 < first_row.size(); ++i) {
+    const std::size_t size = first_row[i + 1] - first_row[i];
+    counts.resize(std::max(counts.size(), size));
+    ++counts[size - 1];
+  }
+  return reach_from_counts(std::move(counts));
+}
+
 void ResampledData::limit_visits(const Streams& streams,
                                  std::span<std::size_t> planned_first_row) const {
-  if (first_row.empty()) return;
   Random random = streams("resampled subjects");
   for (std::size_t i = 1, planned_start = 0; i < planned_first_row.size(); ++i) {
     const std::size_t source = random.below(first_row.size() - 1);

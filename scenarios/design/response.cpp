@@ -13,8 +13,8 @@ void read_errors(const Setting& errors, Variables variables, Response& response,
                  DesignDescription& description) {
   response.law = read_law(errors);
   description.identify("errors.law", response.law.identity);
-  std::string words =
-      "Errors are " + response.law.words + ", " + response.dependence.words() + " within a subject";
+  std::string words = "Errors are " + response.law.words + ", " + response.correlation.words() +
+                      " within a subject";
   if (errors.given && response.law.mixing && errors["mixing"].text == "row") {
     response.mixing_per_subject = false;
     description.identify("errors.mixing", "row");
@@ -38,9 +38,10 @@ void read_errors(const Setting& errors, Variables variables, Response& response,
 void read_own_law(const Setting& design, Response& response, DesignDescription& description) {
   const Setting& errors = design["errors"];
   if (errors.given && (read_law(errors).value || errors["variance"].given)) {
-    errors.refuse(fmt::format(
-        "takes only 'correlation' when the family is {}, which sets the law and the variance",
-        design["family"].text));
+    errors.refuse(
+        fmt::format("takes only 'correlation', with its lag and scale, when the family is {}, "
+                    "which sets the law and the variance",
+                    design["family"].text));
   }
   description.identify("family", design["family"].text);
   const FamilyKind& family = kind_of(response.family);
@@ -52,8 +53,10 @@ void read_own_law(const Setting& design, Response& response, DesignDescription& 
     description.identify("dispersion", design["dispersion"].text);
     law += " and a dispersion of " + design["dispersion"].text;
   }
-  description.say("The response is " + law + "; its latent normals are " +
-                  response.dependence.words() + " within a subject");
+  description.say(
+      "The response is " + law +
+      (response.correlation.of_responses() ? "; the responses are " : "; its latent normals are ") +
+      response.correlation.words() + " within a subject");
 }
 
 void read_link(const Setting& setting, Response& response, DesignDescription& description) {
@@ -68,8 +71,9 @@ void read_link(const Setting& setting, Response& response, DesignDescription& de
   if (family.at_normal == nullptr) description.say("The link is " + setting.text);
 }
 
-void scale_errors(const Expression& variance, const Place& place, Panel& panel) {
-  const std::span<const double> x = covariates_of(panel);
+void scale_errors(const Expression& variance, const Place& place, Sample& sample) {
+  Panel& panel = sample.panel;
+  const std::span<const double> x = covariates_of(sample);
   for (std::size_t row = 0; row < panel.rows(); ++row) {
     const double factor = variance(x.subspan(row), panel.rows());
     if (!(factor >= 0 && std::isfinite(factor))) {
@@ -88,30 +92,34 @@ void scale_errors(const Expression& variance, const Place& place, Panel& panel) 
 std::vector<Key> Response::keys() {
   Shape families = choice_shape(names_of(family_kinds()));
   families.aliases = {{"normal", "gaussian"}, {"binary", "binomial"}, {"bernoulli", "binomial"}};
-  const Shape errors = law_shape({
-      optional_key("correlation", Dependence::shape(), "The true correlation within a subject",
-                   "independence"),
-      optional_key("variance", text_shape(),
-                   "Multiplies the variance; it may use the covariates, as in 1 + x1^2"),
-      optional_key("mixing", choice_shape({"subject", "row"}),
-                   "Whether t, Cauchy, Laplace and mixture errors draw their scale or component "
-                   "once for a subject or for each row",
-                   "subject"),
-  });
+  std::vector<Key> error_keys = ErrorCorrelation::keys();
+  error_keys.insert(
+      error_keys.end(),
+      {
+          optional_key("variance", text_shape(),
+                       "Multiplies the variance; it may use the covariates, as in 1 + x1^2"),
+          optional_key(
+              "mixing", choice_shape({"subject", "row"}),
+              "Whether t, Cauchy, Laplace and mixture errors draw their scale or component "
+              "once for a subject or for each row",
+              "subject"),
+      });
   return {
       optional_key("family", families, "The kind of response: " + help_on(family_kinds()),
                    "gaussian"),
       optional_key("link", choice_shape(names_of(link_kinds())),
                    "The link, if not the family's usual one: " + help_on(link_kinds())),
-      optional_key("errors", errors, "The errors' law and correlation; by default standard normal"),
+      optional_key("errors", law_shape(error_keys),
+                   "The errors' law and correlation; by default standard normal"),
       optional_key(
           "dispersion", number_shape({.least = 1e-6, .most = 100}),
           "For counts, the variance over the mean; for positive responses, over its square", "1"),
+      RandomEffects::key(),
   };
 }
 
-Response Response::read(const Setting& design, const Variables& variables, std::size_t most_visits,
-                        DesignDescription& description) {
+Response Response::read(const Setting& design, const Variables& variables, const Schedule& schedule,
+                        const MeanModel& model, DesignDescription& description) {
   const Setting& errors = design["errors"];
   Response response{.family = family_kinds()[design["family"].count()]->id,
                     .dispersion = design["dispersion"].number,
@@ -123,32 +131,32 @@ Response Response::read(const Setting& design, const Variables& variables, std::
   if (response.dispersion < 1 && family.discrete())
     design["dispersion"].refuse("must be at least 1 for counts");
   read_link(design["link"], response, description);
-  if (errors.given) response.dependence = Dependence(errors["correlation"], most_visits, "visit");
-  description.identify("errors.correlation", response.dependence.identity());
-  description.stored_values += response.dependence.stored_values();
+  if (design["generator"].given) {
+    description.identify("family", design["family"].text);
+    description.say(fmt::format("The response is {}, with the {} link", family.name,
+                                link_of(response.family, response.link).name));
+    return response;
+  }
+  response.correlation = {errors, schedule, response.family, response.dispersion};
+  response.correlation.identify(description);
   if (family.at_normal == nullptr) {
     read_errors(errors, variables, response, description);
   } else {
     read_own_law(design, response, description);
   }
+  response.effects = {design["random_effects"], model, response.family,
+                      link_of(response.family, response.link), description};
+  if (!response.effects.empty() && response.correlation.of_responses()) {
+    errors["correlation_scale"].refuse(
+        "cannot be 'response' beside random_effects, which add a correlation of their own");
+  }
   return response;
 }
 
-void Response::draw(const Streams& streams, Sample& sample) const {
-  Panel& panel = sample.panel;
-  std::vector<double>& y = panel.response;
-  y.resize(panel.rows());
-  Random random = streams("errors");
-  random.fill_normal(y);
-  dependence.correlate_within(panel.first_row, y);
-  draw_mixing(law, mixing_per_subject, random, sample);
-  law.transform(y, sample.scratch);
-  if (variance) scale_errors(*variance, variance_place, panel);
-
+void Response::check_means(std::span<const double> means) const {
   const FamilyKind& kind = kind_of(family);
   const MeanRange range = kind.means();
-  for (std::size_t row = 0; row < y.size(); ++row) {
-    const double mean = sample.true_mean[row];
+  for (const double mean : means) {
     if (!std::isfinite(mean)) {
       coefficients_place.refuse("design.coefficients",
                                 "the mean response overflows; make the coefficients smaller or "
@@ -159,9 +167,32 @@ void Response::draw(const Streams& streams, Sample& sample) const {
           "design.coefficients",
           fmt::format("the {} link gives a mean of {:g}, which a {} response cannot have; change "
                       "the intercept or the coefficients, or bound the covariates",
-                      link_of(panel).name, mean, kind.name));
+                      link_of(family, link).name, mean, kind.name));
     }
-    y[row] = kind.at_normal != nullptr ? kind.at_normal(y[row], mean, dispersion) : y[row] + mean;
+  }
+}
+
+void Response::draw(const Streams& streams, Sample& sample) const {
+  Panel& panel = sample.panel;
+  check_means(sample.true_mean);
+  std::vector<double>& y = panel.response;
+  y.resize(panel.rows());
+  Random random = streams("errors");
+  random.fill_normal(y);
+  correlation.correlate(panel, sample.true_mean, y);
+  draw_mixing(law, mixing_per_subject, random, sample);
+  law.transform(y, sample.scratch);
+  if (variance) scale_errors(*variance, variance_place, sample);
+
+  if (!effects.empty()) {
+    sample.scratch = sample.true_mean;
+    effects.apply(streams, panel, sample.scratch);
+    check_means(sample.scratch);
+  }
+  const std::vector<double>& mean = effects.empty() ? sample.true_mean : sample.scratch;
+  const auto at_normal = kind_of(family).at_normal;
+  for (std::size_t row = 0; row < y.size(); ++row) {
+    y[row] = at_normal != nullptr ? at_normal(y[row], mean[row], dispersion) : y[row] + mean[row];
   }
 }
 

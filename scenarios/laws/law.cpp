@@ -12,6 +12,7 @@ std::span<const LawKind> law_kinds() {
   static const LawKind kinds[] = {
       normal_law(),      student_t_law(), cauchy_law(),      laplace_law(), mixture_law(),
       skew_normal_law(), lognormal_law(), chi_squared_law(), uniform_law(), binary_law(),
+      exponential_law(), gamma_law(),     poisson_law(),
   };
   return kinds;
 }

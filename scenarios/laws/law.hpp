@@ -75,5 +75,8 @@ LawKind lognormal_law();
 LawKind chi_squared_law();
 LawKind uniform_law();
 LawKind binary_law();
+LawKind exponential_law();
+LawKind gamma_law();
+LawKind poisson_law();
 
 }  // namespace geesim

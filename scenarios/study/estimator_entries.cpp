@@ -8,6 +8,7 @@
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
 #include "scenarios/limits.hpp"
+#include "scenarios/study/estimator_terms.hpp"
 #include "scenarios/study/external_entry.hpp"
 #include "scenarios/study/own_options.hpp"
 #include "scenarios/yaml/overlay.hpp"
@@ -34,17 +35,17 @@ bool contains(std::span<const std::string> names, const std::string& name) {
 
 /// Every combination of an entry's lists. The option that is declared first changes fastest.
 std::vector<EstimatorOptions> cross(const Setting& entry, const std::vector<OptionSpec>& specs,
-                                    std::span<const std::string> terms) {
+                                    const MeanModel* model) {
   std::vector<EstimatorOptions> all(1);
   for (const OptionSpec& option : specs) {
     const Setting& values = entry[option.name];
     if (!values.given || (option.name == "method" && entry["command"].given)) continue;
     if (option.kind == OptionSpec::Kind::names) {
-      for (const Setting& name : values.items()) {
-        const std::string term =
-            terms.empty() ? name.text
-                          : terms[name.with_place([&] { return choose(name.text, terms); })];
-        for (EstimatorOptions& options : all) option.set(options, term);
+      for (const Setting& item : values.items()) {
+        for (const std::string& term :
+             model != nullptr ? kept_terms(item, *model) : std::vector{item.text}) {
+          for (EstimatorOptions& options : all) option.set(options, term);
+        }
       }
       continue;
     }
@@ -89,8 +90,14 @@ void name_estimator(const Setting& entry, const std::vector<OptionSpec>& specs,
       // Even an ignored tuning shows, since it pairs the estimator with an SGEE.
       if (crossed || automatic) suffix += "/" + value;
     } else if (automatic ? !ignored && value != option.get(defaults) : crossed) {
-      details.push_back(option.name + " " + value);
+      const bool is_formula = option.kind == OptionSpec::Kind::names && context.model != nullptr &&
+                              context.model->matrix;
+      details.push_back(option.name + " " +
+                        (is_formula ? join(entry[option.name].texts(), ", ") : value));
     }
+  }
+  if (entry["terms"].given && !label.given && !contains(context.varied_options, "terms")) {
+    details.push_back("terms " + entry["terms"].text);
   }
   for (std::string& detail : own_options_in_label(entry, options, context.varied_options)) {
     details.push_back(std::move(detail));
@@ -175,6 +182,7 @@ Shape estimator_entry_shape() {
   for (const OptionSpec& option : estimator_options()) {
     keys.push_back(optional_key(option.name, one_or_list(option_shape(option)), option.help));
   }
+  keys.push_back(estimator_terms_key());
   keys.push_back(own_options_key());
   keys.push_back(optional_key("label", text_shape(), "Its name in tables and figures"));
   for (Key& key : external_keys()) keys.push_back(std::move(key));
@@ -199,11 +207,20 @@ std::vector<StudyEstimator> read_estimators(const Node& node, const EstimatorCon
       entry.refuse("the key 'method' is missing: one of " + join(specs[0].choices, ", ") +
                    ", or else a 'command'");
     }
+    if (entry["terms"].given && context.model == nullptr) {
+      entry["terms"].refuse(
+          "goes with a simulation; every estimator of real data has all its terms");
+    }
+    std::vector<std::string> terms;
+    if (context.model != nullptr) terms = fitted_terms(entry["terms"], *context.model);
     const std::size_t first = estimators.size();
-    std::vector<EstimatorOptions> crossed = cross(entry, specs, context.terms);
+    std::vector<EstimatorOptions> crossed = cross(entry, specs, context.model);
     if (!external) warn_of_ignored(entry, specs, crossed, warnings);
     for (EstimatorOptions& options : crossed) {
-      StudyEstimator estimator{.options = std::move(options)};
+      std::erase_if(options.keep, [&](const std::string& name) {
+        return !terms.empty() && !contains(terms, name);
+      });
+      StudyEstimator estimator{.options = std::move(options), .terms = terms};
       if (external) {
         estimator.options.method = external->name;
         estimator.external = external->command;
@@ -214,6 +231,7 @@ std::vector<StudyEstimator> read_estimators(const Node& node, const EstimatorCon
       estimator.outline.identity = external ? spelling_of(estimator.options) + external->identity
                                             : identity_of(estimator.options);
       estimator.outline.identity += own_options_identity(estimator.options);
+      if (!terms.empty()) estimator.outline.identity += " terms=" + join(terms, ",");
       name_estimator(entry, specs, context, estimator);
       add_unless_repeated(entry, first, std::move(estimator), estimators);
     }

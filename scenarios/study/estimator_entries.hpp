@@ -9,6 +9,8 @@
 
 namespace geesim {
 
+struct MeanModel;
+
 /// One entry, with the methods registered so far.
 yaml::Shape estimator_entry_shape();
 
@@ -17,7 +19,7 @@ yaml::Key estimators_key();
 
 /// What a list of estimators is read against.
 struct EstimatorContext {
-  std::span<const std::string> terms;  ///< What `keep` may name. If empty, anything.
+  const MeanModel* model = nullptr;  ///< What `keep` and `terms` may name. Null for real data.
   Variables variables;
   /// Options that a factor varies. Labels leave them out, so that an estimator has one label
   /// along the factor. A method's own are named as in "options.alpha".

@@ -92,22 +92,16 @@ std::vector<Key> external_keys() {
   return {
       optional_key("command", one_or_list(text_shape()),
                    "A program of your own and its arguments: [Rscript, mine.R]"),
-      optional_key("timeout", text_shape(), "The time that a command has for one fit: 30s, 5m",
+      optional_key("timeout", text_shape(), "The time that a command has for one answer: 30s, 5m",
                    "60s"),
       optional_key("folder", text_shape(), "Where a command starts; by default beside the study"),
       optional_key("depends", one_or_list(text_shape()),
-                   "Further files that decide a command's fits, so that a change is noticed"),
+                   "Further files that decide a command's answers, so that a change is noticed"),
   };
 }
 
-std::optional<ExternalEntry> read_external(const Setting& entry) {
+ExternalEntry read_command(const Setting& entry) {
   const Setting& command = entry["command"];
-  if (!command.given) {
-    for (const char* key : {"timeout", "folder", "depends"}) {
-      if (entry[key].given) entry[key].refuse("goes with 'command'");
-    }
-    return std::nullopt;
-  }
   ExternalEntry external;
   std::vector<std::string>& arguments = external.command.arguments;
   arguments = command.kind == Shape::Kind::list ? command.texts() : words_of(command);
@@ -123,8 +117,21 @@ std::optional<ExternalEntry> read_external(const Setting& entry) {
   const std::string file = file_name_of(script != programs.end() ? *script
                                         : programs.empty()       ? arguments[0]
                                                                  : programs[0]);
+  external.name = file.substr(0, file.rfind('.'));
+  return external;
+}
+
+std::optional<ExternalEntry> read_external(const Setting& entry) {
+  const Setting& command = entry["command"];
+  if (!command.given) {
+    for (const char* key : {"timeout", "folder", "depends"}) {
+      if (entry[key].given) entry[key].refuse("goes with 'command'");
+    }
+    return std::nullopt;
+  }
+  ExternalEntry external = read_command(entry);
   const Setting& name = entry["method"];
-  external.name = name.given ? name.text : file.substr(0, file.rfind('.'));
+  if (name.given) external.name = name.text;
   if (trim(external.name).empty()) name.refuse("must not be empty");
   for (const Method& method : methods()) {
     if (!same_name(method.name, external.name)) continue;
@@ -143,7 +150,9 @@ bool has_command(const Node& entry) {
 }
 
 void pin_command_folders(Node& node) {
-  if (lower_case(node.key) == "estimators") {
+  const std::string key = lower_case(node.key);
+  if (key == "estimators" ||
+      ((key == "generator" || key == "design.generator") && has_command(node))) {
     pin_folder(node);
     for (Node& entry : node.children) pin_folder(entry);
   } else {

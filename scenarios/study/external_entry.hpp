@@ -19,6 +19,9 @@ struct ExternalEntry {
 /// The keys command, timeout, folder and depends.
 std::vector<yaml::Key> external_keys();
 
+/// Of a map that has those keys, and a command. It is named after its script. Throws an InputError.
+ExternalEntry read_command(const yaml::Setting& entry);
+
 /// Nothing if the entry has no command. Throws an InputError.
 std::optional<ExternalEntry> read_external(const yaml::Setting& entry);
 

@@ -17,7 +17,7 @@ struct Design;
 /// "case = Case 1, n = 100", or "the design" if the study has no factors.
 std::string cell_name(const std::vector<std::string>& factors, const CellOutline& cell);
 
-/// An estimator that runs as another program.
+/// An estimator or a generator that runs as another program.
 struct ExternalCommand {
   std::vector<std::string> arguments;  ///< The program and its arguments; no shell is involved.
   std::string folder;                  ///< Where it starts: the study's folder.
@@ -32,6 +32,7 @@ struct StudyEstimator {
   std::optional<ExternalCommand> external;
   /// Its options each time that the study lists it. They differ only in what the method ignores.
   std::vector<EstimatorOptions> as_written;
+  std::vector<std::string> terms;  ///< Those of the design that it is shown. Empty for all.
 };
 
 /// One combination of levels. Cells that differ only in estimator options share their identity,
@@ -90,13 +91,18 @@ Study parse_study(const std::string& text, const std::string& origin,
 struct Sample {
   Panel panel;
   std::vector<double> true_mean;  ///< At each row's covariates as the estimators see them.
+  /// If a formula makes the terms: what it may name, column after column, with a level as its
+  /// position. Else empty.
+  std::vector<double> covariates;
   std::uint64_t estimator_seed = 0;
+  std::uint64_t design = 0;     ///< The key of the design whose terms the panel has.
   std::vector<double> scratch;  ///< The generators' own, like the next.
   std::vector<std::size_t> scratch_rows;
 };
 
 /// Draws the data of a replicate, counted from 1. They depend on the arguments alone. Throws an
-/// InputError if a variance comes out negative or a value overflows.
+/// InputError if a variance comes out negative or a value overflows, and if the design has a
+/// generator, which only the engine starts.
 void generate(const Cell& cell, std::uint64_t seed, std::size_t replicate, Sample& sample);
 
 }  // namespace geesim

@@ -61,13 +61,31 @@ Texts names_of(const std::vector<Key>& keys, Key::Need need) {
   return names;
 }
 
+/// The schema of a map that has a value at this dotted path.
+std::string having(const std::string& path) {
+  const std::size_t dot = path.find('.');
+  const std::string key = quoted(path.substr(0, dot));
+  const std::string inner =
+      dot == std::string::npos
+          ? ""
+          : fmt::format(R"(,"properties":{{{}:{}}})", key, having(path.substr(dot + 1)));
+  return object(R"("required":)" + array({key}) + inner);
+}
+
 /// The members that say which keys a map must have, each after a comma.
 std::string needs(const std::vector<Key>& keys, Form form) {
   if (form == Form::partial) return "";
   const Texts required = names_of(keys, Key::Need::required);
   Texts alternatives = names_of(keys, Key::Need::exactly_one);
   for (std::string& name : alternatives) name = object(R"("required":)" + array({name}));
-  return (required.empty() ? "" : R"(,"required":)" + array(required)) +
+  Texts conditions;
+  for (const Key& key : keys) {
+    Texts ways{having(key.name)};
+    for (const std::string& path : key.needed_unless) ways.push_back(having(path));
+    if (ways.size() > 1) conditions.push_back(object(R"("anyOf":)" + array(ways)));
+  }
+  return (conditions.empty() ? "" : R"(,"allOf":)" + array(conditions)) +
+         (required.empty() ? "" : R"(,"required":)" + array(required)) +
          (alternatives.empty() ? "" : R"(,"oneOf":)" + array(alternatives));
 }
 

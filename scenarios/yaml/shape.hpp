@@ -68,6 +68,9 @@ struct Key {
   Need need = Need::optional;
   std::string fallback;   ///< The default value, if it has one.
   bool deferred = false;  ///< Its value is resolved later, as a design is for each cell.
+  /// Makes an optional key one that is needed unless one of these paths is given. The schema says
+  /// so; its reader checks it.
+  std::vector<std::string> needed_unless;
 };
 
 Key optional_key(std::string name, Shape shape, std::string help, std::string fallback = "");

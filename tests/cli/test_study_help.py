@@ -118,7 +118,7 @@ def keys_in(value):
 
 
 def test_the_manual_names_every_key(schema):
-    manual = (ROOT / "docs" / "studies.md").read_text()
+    manual = "".join((ROOT / "docs" / page).read_text() for page in ("studies.md", "designs.md"))
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
     keys = set(keys_in([schema["else"], schema["definitions"]]))
     assert len(keys) > 60 and keys - documented == set()

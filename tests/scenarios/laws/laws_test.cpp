@@ -36,6 +36,9 @@ std::vector<Moments> theoretical_moments() {
       {"chi_squared, df: 8, sd: 2", 0, 4, 1, 4.5},
       {"uniform, min: -1, max: 5", 2, 3, 0, 1.8},
       {"binary, probability: 0.2", 0.2, 0.16, 1.5, 3.25},
+      {"exponential, mean: 3", 3, 9, 2, 0},
+      {"gamma, mean: 4, sd: 2", 4, 4, 1, 4.5},
+      {"poisson, mean: 4", 4, 4, 0.5, 3.25},
   };
 }
 

@@ -126,7 +126,7 @@ TEST_CASE("the frozen text of every bundled study reads back to the same study")
   for (const Study& study : studies) CHECK_NOTHROW(check_reads_back(study));
 }
 
-TEST_CASE("a reused sample holds the same data as a fresh one, and allocates nothing") {
+TEST_CASE("a reused sample holds the same data as a fresh one, and only a formula allocates") {
   Sample reused;
   for (const Study& study : bundled_simulations()) {
     CAPTURE(study.name);
@@ -138,7 +138,7 @@ TEST_CASE("a reused sample holds the same data as a fresh one, and allocates not
     const std::size_t between = allocations;
     Sample fresh;
     generate(cell, 5, 6, fresh);
-    CHECK(between == before);
+    if (reused.covariates.empty()) CHECK(between == before);
     CHECK(allocations > between);
     CHECK(fresh.panel.design == reused.panel.design);
     CHECK(fresh.panel.response == reused.panel.response);
