@@ -18,5 +18,5 @@ def test_the_tutorial_leads_from_init_to_a_latex_table(tmp_path):
             done = subprocess.run(["sh", "-ec", text], cwd=tmp_path, env=environment, text=True,
                                   capture_output=True, stdin=subprocess.DEVNULL)
             assert done.returncode == 0, text + done.stdout + done.stderr
-    table = (tmp_path / "skewed.tex").read_text()
-    assert r"\begin{table}" in table and "RTGEE" in table and "Very skewed" in table
+    table = (tmp_path / "power.tex").read_text()
+    assert r"\begin{table}" in table and "Robust" in table and "No effect" in table
