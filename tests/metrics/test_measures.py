@@ -44,7 +44,8 @@ def test_values_and_errors_are_those_of_the_formulas():
     for theirs, ours in pairs:
         assert ours["replicates"] == theirs["replicates"], theirs
         assert float(ours["value"]) == pytest.approx(float(theirs["value"]), rel=1e-9), theirs
-        assert float(ours["mcse"]) == pytest.approx(float(theirs["mcse"]), rel=1e-6, abs=1e-9), theirs
+        assert float(ours["mcse"]) == pytest.approx(
+            float(theirs["mcse"]), rel=1e-6, abs=1e-9), theirs
 
 
 # An error from the fourth moment of 2000 normal values is itself known to about 4%.

@@ -80,7 +80,8 @@ def test_a_failed_fit_keeps_its_rows_and_has_no_numbers():
 def test_a_partial_run_and_a_full_disk_are_not_passed_over():
     assert "partial" in geesim("export", partial_result()).stderr
     with open("/dev/full", "w") as full:
-        done = subprocess.run([GEESIM, "export", result("plain")], stdout=full, stderr=subprocess.PIPE)
+        done = subprocess.run([GEESIM, "export", result("plain")], stdout=full,
+                              stderr=subprocess.PIPE)
     assert done.returncode == 1 and b"cannot write" in done.stderr
 
 
@@ -104,7 +105,8 @@ def test_pandas_reads_both_levels_as_they_are():
         columns={"true_support": "cf", "squared_error": "amse", "false_negatives": "ic"})
     for data, term, metrics in [(terms, "x1", ["coverage", "selected"]),
                                 (fits, "", ["cf", "amse", "ic", "model_size"])]:
-        for (effect, estimator), means in data.groupby(["effect", "estimator"])[metrics].mean().iterrows():
+        groups = data.groupby(["effect", "estimator"])[metrics].mean()
+        for (effect, estimator), means in groups.iterrows():
             for metric in metrics:
                 assert means[metric] == pytest.approx(float(table[effect, estimator, metric, term]))
     assert frame(result("hostile")).estimator.nunique() == len(HOSTILE)

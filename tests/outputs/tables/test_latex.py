@@ -19,9 +19,9 @@ def typeset(parts, preamble="\\documentclass{article}", runs=1):
     """Compiles the parts, checks that nothing overflows, and returns the text of the pages."""
     body = "\\clearpage\n".join(parts)
     Path("tables.tex").write_text(preamble + "\n\\begin{document}\n" + body + "\\end{document}\n")
+    command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "tables"]
     for _ in range(runs):
-        done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "tables"],
-                              capture_output=True, text=True, errors="replace")
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
     assert not re.findall(r".*(?:Overfull|Float too large|multiply defined).*\n.*", done.stdout)
     return subprocess.check_output(["pdftotext", "-raw", "tables.pdf", "-"], text=True)
