@@ -113,7 +113,8 @@ def test_the_numbers_in_every_figure_are_those_that_table_prints():
         rows = [row for row in data_of(figure) if row["metric"]]
         assert len({key(row) for row in rows}) == 6 * 4
         for row in rows:
-            assert row["x" if "lollipop" in figure.name else "y"] == printed[key(row)]["value"]
+            drawn = row["x" if "lollipop" in figure.name else "y"]
+            assert drawn == (printed[key(row)]["value"] or "NaN")
             assert row["mcse"] == printed[key(row)]["mcse"]
 
 
