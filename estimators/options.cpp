@@ -161,7 +161,8 @@ std::vector<OptionSpec> estimator_options() {
                     "Fix the dispersion (the error variance, for continuous data)"),
       choice_option("start", &Options::start, {"mm", "least_squares"}, "The initial estimate"),
       choice_option("leverage", &Options::leverage, {"auto", "on", "off"},
-                    "Downweight rows with outlying covariates; auto does unless most rows are"),
+                    "Rows with outlying covariates: auto sets aside those that disagree with the "
+                    "rest, on also downweights the others"),
       covariance_option(),
       choice_option("lag", &Options::lag, {"time", "visit"},
                     "Whether AR(1) counts lags in units of time or in visits"),

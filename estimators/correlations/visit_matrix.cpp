@@ -57,7 +57,29 @@ void VisitMatrix::add_to(Matrix& total, const Pattern& pattern) const {
   }
 }
 
+ConstSpan VisitMatrix::centred(ConstSpan psi) {
+  const auto for_each_visit = [&](auto body) {
+    for (const Pattern& pattern : patterns_) {
+      for (std::size_t v = 0; v < pattern.visits.size(); ++v) {
+        body(pattern.visits[v], Span(centred_).subspan(pattern.first_row + v * pattern.shape.stride,
+                                                       pattern.shape.rows));
+      }
+    }
+  };
+  centred_.assign(psi.begin(), psi.end());
+  Vector mean = Vector::Zero(moments_.subjects.rows());
+  for_each_visit([&](int visit, Span values) { mean[visit] += sum(values); });
+  mean = mean.cwiseQuotient(moments_.subjects.diagonal().cwiseMax(1));
+  for_each_visit([&](int visit, Span values) {
+    set_rows(
+        values, [by = mean[visit]](double value) { return value - by; }, values);
+  });
+  if (!rows_.present.empty()) multiply(centred_, rows_.present, centred_);
+  return centred_;
+}
+
 void VisitMatrix::estimate(ConstSpan psi) {
+  if (centres_visits()) psi = centred(psi);
   for (Matrix* total : {&moments_.products, &moments_.squares, &r_}) {
     total->setZero(moments_.subjects.rows(), moments_.subjects.cols());
   }

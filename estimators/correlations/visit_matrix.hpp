@@ -43,6 +43,8 @@ class VisitMatrix : public WorkingCorrelation {
   /// Sets R. It need not be positive definite: its eigenvalues are floored, and it is rescaled.
   virtual void correlate(const Moments& moments, Matrix& r) = 0;
 
+  [[nodiscard]] virtual bool centres_visits() const { return false; }
+
   [[nodiscard]] const std::vector<Pattern>& patterns() const { return patterns_; }
   [[nodiscard]] const CorrelatedRows& rows() const { return rows_; }
   [[nodiscard]] const Moments& moments() const { return moments_; }
@@ -50,6 +52,7 @@ class VisitMatrix : public WorkingCorrelation {
  private:
   void find_patterns(const Block& block);
   void add_to(Matrix& total, const Pattern& pattern) const;
+  ConstSpan centred(ConstSpan psi);
   void bound();
   void factorise(Pattern& pattern);
 
@@ -63,6 +66,7 @@ class VisitMatrix : public WorkingCorrelation {
   Matrix part_;  ///< Over one pattern's visits.
   Vector given_others_;
   Buffer squares_;
+  Buffer centred_;
 };
 
 }  // namespace geesim

@@ -16,6 +16,7 @@ struct CorrelatedRows {
   ConstSpan present;    ///< 0 for a row of weight 0, and 1 for the others.
   double highest = 1;   ///< The data cannot support a higher correlation than this.
   std::size_t longest_lag = 1;  ///< The order of an m-dependent correlation.
+  bool as_published = false;
 };
 
 /// The working correlation R of a subject's rows. Vectors are in the RowOrder.

@@ -47,6 +47,9 @@ void Data::load(const Panel& panel) {
     arrange(order, panel.column(term), centre(term), x[term]);
   }
   load_response(panel);
+  load_weights(panel);
+  groups.find(panel.terms);
+  column_squares_.resize(0);
 
   between_share_.assign(x.count(), -1);
   double squares = 0;
@@ -55,28 +58,37 @@ void Data::load(const Panel& panel) {
   effective_subjects = static_cast<double>(rows()) * static_cast<double>(rows()) / squares;
 }
 
-double Data::between_share(int term) const {
-  double& share = between_share_[term];
-  if (share >= 0) return share;
-  double between = 0;
-  for (const Block& block : order.blocks) {
-    totals_.resize(block.subjects);
-    block.sum_visits(block.rows_of(x[term]), totals_);
-    between += sum_of_squares(totals_) / static_cast<double>(block.visits);
+void Data::load_weights(const Panel& panel) {
+  weight.resize(std::max(panel.weight.size(), panel.trials.size()));
+  trials.resize(panel.trials.size());
+  for (std::size_t i = 0; i < weight.size(); ++i) {
+    const std::size_t row = order.panel_row[i];
+    weight[i] = panel.weight.empty() ? 1 : panel.weight[row];
+    if (!trials.empty()) weight[i] *= trials[i] = panel.trials[row];
   }
-  const auto count = static_cast<double>(rows());
-  const double of_mean = intercept && term != intercept ? std::pow(sum(x[term]), 2) / count : 0;
-  const double by_chance = static_cast<double>(subjects()) / count;
-  const double seen = (between - of_mean) / (sum_of_squares(x[term]) - of_mean);
-  return share = seen > by_chance && by_chance < 1
-                     ? std::min((seen - by_chance) / (1 - by_chance), 1.0)
-                     : 0;
+  if (!linear || weight.empty()) return;
+  const auto weigh = [&](Span values) {
+    set_rows(
+        values, [](double value, double w) { return value * std::sqrt(w); }, values, weight);
+  };
+  weigh(y);
+  for (std::size_t term = 0; term < x.count(); ++term) weigh(x[term]);
+  least_scale *= std::sqrt(sum(weight) / static_cast<double>(rows()));
 }
 
-double Data::between_terms(const Terms& terms) const {
-  double total = 0;
-  for (const int term : terms) total += between_share(term);
-  return total;
+ConstSpan Data::covariate(int term, Buffer& buffer) const {
+  if (!linear || weight.empty()) return x[term];
+  buffer.resize(rows());
+  set_rows(
+      buffer, [](double value, double w) { return value / std::sqrt(w); }, x[term], weight);
+  return buffer;
+}
+
+const Vector& Data::column_squares() const {
+  if (column_squares_.size() > 0) return column_squares_;
+  column_squares_.resize(static_cast<Index>(x.count()));
+  for (Index j = 0; j < column_squares_.size(); ++j) column_squares_[j] = sum_of_squares(x[j]);
+  return column_squares_;
 }
 
 void Data::load_response(const Panel& panel) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "estimators/data/row_order.hpp"
+#include "estimators/data/term_groups.hpp"
 #include "families/family.hpp"
 #include "numerics/buffers.hpp"
 #include "numerics/matrix.hpp"
@@ -34,6 +35,18 @@ class Data {
   [[nodiscard]] double between_share(int term) const;
   /// The sum of that: how many subjects' levels these terms could fit exactly.
   [[nodiscard]] double between_terms(const Terms& terms) const;
+  /// How many times a term's variance exceeds that of independent rows, at this correlation.
+  [[nodiscard]] double design_effect(int term, double correlation) const;
+  /// The exchangeable correlation of values for the rows, from 0 to 1.
+  [[nodiscard]] double correlation_within(ConstSpan values) const;
+  /// Σ x² of each term.
+  [[nodiscard]] const Vector& column_squares() const;
+
+  /// A covariate's own values, centred, without any prior weight.
+  [[nodiscard]] ConstSpan covariate(int term, Buffer& buffer) const;
+  [[nodiscard]] double prior_weight(std::size_t row) const {
+    return weight.empty() ? 1 : weight[row];
+  }
 
   /// The coefficients that come nearest to predicting the mean response in every row.
   [[nodiscard]] Vector null_coefficients(const Terms& terms) const;
@@ -48,10 +61,15 @@ class Data {
   ColumnBuffer x;
   std::vector<MedianAndMad> columns;  ///< Before centring.
   std::optional<int> intercept;
+  TermGroups groups;
   double effective_subjects = 0;  ///< As many of equal size would share the rows as evenly.
 
   Buffer y;       ///< That of a linear model has its offset and `y_centre` subtracted.
   Buffer offset;  ///< Empty if there is none, and for a linear model.
+  /// Prior weights times binomial totals; empty for ones. A linear model's x and y are multiplied
+  /// by their roots.
+  Buffer weight;
+  Buffer trials;  ///< Empty for ones.
   double y_centre = 0;
   double highest_response = 0;
   double mean_size = 0;        ///< Of the responses; 0 for a linear model.
@@ -61,8 +79,10 @@ class Data {
 
  private:
   void load_response(const Panel& panel);
+  void load_weights(const Panel& panel);
 
   mutable std::vector<double> between_share_;  ///< Negative until it is asked for.
+  mutable Vector column_squares_;              ///< Empty until it is asked for.
   mutable Buffer totals_;
   MadFinder column_mad_;
   MadFinder response_mad_;

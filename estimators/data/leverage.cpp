@@ -11,10 +11,12 @@ namespace geesim {
 namespace {
 
 /// An indicator that splits the rows exactly in half has a MAD above zero.
-bool has_many_values(ConstSpan x) {
-  const auto other = std::find_if(x.begin(), x.end(), [&](double value) { return value != x[0]; });
+bool has_many_values(ConstSpan x, double mad) {
+  const auto differs = [=](double a, double b) { return std::abs(a - b) > 1e-9 * mad; };
+  const auto other =
+      std::find_if(x.begin(), x.end(), [&](double value) { return differs(value, x[0]); });
   return std::any_of(other, x.end(),
-                     [&](double value) { return value != x[0] && value != *other; });
+                     [&](double value) { return differs(value, x[0]) && differs(value, *other); });
 }
 
 }  // namespace
@@ -30,16 +32,18 @@ void Leverages::measure(const Data& data) {
   std::size_t columns = 0;
   for (int term = 0; term < static_cast<int>(data.x.count()); ++term) {
     const auto [median, mad] = data.columns[term];
-    if (mad == 0 || !has_many_values(data.x[term])) continue;
+    const ConstSpan values = data.covariate(term, covariate_);
+    if (mad == 0 || data.groups.in_interaction[term] || !has_many_values(values, mad)) continue;
     ++columns;
-    for_each_row(rows, [sum, x = data.x[term].data(), centre = median - data.centre(term),
+    for_each_row(rows, [sum, x = values.data(), centre = median - data.centre(term),
                         factor = 1 / (mad_to_sd * mad), largest = largest_.data(),
-                        column = column_.data(), here = static_cast<double>(term)](std::size_t i) {
+                        column = column_.data(), here = 2.0 * term](std::size_t i) {
       const double z = (x[i] - centre) * factor;
       const double so_far = largest[i];
       const double where = column[i];
       sum[i] += z * z;
-      column[i] = z * z > so_far ? here : where;
+      const double side = z > 0 ? here + 1 : here;
+      column[i] = z * z > so_far ? side : where;
       largest[i] = larger(z * z, so_far);
     });
   }
@@ -52,7 +56,6 @@ void Leverages::measure(const Data& data) {
   });
   const MedianAndMad typical = find_mad_(distance);
   median_weight = limit / std::max(typical.median, limit);
-  if (!single_out_few()) return;
 
   // A row is far in one column, by Bonferroni's bound, or in the sum of them all.
   const double column_cut = chi_squared_cut(1, 0.05 / static_cast<double>(columns));
@@ -60,10 +63,10 @@ void Leverages::measure(const Data& data) {
   for (std::size_t row = 0; row < rows; ++row) {
     const double in_column = largest_[row] / column_cut;
     const double in_all = distance[row] * distance[row] / (distance_cut * distance_cut);
+    const bool spread_out = in_all > 1 && 2 * largest_[row] < distance[row] * distance[row];
     largest_[row] = std::max(in_column, in_all);
     if (largest_[row] <= 1) continue;
-    far.push_back(
-        {row, in_column > in_all ? static_cast<std::size_t>(column_[row]) : data.x.count()});
+    far.push_back({row, spread_out ? FarRow::all_columns : static_cast<std::size_t>(column_[row])});
   }
   keep_farthest(2 * (rows - std::min(data.x.count(), rows / 2)) / 5);
 }

@@ -6,15 +6,17 @@
 
 namespace geesim {
 
-/// A row whose covariates are far out, and which way: the column most to blame, or the number of
-/// columns if it is the sum of all.
+/// A row whose covariates are far out, and which way: twice the column most to blame, plus 1 on its
+/// upper side.
 struct FarRow {
+  static constexpr std::size_t all_columns = -1;  ///< It is far in their sum.
+
   std::size_t row = 0;
   std::size_t direction = 0;
 };
 
 /// How far each row's covariates lie from the rest, by each column's median and MAD. Constant,
-/// indicator and zero-MAD columns take no part.
+/// indicator and zero-MAD columns take no part, nor do interactions, whose coding is arbitrary.
 class Leverages {
  public:
   void measure(const Data& data);
@@ -26,13 +28,14 @@ class Leverages {
   Buffer distance;
   Buffer weight;  ///< min(1, √χ²_p(0.95) / distance).
   double median_weight = 1;
-  std::vector<FarRow> far;  ///< About 5% of normal data, at most 40%, and none if most are.
+  std::vector<FarRow> far;  ///< About 5% of normal data, and at most 40%.
 
  private:
   void keep_farthest(std::size_t most);
 
   Buffer largest_;  ///< Of the row's squared, standardised covariates.
-  Buffer column_;   ///< Where that is.
+  Buffer column_;   ///< Its direction.
+  Buffer covariate_;
   MadFinder find_mad_;
 };
 

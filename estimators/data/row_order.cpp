@@ -50,6 +50,11 @@ void RowOrder::arrange(const Panel& panel) {
   number_visits();
 }
 
+std::size_t RowOrder::subject_of(std::size_t row) const {
+  const Block& block = *(std::ranges::upper_bound(blocks, row, {}, &Block::first_row) - 1);
+  return block.first_subject + (row - block.first_row) % block.subjects;
+}
+
 std::vector<double> RowOrder::in_panel_order(ConstSpan values) const {
   std::vector<double> ordered(rows());
   for (std::size_t i = 0; i < rows(); ++i) ordered[panel_row[i]] = values[i];

@@ -54,6 +54,7 @@ class RowOrder {
   [[nodiscard]] std::size_t rows() const { return panel_row.size(); }
   [[nodiscard]] std::size_t subjects() const { return first_row_.size() - 1; }
 
+  [[nodiscard]] std::size_t subject_of(std::size_t row) const;
   [[nodiscard]] std::vector<double> in_panel_order(ConstSpan values) const;
 
   std::vector<Block> blocks;  ///< By rising size. Subjects with equal times are adjacent.

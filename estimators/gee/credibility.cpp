@@ -31,7 +31,7 @@ double surplus_of_events(const Equation& equation) {
   for (std::size_t i = 0; i < residuals.pearson.size(); ++i) {
     const double y = equation.data().y[i];
     seen += y > 0 ? 1 : 0;
-    allowed += std::min(residuals.mean[i], 1.0);
+    allowed += std::min(residuals.mean[i] * equation.data().prior_weight(i), 1.0);
   }
   return seen / allowed;
 }

@@ -41,8 +41,9 @@ void Equation::bind(const Data& data, const Specification& specification) {
       present_, [](double w) { return w > 0 ? 1.0 : 0.0; }, weight);
   if (sum(present_) == static_cast<double>(data.rows())) present_.clear();
 
-  std::unique_ptr<ResidualModel>& known = residual_models_[data.family->outcomes];
-  if (!known) known = make_residual_model(data.family->outcomes);
+  const auto make = residual_model_for(data);
+  std::unique_ptr<ResidualModel>& known = residual_models_[make];
+  if (!known) known = make();
   residual_model_ = known.get();
   residual_model_->restart();
   const CorrelationKind& kind = kind_of(specification.correlation);
@@ -51,7 +52,8 @@ void Equation::bind(const Data& data, const Specification& specification) {
   if (!correlations_.contains(kind.id)) correlations_[kind.id] = kind.make();
   correlation_ = correlations_[kind.id].get();
   correlation_->prepare({&data.order, specification.lag, inflation_, present_,
-                         data.highest_correlation, specification.order});
+                         data.highest_correlation, specification.order,
+                         specification.as_published});
 }
 
 bool Equation::score_residuals(const Model& model) {
@@ -105,6 +107,20 @@ void Equation::subject_scores(const Terms& terms, ColumnBuffer& out) const {
   }
 }
 
+void Equation::score_moments(Vector& total, Vector& squares) {
+  total.setZero(static_cast<Index>(data_->x.count()));
+  squares = total;
+  for (Index j = 0; j < total.size(); ++j) {
+    for (const Block& block : data_->order.blocks) {
+      const Span scores = Span(scratch_).first(block.subjects);
+      kernels().row_dots(block.by_visit(block.rows_of(data_->x[j])),
+                         block.rows_of(row_scores_).data(), scores.data());
+      total[j] += sum(scores);
+      squares[j] += sum_of_squares(scores);
+    }
+  }
+}
+
 /// Sets row i of `out` to X_iᵀ v_i for each subject of the block, whose rows alone `v` holds.
 void Equation::project_by_subject(const Block& block, const Terms& terms, ConstSpan v,
                                   ColumnBuffer& out) const {
@@ -120,10 +136,13 @@ bool Equation::slope_varies() const {
 
 void Equation::choose_slope(Slope slope) {
   common_slope_ = 1 / (residuals_.scale * residuals_.scale);
-  if (!data_->real() || slope == Slope::observed) {
-    row_slopes_ = residuals_.slope;
-  } else if (slope == Slope::secant) {
+  if (slope == Slope::secant && data_->family->outcomes != Outcomes::binary) {
     row_slopes_ = residual_weights();
+  } else if (!data_->real() && slope == Slope::variance) {
+    multiply(residuals_.slope, residuals_.slope, slope_buffer_);
+    row_slopes_ = slope_buffer_;
+  } else if (!data_->real() || slope == Slope::observed) {
+    row_slopes_ = residuals_.slope;
   } else {
     const double mean = present_.empty()
                             ? sum(residuals_.slope) / static_cast<double>(data_->rows())
@@ -175,10 +194,25 @@ void Equation::subject_information_times(const Terms& terms, const ColumnBuffer&
   }
 }
 
+void Equation::subject_information_with(int term, const Terms& terms, ColumnBuffer& out) {
+  choose_slope(Slope::mean);
+  out.resize(data_->subjects(), terms.size());
+  for (const Block& block : data_->order.blocks) {
+    block_columns_.resize(block.rows(), 1);
+    const Span column = block_columns_[0];
+    decorrelate(block, block.rows_of(data_->x[term]), row_slopes_, column);
+    set_rows(
+        column, [k = common_slope_](double value) { return k * value; }, column);
+    project_by_subject(block, terms, column, out);
+  }
+}
+
 void Equation::subject_variances(const Terms& terms, const Matrix& directions, Slope slope,
                                  ColumnBuffer& out) {
-  const double level = level_variance() / (residuals_.scale * residuals_.scale);
-  choose_slope(slope);
+  double level = level_variance() / (residuals_.scale * residuals_.scale);
+  if (!data_->real())
+    level *= static_cast<double>(data_->rows()) / sum_of_squares(residuals_.slope);
+  choose_slope(data_->real() ? slope : Slope::variance);
   const double factor = score_dispersion() * common_slope_;
   out.resize(data_->subjects(), static_cast<std::size_t>(directions.cols()));
   for (const Block& block : data_->order.blocks) {
@@ -193,6 +227,7 @@ void Equation::subject_variances(const Terms& terms, const Matrix& directions, S
       kernels().row_dots(block.by_visit(weights),
                          scaled(block, predictor, row_slopes_, work).data(), variances.data());
       const Span totals = work.first(block.subjects);
+      if (!data_->real()) multiply(weights, block.rows_of(residuals_.slope), weights);
       block.sum_visits(weights, totals);
       set_rows(
           variances,
@@ -242,6 +277,8 @@ double Equation::weighted_deviance() {
 
 double Equation::score_dispersion() {
   const ConstSpan weight = specification_.weight;
+  if (!data_->real())
+    return sum_of_squares(residuals_.psi, weight) / sum_of_squares(residuals_.slope, weight);
   const double slopes = weight.empty() ? sum(residuals_.slope) : dot(residuals_.slope, weight);
   return sum_of_squares(residuals_.psi, weight) /
          std::max(slopes, least_slope * static_cast<double>(data_->rows()));

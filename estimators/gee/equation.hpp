@@ -55,11 +55,16 @@ class Equation {
   /// Each subject's part of U, as subjects × terms.
   void subject_scores(const Terms& terms, ColumnBuffer& out) const;
 
-  /// The K of real outcomes. The other families always have each row's expected slope.
+  /// For every term, Σ U_i and Σ U_i², up to a common factor and its square.
+  void score_moments(Vector& total, Vector& squares);
+
+  /// The K of real outcomes. The others have each row's expected slope in place of the first two.
   enum class Slope {
     mean,  ///< Of ψ′(e) over all rows. It is right if the errors' law is the same in every row.
     observed,  ///< ψ′(e): right in any case, but noisy, and it can be negative.
     secant,    ///< ψ(e) / e: too large, and so safe for a solver.
+    variance,  ///< In proportion to the variance of ψ, as the model has it: K² unless it is the
+               ///< mean.
   };
   void information(const Terms& terms, Matrix& s, Slope slope = Slope::mean);
   /// Whether standard errors need Slope::observed.
@@ -68,6 +73,8 @@ class Equation {
   /// Row i of `out` is S_i δ_i: subject i's part of S times row i of `delta`.
   void subject_information_times(const Terms& terms, const ColumnBuffer& delta, Slope slope,
                                  ColumnBuffer& out);
+  /// Row i of `out` is one term's column of S_i.
+  void subject_information_with(int term, const Terms& terms, ColumnBuffer& out);
   /// out[i, j] is the variance of b_jᵀ U_i that the model expects, for the columns b_j of
   /// `directions`. It allows for a level that a subject's rows share, even if R does not.
   void subject_variances(const Terms& terms, const Matrix& directions, Slope slope,
@@ -75,7 +82,8 @@ class Equation {
 
   /// Σ hᵀR⁻¹h, where h = W (ψ − E ψ), for the equation as published.
   double weighted_deviance();
-  /// The c for which Cov(U) = c S if the working correlation is the true one.
+  /// The c for which Cov(U) = c S, with Slope::variance, if the working correlation is the true
+  /// one.
   double score_dispersion();
   /// ψ(e) / e for each row. It lasts until the next call of a function that is not const.
   ConstSpan residual_weights();
@@ -96,7 +104,7 @@ class Equation {
   void project_by_subject(const Block& block, const Terms& terms, ConstSpan v,
                           ColumnBuffer& out) const;
 
-  std::map<Outcomes, std::unique_ptr<ResidualModel>> residual_models_;
+  std::map<MakeResidualModel, std::unique_ptr<ResidualModel>> residual_models_;
   std::map<Correlation, std::unique_ptr<WorkingCorrelation>> correlations_;
 
   const Data* data_ = nullptr;

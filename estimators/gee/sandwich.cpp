@@ -46,20 +46,20 @@ bool Sandwich::compute(Equation& equation, const Model& model, Covariance kind) 
   }
 
   const Matrix uncentre = equation.data().uncentring(terms);
-  bread_ = bread_.lazyProduct(uncentre).eval();
-  multiply(scores_, bread_, influence_);
+  const Matrix directions = bread_.lazyProduct(uncentre);
+  multiply(scores_, directions, influence_);
   gram(influence_.all(), {}, covariance);
 
   Vector excess;
   equation.score(terms, excess);
   if (model.penalty.size() > 0) excess -= model.penalty.cwiseProduct(model.beta);
-  remaining_step = bread_.transpose().lazyProduct(excess);
+  remaining_step = directions.transpose().lazyProduct(excess);
 
   model_variance =
-      equation.score_dispersion() * uncentre.cwiseProduct(bread_).colwise().sum().transpose();
+      equation.score_dispersion() * uncentre.cwiseProduct(directions).colwise().sum().transpose();
   df.setConstant(std::ssize(terms), std::numeric_limits<double>::infinity());
   if (kind == Covariance::corrected)
-    allow_for_few_subjects(equation, terms, observed ? Slope::observed : Slope::mean);
+    allow_for_few_subjects(equation, terms, directions, observed ? Slope::observed : Slope::mean);
   return true;
 }
 
@@ -90,12 +90,13 @@ bool Sandwich::leave_each_out(Equation& equation, const Terms& terms, Equation::
 /// keeps at least (2 / n)² of the model's, and has the degrees of freedom of all subjects as far as
 /// it does.
 void Sandwich::allow_for_few_subjects(Equation& equation, const Terms& terms,
-                                      Equation::Slope slope) {
-  equation.subject_variances(terms, bread_, slope, correction_);
+                                      const Matrix& directions, Equation::Slope slope) {
+  equation.subject_variances(terms, directions, slope, correction_);
+  subjects_behind.resize(covariance.rows());
   const auto all = static_cast<double>(correction_.rows());
   for (Index j = 0; j < covariance.rows(); ++j) {
     const double expected = sum(correction_[j]);
-    const double subjects =
+    const double subjects = subjects_behind[j] =
         expected > 0 ? expected * expected / sum_of_squares(correction_[j]) : all;
     covariance(j, j) =
         std::max(covariance(j, j), expected * std::min(1.0, 4 / (subjects * subjects)));

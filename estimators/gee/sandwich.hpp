@@ -20,19 +20,24 @@ class Sandwich {
   /// chosen; infinite if there is none.
   double log_generalised_variance(Equation& equation, const Model& model);
 
+  /// S⁻ᵀ and the subjects' scores, corrected if that was asked for, on the centred data.
+  [[nodiscard]] const Matrix& bread() const { return bread_; }
+  [[nodiscard]] const ColumnBuffer& scores() const { return scores_; }
   [[nodiscard]] const ColumnBuffer& influence() const { return influence_; }
 
   Matrix covariance;
-  Vector df;              ///< Of each coefficient's t law; infinite for the plain sandwich.
-  Vector model_variance;  ///< Were the working correlation true, and the errors' law constant.
-  Vector remaining_step;  ///< S⁻¹ (U − Gβ), which is 0 at a root.
+  Vector df;               ///< Of each coefficient's t law; infinite for the plain sandwich.
+  Vector subjects_behind;  ///< How many each rests on, in effect; only for the corrected sandwich.
+  Vector model_variance;   ///< Were the working correlation true, and the errors' law constant.
+  Vector remaining_step;   ///< S⁻¹ (U − Gβ), which is 0 at a root.
 
  private:
   bool invert_information(Equation& equation, const Terms& terms, Equation::Slope slope,
                           Matrix& inverse);
   bool leave_each_out(Equation& equation, const Terms& terms, Equation::Slope slope,
                       const Matrix& bread);
-  void allow_for_few_subjects(Equation& equation, const Terms& terms, Equation::Slope slope);
+  void allow_for_few_subjects(Equation& equation, const Terms& terms, const Matrix& directions,
+                              Equation::Slope slope);
 
   Matrix mean_bread_;  ///< S⁻ᵀ, with the mean slope.
   Matrix bread_;       ///< The same with the slope that the equation calls for.

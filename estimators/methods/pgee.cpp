@@ -14,9 +14,9 @@ namespace {
 
 constexpr double scad_a = 3.7;
 constexpr int most_iterations = 100;
-constexpr int path_points = 40;
-constexpr double path_ratio = 0.85;
-constexpr int patience = 8;  // Points of the path past the best so far.
+constexpr int path_points = 60;
+constexpr double path_ratio = 0.92;
+constexpr std::size_t patience = 50;  // Terms past twice as many as the best has.
 
 /// SCAD's derivative q_λ(t): λ up to λ, then falling to 0 at aλ.
 double scad_slope(double t, double lambda) {
@@ -36,8 +36,10 @@ class ScadSolver {
         unit_(Vector::Ones(static_cast<Index>(all_.size()))) {}
 
   /// Takes the units in which each term's information is n, as SCAD's constants assume, at the
-  /// model that was evaluated last.
+  /// model that was evaluated last. The penalty then keeps to that φ, since one that fell as terms
+  /// entered would let in ever more.
   void standardise() {
+    first_scale_ = solver_.equation().residuals().scale;
     for (const int term : all_) {
       solver_.equation().information({term}, s_);
       unit_[term] = s_(0, 0) > 0 ? std::sqrt(subjects_ / s_(0, 0)) : 1;
@@ -83,7 +85,8 @@ class ScadSolver {
  private:
   [[nodiscard]] double pull_to_zero(int term, double beta, double lambda) const {
     if (exempt_[term]) return 0;
-    return subjects_ * scad_slope(std::abs(beta) / unit_[term], lambda) / unit_[term];
+    const double fall = first_scale_ ? *first_scale_ / solver_.equation().residuals().scale : 1;
+    return fall * fall * subjects_ * scad_slope(std::abs(beta) / unit_[term], lambda) / unit_[term];
   }
 
   /// The G for which the model solves U − Gβ = 0.
@@ -124,50 +127,88 @@ class ScadSolver {
   Terms all_;
   double subjects_;
   Vector unit_;
+  std::optional<double> first_scale_;
   Vector score_;
   Matrix s_;
 };
 
-/// N log(deviance / N) + df · (log N + 2γ log p): BIC under independence, extended for many terms
-/// as by Chen and Chen (2008).
-double extended_bic(const Equation& equation, const Model& model) {
-  const Data& data = equation.data();
-  const Residuals& residuals = equation.residuals();
-  double deviance = 0;
-  for (std::size_t i = 0; i < data.rows(); ++i) {
-    const double r = residuals.pearson[i];
-    deviance += data.linear ? r * r : data.family->deviance(data.y[i], residuals.mean[i]);
+/// A model without a penalty, and what the equation says there.
+struct Refit {
+  Refit(Model fitted, const Equation& equation)
+      : model(std::move(fitted)),
+        beta(model.among_all(equation.data().x.count())),
+        dispersion(std::pow(equation.residuals().scale, 2)) {
+    equation.score(equation.data().all_terms(), score);
   }
-  const auto rows = static_cast<double>(data.rows());
-  const double cost = std::max(std::log(rows), 2 * std::log(static_cast<double>(data.x.count())));
-  return rows * std::log(deviance / rows) + cost * static_cast<double>(model.terms.size());
-}
 
+  /// How much less deviance another has: twice the integral of the score on the way there (Li
+  /// 1993), which allows for the correlation. φ changes on the way, as in a likelihood ratio.
+  [[nodiscard]] double gain_of(const Refit& other) const {
+    const double change = dispersion - other.dispersion;
+    const double between = std::abs(change) < 1e-9 * dispersion
+                               ? dispersion
+                               : change / std::log(dispersion / other.dispersion);
+    return (dispersion * score + other.dispersion * other.score).dot(other.beta - beta) / between;
+  }
+
+  Model model;
+  Vector beta;
+  double dispersion;
+  Vector score;
+};
+
+/// SCAD still shrinks an effect of under a λ, which at a λ that keeps false terms out is about
+/// twelve standard errors. So each set of terms on the path is refitted without the penalty, and
+/// judged so, by the extended BIC of Chen and Chen (2008), with γ = 1/2 unless the terms outnumber
+/// the rows.
+///
+/// Many strong effects hide each other until most are in, so the path goes on well past its best.
 Model best_on_path(Solver& solver, const std::vector<bool>& exempt, Model model) {
   Equation& equation = solver.equation();
+  const Data& data = equation.data();
   ScadSolver scad(solver, exempt);
   scad.standardise();
   model.lambda = scad.largest_lambda();
-  Model best = model;
-  double least = extended_bic(equation, model);
-  add_to_path(solver.details(), equation.data(), model, least);
-  for (int point = 0, since = 0; point < path_points && since < patience; ++point, ++since) {
+
+  const auto rows = static_cast<double>(data.rows());
+  const auto terms = static_cast<double>(data.x.count());
+  const double cost = std::log(rows) + std::log(terms) * (terms > rows ? 2 : 1);
+  const bool ignored = equation.specification().correlation == Correlation::independence;
+  const double correlation = ignored ? data.correlation_within(equation.residuals().psi) : 0;
+  const auto cost_of = [&](const Model& one) {
+    double size = 0;
+    for (const int term : one.terms) size += data.design_effect(term, correlation);
+    return cost * size;
+  };
+
+  Refit best(model, equation);
+  double least = cost_of(model);
+  add_to_path(solver.details(), data, model, least);
+  Terms last = model.terms;
+  for (int point = 0;
+       point < path_points &&
+       last.size() < std::min(2 * best.model.terms.size() + patience, data.x.count());
+       ++point) {
     model.lambda *= path_ratio;
     scad.solve(model);
-    if (model.status == FitStatus::degenerate || 2 * model.terms.size() > equation.data().rows())
-      break;
-    if (!model.converged()) continue;
-    scad.standardise();
-    const double criterion = extended_bic(equation, model);
-    add_to_path(solver.details(), equation.data(), model, criterion);
-    if (model.terms.size() <= best.terms.size()) since = 0;
+    if (model.status == FitStatus::degenerate || 2 * model.terms.size() > data.rows()) break;
+    if (model.terms == last) continue;
+    last = model.terms;
+
+    Model free = model;
+    free.penalty.resize(0);
+    solver.solve(free);
+    if (!free.converged()) continue;
+    Refit refit(std::move(free), equation);
+    const double criterion =
+        least - best.gain_of(refit) + cost_of(refit.model) - cost_of(best.model);
+    add_to_path(solver.details(), data, refit.model, criterion);
     if (criterion < least) {
       least = criterion;
-      best = model;
-      since = 0;
+      best = std::move(refit);
     }
   }
-  return best;
+  return best.model;
 }
 
 class Pgee final : public Estimator {

@@ -52,68 +52,85 @@ class SmoothThresholdGee final : public Estimator {
     }
     if (problem.details != nullptr) describe_start(workspace.data(), start, *problem.details);
 
+    Search search{workspace, start, exempt, score_.constants,
+                  options_.constant.value_or(score_.usual_constant)};
+    if (!options_.constant && !rule_.as_published && trusted.near_outliers)
+      search.first_constant = score_.constants.front();
+    // With counts or binary data, a redescending ψ can reject the few rows that keep a root finite.
+    if (!options_.constant && plain && workspace.data().family->discrete())
+      search.first_constant = score_.constants.back();
+    if (options_.constant || caution != Caution::none) {
+      search.usual_constant = search.first_constant;
+      search.constants = {&search.usual_constant, 1};
+    }
+
     Specification specification = specification_of(options_, caution);
     specification.score = &score_;
-    specification.weight = weigh(problem, trusted);
     specification.as_published = rule_.as_published;
-    if (!rule_.as_published) specification.least_scale = trusted.least_scale;
+    if (score_.robust) make_robust(problem, trusted, search.first_constant, specification);
     workspace.solver.bind(workspace.data(), specification,
                           rule_.as_published ? paper_tolerance : unit_free_tolerance,
                           problem.details);
-    Search search{workspace, start, exempt, score_.constants, usual_constant()};
-    // With counts or binary data, a redescending ψ can reject the few rows that keep a root finite.
-    if (plain && !options_.constant && workspace.data().family->discrete())
-      search.usual_constant = score_.constants.back();
-    if (options_.constant || caution != Caution::none)
-      search.constants = {&search.usual_constant, 1};
     const Model model = options_.lambda ? fit_at(search, *options_.lambda) : rule_.tune(search);
     return conclude(workspace, model, trusted.beta, covariance_of(options_));
   }
 
-  [[nodiscard]] double usual_constant() const {
-    return options_.constant.value_or(score_.usual_constant);
-  }
-
-  /// W, or nothing for ones.
-  [[nodiscard]] ConstSpan weigh(const Problem& problem, const Start& start) const {
-    if (!score_.robust) return {};
+  /// Takes over what the start found out about the data.
+  void make_robust(const Problem& problem, const Start& start, double constant,
+                   Specification& specification) const {
     Buffer& weight = problem.workspace.weight;
     weight.assign(problem.panel.rows(), 1);
     if (options_.leverage != Leverage::off) weigh_by_leverage(problem, start, weight);
-
-    // A score of 0 would count as a residual of 0 beside the subject's other rows.
-    if (!rule_.as_published && !start.residual.empty()) {
-      ColumnBuffer& scored = problem.workspace.subject_scores;
-      scored.resize(weight.size(), 2);
-      score_.apply(start.residual, 1, usual_constant(), scored[0], scored[1]);
-      set_rows(
-          weight,
-          [](double w, double e, double psi) {
-            return std::abs(e) > 1 && std::abs(psi) < rejected_score ? 0 : w;
-          },
-          weight, start.residual, scored[0]);
+    if (!rule_.as_published) {
+      set_aside_rejected(start, constant, problem.workspace.subject_scores, weight);
+      specification.least_scale = start.least_scale;
+      if (!options_.scale) specification.excess_variance = start.excess_variance;
     }
-    return sum(weight) == static_cast<double>(weight.size()) ? ConstSpan() : weight;
+    if (sum(weight) < static_cast<double>(weight.size())) specification.weight = weight;
+    if (specification.excess_variance > 0) {
+      note(problem,
+           "large counts vary more than small ones, so the variance is taken to be the dispersion "
+           "times mean × (1 + {:.2g} × mean)",
+           start.excess_variance);
+    }
   }
 
+  /// A score of 0 would count as a residual of 0 beside the subject's other rows.
+  void set_aside_rejected(const Start& start, double constant, ColumnBuffer& scored,
+                          Buffer& weight) const {
+    if (start.residual.empty()) return;
+    scored.resize(weight.size(), 2);
+    score_.apply(start.residual, 1, constant, scored[0], scored[1]);
+    set_rows(
+        weight,
+        [](double w, double e, double psi) {
+          return std::abs(e) > 1 && std::abs(psi) < rejected_score ? 0 : w;
+        },
+        weight, start.residual, scored[0]);
+  }
+
+  /// The paper's W lowers every far row, and does little against a bad one, whose covariates
+  /// multiply its neighbours' scores. The other rules keep the rows that agree with the start, and
+  /// set the rest aside.
   void weigh_by_leverage(const Problem& problem, const Start& start, Buffer& weight) const {
     const Leverages& leverages = problem.workspace.leverages();
-    if (options_.leverage == Leverage::automatic && !leverages.single_out_few()) {
-      return note(problem,
-                  "leverage weights are off: their median would be {:.2g}, so most rows count as "
-                  "far out, as happens with skewed covariates",
-                  leverages.median_weight);
+    if (options_.leverage == Leverage::on || (rule_.as_published && leverages.single_out_few())) {
+      weight = leverages.weight;
+    } else if (rule_.as_published) {
+      note(problem,
+           "leverage weights are off: their median would be {:.2g}, so most rows count as "
+           "far out, as happens with skewed covariates",
+           leverages.median_weight);
     }
-    weight = leverages.weight;
 
     const std::size_t bad = start.set_aside.size();
-    const bool many = bad > 3 + problem.panel.rows() / 33;
+    const bool many = bad > 3 + problem.panel.rows() / 100;
     if (!rule_.as_published) {
-      for (const std::size_t row : start.set_aside) weight[row] = 0;
-      if (!many) return;
-      note(problem,
-           "{} rows are set aside: their covariates are far out, and they disagree with the rest",
-           bad);
+      for (const FarRow& one : start.set_aside) weight[one.row] = 0;
+      if (many)
+        note(problem,
+             "{} rows are set aside: their covariates are far out, and they disagree with the rest",
+             bad);
     } else if (many) {
       note(problem, "{} rows look like bad leverage points, which only automatic tuning sets aside",
            bad);

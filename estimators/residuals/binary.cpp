@@ -30,7 +30,7 @@ class BinaryResiduals final : public ResidualModel {
                   psi = Span(out.psi), slope = Span(out.slope)](std::size_t i) {
                    const double jump = one[i] - zero[i];
                    psi[i] = (y[i] - mean[i]) * jump;
-                   slope[i] = jump * scale * mean[i] * (1 - mean[i]) * precision[i];
+                   slope[i] = jump * scale / precision[i];
                  });
   }
 

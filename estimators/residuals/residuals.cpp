@@ -28,19 +28,21 @@ bool Residuals::standardise(const Data& data, const Scoring& scoring) {
   const MeanRange range = data.family->means();
   if (!range.holds(data.link->means) && !keep_in_range(mean, range, scoring.present)) return false;
   data.family->variance(mean, precision);
+  if (!data.weight.empty()) set_rows(precision, std::divides(), precision, data.weight);
   for_each_row(data.rows(), [y = ConstSpan(data.y), mu = ConstSpan(mean),
                              kappa = scoring.excess_variance, r = Span(pearson),
                              root = Span(precision), slope = Span(sensitivity)](std::size_t i) {
-    root[i] = 1 / std::sqrt(root[i] * (1 + kappa * mu[i]));
+    root[i] = 1 / std::sqrt(root[i] + kappa * mu[i] * mu[i]);
     r[i] = (y[i] - mu[i]) * root[i];
     slope[i] *= root[i];
   });
   return true;
 }
 
-std::unique_ptr<ResidualModel> make_residual_model(Outcomes outcomes) {
-  if (outcomes == Outcomes::real) return make_symmetric_residuals();
-  return outcomes == Outcomes::binary ? make_binary_residuals() : make_skewed_residuals();
+MakeResidualModel residual_model_for(const Data& data) {
+  if (data.real()) return make_symmetric_residuals;
+  if (data.family->outcomes != Outcomes::binary) return make_skewed_residuals;
+  return data.trials.empty() ? make_binary_residuals : make_totals_residuals;
 }
 
 }  // namespace geesim

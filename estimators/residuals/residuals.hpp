@@ -30,7 +30,7 @@ struct Residuals {
 
   // These are empty for a linear model, whose μ is its predictor, and whose v is 1.
   Buffer mean;
-  Buffer precision;    ///< 1 / √v(μ).
+  Buffer precision;    ///< 1 / √v(μ), where v is divided by the prior weight.
   Buffer sensitivity;  ///< (∂μ/∂η) / √v(μ).
 
   /// Takes the linear predictor in `pearson`, and sets all but `psi`, `slope` and `scale`. Returns
@@ -54,7 +54,10 @@ class ResidualModel {
 std::unique_ptr<ResidualModel> make_symmetric_residuals();
 std::unique_ptr<ResidualModel> make_binary_residuals();
 std::unique_ptr<ResidualModel> make_skewed_residuals();
-std::unique_ptr<ResidualModel> make_residual_model(Outcomes outcomes);
+std::unique_ptr<ResidualModel> make_totals_residuals();
+
+using MakeResidualModel = std::unique_ptr<ResidualModel> (*)();
+MakeResidualModel residual_model_for(const Data& data);
 
 /// 1.483 times the median distance of the residuals from a centre. Tied responses would drive that
 /// to zero, so they get √(π/2) times the mean distance, which estimates the same at the normal law.

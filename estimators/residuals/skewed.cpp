@@ -59,7 +59,7 @@ class SkewedResiduals final : public ResidualModel {
                   kappa = scoring.excess_variance, size = Span(size_), distance = Span(distance_),
                   count = Span(count_), square = Span(square_), unit = Span(unit_)](std::size_t i) {
                    const double over_g = mean[i] * root[i] * root[i];  // μ / (v g).
-                   const double factor = over_g * (1 + kappa * mean[i]);
+                   const double factor = over_g / larger(1 - kappa * over_g * mean[i], 1e-15);
                    const double m = factor * mean[i];
                    size[i] = smaller(larger(m, least_size), most_size);
                    distance[i] = over_g * (y[i] + mean[i] - 2 * std::sqrt(y[i] * mean[i]));

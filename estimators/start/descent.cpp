@@ -41,7 +41,7 @@ bool Descent::add(const Terms& terms) {
   gram(data_->x.only(model_.terms), core_, gram_);
   if (!factor_.factorise(gram_)) {
     model_.terms.resize(before);
-    add({});
+    if (!terms.empty()) add({});
     return false;
   }
   model_.beta.conservativeResizeLike(Vector::Zero(static_cast<Index>(model_.terms.size())));
@@ -64,6 +64,22 @@ const Buffer& Descent::scored(Loss loss, double scale) {
   loss.score->apply(residual_, scale, loss.constant, psi_, slope_);
   multiply(psi_, core_, psi_);
   return psi_;
+}
+
+void Descent::weigh(Loss loss, double scale, Span weight) {
+  loss.score->apply(residual_, scale, loss.constant, psi_, slope_);
+  set_rows(
+      weight,
+      [=](double w, double psi, double r) {
+        const double share = psi * scale / r;
+        return r == 0 ? w : w * share;
+      },
+      weight, psi_, residual_);
+}
+
+double Descent::variance_with(Loss loss, double scale) {
+  const double squares = sum_of_squares(scored(loss, scale));
+  return squares / std::pow(std::max(dot(slope_, core_), 0.0), 2);
 }
 
 void Descent::fit_least_squares() {

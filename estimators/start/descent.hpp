@@ -14,6 +14,7 @@ struct Loss {
 
 inline constexpr Loss huber_loss{&huber_score, 1.345};
 inline constexpr Loss tukey_loss{&tukey_score, 4.6851};
+inline constexpr Loss strict_tukey_loss{&tukey_score, 2.6972};
 
 /// Minimises Σ ρ((y − Xβ) / s) by conjugate gradients, preconditioned by one Cholesky factor of
 /// XᵀX. A step costs two passes over X, where reweighted least squares would rebuild XᵀWX. Every
@@ -51,6 +52,12 @@ class Descent {
 
   /// ψ of each core row's residual, and 0 for the others.
   const Buffer& scored(Loss loss, double scale);
+
+  /// Multiplies each weight by ψ(e) / e.
+  void weigh(Loss loss, double scale, Span weight);
+
+  /// E ψ² / (E ψ′)² over the core rows, to which an M-estimate's variance is proportional.
+  double variance_with(Loss loss, double scale);
 
   /// A scale that is cheap, and withstands outliers.
   double mad_scale();

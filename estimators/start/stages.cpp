@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
-
-#include "numerics/quantiles.hpp"
 
 namespace geesim {
 namespace {
@@ -95,79 +92,13 @@ double descend_to_s_estimate(Descent& descent, double least_scale) {
   return rescale();
 }
 
-void screen_forward(Descent& descent) {
-  constexpr std::size_t patience = 10;
-  const Data& data = descent.data();
-  const std::size_t rows = data.rows();
-  const auto terms = static_cast<Index>(data.x.count());
-  const double threshold = chi_squared_cut(1, 0.05 / static_cast<double>(terms));
-
-  Vector squares(terms);  // Infinite once a term has been tried.
-  for (Index j = 0; j < terms; ++j) squares[j] = sum_of_squares(data.x[j], descent.core());
-  squares = (squares.array() > 0).select(squares, std::numeric_limits<double>::infinity());
-
-  Vector statistic(terms);
-  Terms found;
-  if (data.intercept && descent.add({*data.intercept})) found.push_back(*data.intercept);
-  std::size_t worthwhile = found.size();
-  while (found.size() < std::min(worthwhile + patience, rows / 3)) {
-    descend_to_huber(descent);
-    const Buffer& psi = descent.scored(huber_loss, descent.mad_scale());
-    const double variance = sum_of_squares(psi) / static_cast<double>(rows);
-    project(data.x.all(), psi, statistic);
-    statistic = statistic.array().square() / (squares.array() * variance);
-
-    int best = 0;
-    if (!(statistic.maxCoeff(&best) > 0)) break;
-    squares[best] = std::numeric_limits<double>::infinity();
-    if (!descent.add({best})) continue;
-    found.push_back(best);
-    if (statistic[best] > threshold) worthwhile = found.size();
-  }
-  descent.keep_first(std::max(worthwhile, std::min<std::size_t>(found.size(), 2)));
-}
-
-bool extend_to_all_terms(Descent& descent, double scale, Buffer& core) {
-  const Data& data = descent.data();
-  if (2 * data.x.count() > data.rows()) return false;
-  const Buffer& psi = descent.scored(data.tied_response ? huber_loss : tukey_loss, scale);
-  for (std::size_t i = 0; i < core.size(); ++i) {
-    if (descent.residuals()[i] != 0) core[i] = psi[i] * scale / descent.residuals()[i];
-  }
-  Terms rest = data.all_terms();
-  for (const int term : descent.model().terms) std::erase(rest, term);
-  if (!descent.add(rest)) return false;
-  descent.fit_least_squares();
-  return true;
-}
-
-std::vector<std::size_t> disagreeing_rows(std::span<const FarRow> far, const Buffer& residuals,
-                                          double scale) {
-  constexpr double large = 2.5 * 2.5;
-  const auto loss = [&](double r) { return std::min(r * r / (scale * scale), large); };
-  struct Tally {
-    double loss = 0;
-    double rows = 0;
-  };
-  Tally near{0, static_cast<double>(residuals.size() - far.size())};
-  for (const double r : residuals) near.loss += loss(r);
-  std::map<std::size_t, Tally> directions;
-  for (const FarRow& one : far) {
-    near.loss -= loss(residuals[one.row]);
-    directions[one.direction].loss += loss(residuals[one.row]);
-    ++directions[one.direction].rows;
-  }
-
-  std::vector<std::size_t> rows;
-  for (const FarRow& one : far) {
-    // The loss has a standard deviation of about 2, so a few rows are not judged as a group.
-    const Tally& group = directions[one.direction];
-    const double excess = group.loss / group.rows - near.loss / near.rows;
-    if (loss(residuals[one.row]) == large || excess > 0.5 + 4 / std::sqrt(group.rows)) {
-      rows.push_back(one.row);
-    }
-  }
-  return rows;
+/// An S-estimate crowds its residuals near 0, the more so the more terms it has, which flatters
+/// the strict constant. The margin allows for that, and for chance.
+bool has_near_outliers(Descent& descent, double scale) {
+  const double crowding = static_cast<double>(descent.model().terms.size()) / sum(descent.core());
+  const double margin = 0.1 + 3 * crowding + 1.5 / std::sqrt(descent.data().effective_subjects);
+  return descent.variance_with(tukey_loss, scale) >
+         std::exp(margin) * descent.variance_with(strict_tukey_loss, scale);
 }
 
 }  // namespace geesim

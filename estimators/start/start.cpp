@@ -1,28 +1,15 @@
 #include "estimators/start/start.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "estimators/start/refinement.hpp"
+#include "estimators/start/screening.hpp"
 #include "estimators/start/stages.hpp"
 
 namespace geesim {
-namespace {
-
-std::vector<std::size_t> rows_of(std::span<const FarRow> far) {
-  std::vector<std::size_t> rows;
-  rows.reserve(far.size());
-  for (const FarRow& one : far) rows.push_back(one.row);
-  return rows;
-}
-
-void exclude(const std::vector<std::size_t>& rows, Buffer& core) {
-  std::fill(core.begin(), core.end(), 1.0);
-  for (const std::size_t row : rows) core[row] = 0;
-}
-
-}  // namespace
 
 /// Random subsamples, the usual first stage, are hopeless with hundreds of terms. Here the rows
 /// with far-out covariates wait outside, so Huber's estimate is safe to descend from, and those
@@ -31,104 +18,114 @@ void RobustStarter::find(const Data& data, const Leverages& leverages, Solver& s
                          Start& start) {
   start = {};
   core_.resize(data.rows());
-  const ConstSpan response = working_response(data);
+  const Buffer transformed = data.linear ? Buffer() : working_response(data);
+  const ConstSpan response = data.linear ? data.y : transformed;
   descent_.begin(data, response, core_);
   const std::span<const FarRow> far = choose_terms(data, leverages.far);
-  descend_to_huber(descent_);
-
-  double scale = descent_.mad_scale();
-  if (!data.tied_response) {
-    keep_better_than_zero(descent_, response);
-    const double least_scale = scale_between_subjects(descent_);
-    if (data.linear) start.least_scale = least_scale;
-    scale = descend_to_s_estimate(descent_, least_scale);
-    const auto fixed_scale = [&] { return scale; };
-    descent_.minimise(tukey_loss, 0.05, 200, fixed_scale);
-    start.set_aside = disagreeing_rows(far, descent_.residuals(), scale);
-    exclude(start.set_aside, core_);
-    descent_.minimise(tukey_loss, 1e-5, 200, fixed_scale);
-  } else if (data.real()) {
-    start.notes.emplace_back(
-        "over half the responses are equal, so the scale is a mean absolute deviation and the "
-        "start is Huber's; both resist outliers less well");
-  }
-  if (!(scale > 0 && descent_.model().beta.allFinite())) {
+  descend(response, start);
+  if (!(scale_ > 0 && descent_.model().beta.allFinite())) {
     start.status = FitStatus::degenerate;
     return;
   }
+
   if (data.linear) {
-    start.residual = descent_.residuals();
-    for (double& residual : start.residual) residual *= 1 / scale;
+    finish_linear(far, start);
+  } else {
+    refine(data, descent_.model(), far, solver, start);
   }
-  const bool screened = descent_.model().terms.size() < data.x.count();
-  if (screened && !(data.linear && extend_to_all_terms(descent_, scale, core_))) {
+  if (descent_.model().terms.size() < data.x.count()) {
     start.notes.push_back(fmt::format(
         "the {} terms are too many, or too alike, to fit together, so the start screened them",
         data.x.count()));
   }
-
-  Model model = descent_.model();
-  if (!data.linear) return refine(data, far, model, solver, start);
-  start.beta = start.strength = Vector::Zero(static_cast<Index>(data.x.count()));
-  model.put_into(start.beta);
-  model.beta = descent_.gram_matrix().diagonal().cwiseProduct((model.beta / scale).cwiseAbs2());
-  model.put_into(start.strength);
 }
 
 /// Gives the descent all terms or a screened few, and returns the rows that wait outside.
-///
-/// With under five rows to a term, residuals hold so much of the estimate's own error that they no
-/// longer tell outliers from the rest, and an MM estimate of all terms is much less efficient.
 std::span<const FarRow> RobustStarter::choose_terms(const Data& data, std::span<const FarRow> far) {
-  const bool few = 5 * data.x.count() <= data.rows();
-  exclude(rows_of(far), core_);
+  const bool few = can_fit_all_terms(data);
+  leave_out(far, core_);
   if (few && descent_.add(data.all_terms())) return far;
-  exclude({}, core_);  // Perhaps the far rows were all that told some terms apart.
+  leave_out({}, core_);  // Perhaps the far rows were all that told some terms apart.
   if (few && descent_.add(data.all_terms())) return {};
-  exclude(rows_of(far), core_);
+  leave_out(far, core_);
   screen_forward(descent_);
   return far;
 }
 
-/// Roughly the link of the response, less the offset.
-ConstSpan RobustStarter::working_response(const Data& data) {
-  if (data.linear) return data.y;
-  response_.resize(data.rows());
-  for (std::size_t i = 0; i < data.rows(); ++i) {
-    double y = data.y[i];
-    if (data.family->discrete())
-      y = (y + 0.5) / (data.family->outcomes == Outcomes::binary ? 2 : 1);
-    response_[i] = data.link->predictor(data.real() ? std::max(y, data.mean_size / 10) : y);
+/// Huber's estimate, an S-estimate, and roughly an M-estimate at its scale.
+void RobustStarter::descend(ConstSpan response, Start& start) {
+  const Data& data = descent_.data();
+  descend_to_huber(descent_);
+  loss_ = huber_loss;
+  scale_ = descent_.mad_scale();
+  if (data.tied_response) {
+    if (!data.real()) return;
+    start.notes.emplace_back(
+        "over half the responses are equal, so the scale is a mean absolute deviation and the "
+        "start is Huber's; both resist outliers less well");
+    return;
   }
-  if (!data.offset.empty()) add_multiple(response_, -1, data.offset);
-  return response_;
+  keep_better_than_zero(descent_, response);
+  const double least_scale = scale_between_subjects(descent_);
+  scale_ = descend_to_s_estimate(descent_, least_scale);
+  const bool near_outliers = has_near_outliers(descent_, scale_);
+  loss_ = near_outliers ? strict_tukey_loss : tukey_loss;
+  descent_.minimise(loss_, 0.05, 200, [&] { return scale_; });
+  if (!data.linear) return;
+  start.least_scale = least_scale;
+  start.near_outliers = near_outliers;
 }
 
-/// The ridge is a prior standard deviation of 5 on a term's effect on the predictor. It is too weak
-/// to matter unless the data are separated, and then keeps the start finite.
-void RobustStarter::refine(const Data& data, std::span<const FarRow> far, Model& model,
-                           Solver& solver, Start& start) {
-  constexpr Tolerance rough{std::numeric_limits<double>::infinity(), 1e-3};
-  model.penalty = descent_.gram_matrix().diagonal() /
-                  (std::pow(5 * data.predictor_unit, 2) * static_cast<double>(data.rows()));
-  model.constant = huber_score.usual_constant;
-  const auto solve_without = [&](const std::vector<std::size_t>& rows) {
-    exclude(rows, core_);
-    solver.bind(data, {.score = &huber_score, .weight = core_}, rough, nullptr);
-    solver.solve(model);
-    if (model.converged()) return true;
-    model.beta = data.null_coefficients(model.terms);
-    solver.solve(model);
-    return model.converged();
-  };
+void RobustStarter::finish_linear(std::span<const FarRow> far, Start& start) {
+  const Data& data = descent_.data();
+  start.set_aside = readmit(
+      data, {far.begin(), far.end()},
+      [&](std::span<const FarRow> rows) { return extrapolate(rows); },
+      [&](std::span<const FarRow> out, bool far_move) { refit_without(out, far_move); });
+  descent_.minimise(loss_, 1e-5, 200, [&] { return scale_; });
 
-  if (solve_without(rows_of(far))) {
-    const Residuals& residuals = solver.equation().residuals();
-    start.set_aside = disagreeing_rows(far, residuals.pearson, residuals.scale);
+  start.residual = descent_.residuals();
+  for (double& residual : start.residual) residual *= 1 / scale_;
+  const double correlation = data.correlation_within(descent_.scored(loss_, scale_));
+  const Model& model = descent_.model();
+  start.strength = Vector::Zero(static_cast<Index>(data.x.count()));
+  for (Index j = 0; j < model.beta.size(); ++j) {
+    start.strength[model.terms[j]] = descent_.gram_matrix()(j, j) *
+                                     std::pow(model.beta[j] / scale_, 2) /
+                                     data.design_effect(model.terms[j], correlation);
   }
-  if (solve_without(start.set_aside)) return adopt(model, solver.equation(), start);
-  start.status = model.status;
-  start.at_edge = model.at_edge;
+  if (model.terms.size() < data.x.count()) extend_to_all_terms(descent_, loss_, scale_, core_);
+  start.beta = model.among_all(data.x.count());
+}
+
+std::vector<Extrapolation> RobustStarter::extrapolate(std::span<const FarRow> rows) {
+  const Data& data = descent_.data();
+  Matrix covariance = descent_.gram_matrix();
+  invert(covariance);
+  const std::vector<double> errors =
+      predictor_errors(data, descent_.model().terms, covariance,
+                       data.correlation_within(descent_.scored(loss_, scale_)), rows);
+  std::vector<Extrapolation> seen;
+  seen.reserve(rows.size());
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    const double e = descent_.residuals()[rows[k].row] / scale_;
+    seen.push_back({errors[k], e - std::clamp(e, -2 * errors[k], 2 * errors[k])});
+  }
+  return seen;
+}
+
+/// ψ would reject a row whose prediction was poor, so least squares takes the first step, with the
+/// weights that the other rows have had so far.
+void RobustStarter::refit_without(std::span<const FarRow> out, bool far_move) {
+  if (!far_move) return leave_out(out, core_);
+  const Buffer was_in = core_;
+  descent_.weigh(loss_, scale_, core_);
+  set_rows(
+      core_, [](double in, double w) { return in > 0 ? w : 1; }, was_in, core_);
+  for (const FarRow& one : out) core_[one.row] = 0;
+  if (descent_.add({})) descent_.fit_least_squares();
+  leave_out(out, core_);
+  descent_.minimise(loss_, 0.05, 200, [&] { return scale_; });
 }
 
 Model fit_independence(const Data& data, const Terms& terms, Solver& solver) {
@@ -143,12 +140,15 @@ Model fit_independence(const Data& data, const Terms& terms, Solver& solver) {
 }
 
 void adopt(const Model& model, Equation& equation, Start& start) {
-  start.beta = start.strength = Vector::Zero(static_cast<Index>(equation.data().x.count()));
-  model.put_into(start.beta);
+  const Data& data = equation.data();
+  start.beta = model.among_all(data.x.count());
+  start.strength = Vector::Zero(start.beta.size());
+  const double correlation = data.correlation_within(equation.residuals().psi);
   Matrix information;
   for (const int term : model.terms) {
     equation.information({term}, information);
-    start.strength[term] = information(0, 0) * start.beta[term] * start.beta[term];
+    start.strength[term] =
+        information(0, 0) * std::pow(start.beta[term], 2) / data.design_effect(term, correlation);
   }
 }
 

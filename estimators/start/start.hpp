@@ -3,40 +3,48 @@
 #include <string>
 #include <vector>
 
-#include "estimators/data/leverage.hpp"
 #include "estimators/gee/solver.hpp"
 #include "estimators/start/descent.hpp"
+#include "estimators/start/far_rows.hpp"
 
 namespace geesim {
 
-/// The initial estimate β0, under independence. All methods share it.
+/// The initial estimate β0, under independence, and what it found out about the data. All methods
+/// share it.
 struct Start {
   FitStatus status = FitStatus::converged;
   bool separated = false;
   bool at_edge = false;
-  Vector beta;             ///< Of every term.
-  Vector strength;         ///< β0² over its variance were the terms orthogonal.
-  double least_scale = 0;  ///< For the robust fits of continuous data.
-  Buffer residual;  ///< Standardised; empty unless the start is robust and the data are continuous.
-  std::vector<std::size_t> set_aside;  ///< Rows that are far out and disagree with the rest.
+  Vector beta;      ///< Of every term.
+  Vector strength;  ///< β0² over its variance were the terms orthogonal; 0 for those screened out.
+  std::vector<FarRow> set_aside;  ///< Rows that are far out and disagree with the rest.
   std::vector<std::string> notes;
+
+  // From a robust start of a linear model.
+  Buffer residual;  ///< Standardised.
+  double least_scale = 0;
+  bool near_outliers = false;  ///< Many rows lie where the usual constant does not reject them.
+
+  double excess_variance = 0;  ///< κ, from a robust start of counts.
 };
 
-/// A deterministic, high-breakdown start: an MM estimate for continuous data, which for the other
-/// families is made on a transformed response and then refined by a Huber-type GEE.
+/// A deterministic, high-breakdown start: an MM estimate, which for a model that is not linear is
+/// made on a transformed response and then refined.
 class RobustStarter {
  public:
   void find(const Data& data, const Leverages& leverages, Solver& solver, Start& start);
 
  private:
-  ConstSpan working_response(const Data& data);
   std::span<const FarRow> choose_terms(const Data& data, std::span<const FarRow> far);
-  void refine(const Data& data, std::span<const FarRow> far, Model& model, Solver& solver,
-              Start& start);
+  void descend(ConstSpan response, Start& start);
+  void finish_linear(std::span<const FarRow> far, Start& start);
+  std::vector<Extrapolation> extrapolate(std::span<const FarRow> rows);
+  void refit_without(std::span<const FarRow> out, bool far_move);
 
   Descent descent_;
-  Buffer core_;  ///< The descent's weight for each row.
-  Buffer response_;
+  Buffer core_;             ///< The descent's weight for each row.
+  Loss loss_ = huber_loss;  ///< Of the last stage,
+  double scale_ = 0;        ///< and its scale.
 };
 
 /// The ordinary fit of some terms under independence: least squares, or a generalised linear model.

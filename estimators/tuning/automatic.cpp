@@ -3,134 +3,158 @@
 
 #include "estimators/details.hpp"
 #include "estimators/methods/conclusion.hpp"
-#include "estimators/tuning/tuning.hpp"
+#include "estimators/tuning/candidates.hpp"
 #include "numerics/quantiles.hpp"
 
 namespace geesim {
 namespace {
 
-constexpr int most_rounds = 30;
-constexpr std::size_t least_candidates = 8;
+constexpr int most_rounds = 100;
 
-/// The χ² at which the chance of keeping any false term is 1 / n, and at most 5%. It grows like
+/// No correction for few subjects or unequal variances takes a statistic down by this much.
+constexpr double beyond_doubt = 10;
+
+/// The chance of keeping any false group is at most 2 / n and 5%. The threshold grows like
 /// 2 log(n p), so both kinds of error vanish as subjects are added.
-double threshold_of(const Search& search) {
-  const auto tested = std::count(search.exempt.begin(), search.exempt.end(), false);
-  const double level = std::min(0.05, 1 / static_cast<double>(search.workspace.data().subjects()));
-  return chi_squared_cut(1, level / static_cast<double>(std::max<std::ptrdiff_t>(tested, 1)));
-}
-
-/// The terms whose value is above the floor, the largest first, and at most so many.
-Terms largest(const Vector& values, double floor, std::size_t most) {
-  Terms terms;
-  for (int term = 0; term < values.size(); ++term) {
-    if (values[term] > floor) terms.push_back(term);
+Standard standard_of(const Search& search) {
+  const Data& data = search.workspace.data();
+  double groups = 0;
+  for (int term = 0; term < std::ssize(search.exempt); ++term) {
+    groups += !search.exempt[term] && data.groups.leader[term] == term ? 1 : 0;
   }
-  const auto end = terms.begin() + static_cast<Index>(std::min(most, terms.size()));
-  std::partial_sort(terms.begin(), end, terms.end(),
-                    [&](int a, int b) { return values[a] > values[b]; });
-  terms.erase(end, terms.end());
-  return terms;
-}
-
-/// The exempt terms and those that stand out in the start.
-Model first_model(const Search& search, double threshold) {
-  Model model{.constant = search.usual_constant};
-  for (int term = 0; term < search.start.beta.size(); ++term) {
-    if (search.exempt[term]) model.terms.push_back(term);
-  }
-  for (const int term :
-       largest(search.start.strength, threshold, search.workspace.data().rows() / 2)) {
-    if (!search.exempt[term]) model.terms.push_back(term);
-  }
-  model.take_from(search.start.beta);
-  return model;
-}
-
-/// The inactive terms that are worth a test, by the score statistic (Σ U_i)² / Σ U_i².
-Terms screen(Workspace& workspace, const Model& model) {
-  const Data& data = workspace.data();
-  ColumnBuffer& scores = workspace.subject_scores;
-  workspace.solver.equation().subject_scores(data.all_terms(), scores);
-  Vector statistic(static_cast<Index>(data.x.count()));
-  for (int term = 0; term < statistic.size(); ++term) {
-    const double total = sum(scores[term]);
-    statistic[term] = total * total / sum_of_squares(scores[term]);
-  }
-  for (const int term : model.terms) statistic[term] = 0;
-  const std::size_t room = data.rows() / 2 - std::min(data.rows() / 2, model.terms.size());
-  return largest(statistic, 1 - 1e-9,
-                 std::min(std::max(least_candidates, model.terms.size()), room));
-}
-
-/// Drops terms until the weakest passes the threshold.
-Model eliminate(const Search& search, const Model& model, double threshold) {
-  Equation& equation = search.workspace.solver.equation();
-  Elimination& elimination = search.workspace.elimination;
-  elimination.begin(equation, model, screen(search.workspace, model));
-  for (auto weakest = elimination.weakest(search.exempt);
-       weakest.position >= 0 && weakest.statistic < threshold;
-       weakest = elimination.weakest(search.exempt)) {
-    elimination.drop(weakest.position);
-  }
-  Model next = elimination.remaining();
-  next.constant = model.constant;
-  return next;
-}
-
-/// The models of an elimination that goes all the way. A model's criterion is the sum of the
-/// statistics dropped to reach it, plus the threshold for each term that it keeps.
-void describe_path(const Search& search, const Model& model, double threshold,
-                   FitDetails& details) {
-  Equation& equation = search.workspace.solver.equation();
-  Elimination& elimination = search.workspace.elimination;
-  elimination.begin(equation, model, screen(search.workspace, model));
-  for (double lost = 0;;) {
-    const Model step = elimination.remaining();
-    add_to_path(&details, equation.data(), step,
-                lost + threshold * static_cast<double>(step.terms.size()));
-    const auto weakest = elimination.weakest(search.exempt);
-    if (weakest.position < 0) break;
-    lost += weakest.statistic;
-    elimination.drop(weakest.position);
-  }
-  std::reverse(details.path.begin(), details.path.end());
-  details.threshold = threshold;
+  const double level =
+      std::min(0.05, 2 / static_cast<double>(data.subjects())) / std::max(groups, 1.0);
+  return {level, chi_squared_cut(1, level), data.linear ? 0.6 : 0.4, search.exempt,
+          std::vector<bool>(search.exempt.size())};
 }
 
 /// Stepwise selection by robust Wald tests, refitted without shrinkage. It is free of units.
-///
-/// Each round adds the most promising terms to the model, eliminates backwards and refits, until a
-/// set of terms comes up again. A cycle ends at a larger model, since a term that enters on the
-/// evidence of its score and leaves on Wald's test has usually a large effect.
-Model tune_automatically(const Search& search) {
-  Solver& solver = search.workspace.solver;
-  const double threshold = threshold_of(search);
-  Model model = first_model(search, threshold);
-  if (!solver.enter(model)) return {.status = FitStatus::degenerate};
+class Stepwise {
+ public:
+  explicit Stepwise(const Search& search)
+      : search_(search),
+        solver_(search.workspace.solver),
+        elimination_(search.workspace.elimination),
+        standard_(standard_of(search)) {}
 
-  std::vector<Terms> seen;
-  for (int round = 0; round < most_rounds; ++round) {
-    Model next = eliminate(search, model, threshold);
-    const bool repeated = std::find(seen.begin(), seen.end(), next.terms) != seen.end();
-    if (repeated && next.terms.size() <= model.terms.size()) break;
-    seen.push_back(next.terms);
-    solver.solve(next);
-    model = std::move(next);
-    // Continuous data can go on from a rough fit. For the others it means separation, under which
-    // Wald's test would drop the very term that predicts best.
-    const bool rough = model.status == FitStatus::not_converged && search.workspace.data().linear;
-    if (!model.converged() && !rough) return model;
+  /// Each round adds the most promising terms to the model, eliminates backwards and refits, until
+  /// the terms stay or a set of them comes up again. A cycle ends at the larger model, since a term
+  /// that enters on the evidence of its score and leaves on Wald's test has usually a large effect.
+  Model select() {
+    // The usual constant is 95% efficient for normal errors, but all but rejects rare events.
+    const bool discrete = search_.workspace.data().family->discrete();
+    if (discrete) constant_ = search_.constants.back();
+    fit_first_model();
+    if (discrete) {
+      model_ = refit_with_best_constant(search_, model_);
+      if (model_.converged()) solver_.enter(model_);
+      constant_ = model_.constant;
+    }
+    for (int round = 0; round < most_rounds && can_go_on(model_); ++round) {
+      Model next = propose();
+      if (next.terms == model_.terms) break;
+      if (std::ranges::find(seen_, next.terms) != seen_.end() &&
+          next.terms.size() <= model_.terms.size())
+        break;
+      const bool on_trial = fit(next);
+      if (can_go_on(next) || !on_trial) {
+        model_ = std::move(next);
+      } else {
+        solver_.solve(model_);  // The terms on trial must now pass without a fit.
+      }
+    }
+    if (solver_.details() != nullptr && model_.converged()) describe_path(*solver_.details());
+    return model_;
   }
-  if (solver.details() != nullptr) describe_path(search, model, threshold, *solver.details());
-  return refit_with_best_constant(search, model);
-}
+
+ private:
+  /// A linear model can go on from a rough fit. For the others it may mean separation, under which
+  /// Wald's test would drop the very term that predicts best.
+  [[nodiscard]] bool can_go_on(const Model& model) const {
+    return model.converged() ||
+           (model.status == FitStatus::not_converged && search_.workspace.data().linear);
+  }
+
+  void fit_first_model() {
+    for (const int attempt : {0, 1}) {
+      const double threshold =
+          attempt == 0 ? standard_.threshold : std::numeric_limits<double>::infinity();
+      model_ = {.terms = first_terms(search_, threshold, attempt == 0)};
+      model_.take_from(search_.start.beta);
+      fit(model_);
+      if (can_go_on(model_)) return;
+    }
+  }
+
+  /// Returns whether some of the terms had been in no fit before.
+  bool fit(Model& model) {
+    model.constant = constant_;
+    solver_.solve(model);
+    const bool news =
+        std::ranges::any_of(model.terms, [&](int term) { return !standard_.fitted[term]; });
+    for (const int term : model.terms) standard_.fitted[term] = true;
+    if (news) seen_.clear();
+    seen_.push_back(model.terms);
+    return news;
+  }
+
+  void begin_elimination() {
+    elimination_.begin(solver_.equation(), model_, promising_terms(search_.workspace, model_),
+                       standard_);
+  }
+
+  /// Terms that stay must also pass with the variances that will be reported.
+  Model propose() {
+    begin_elimination();
+    elimination_.drop_until_all_pass();
+    Model next = elimination_.remaining();
+    if (next.terms != model_.terms) return next;
+    const Elimination::Weakest weakest = elimination_.weakest();
+    Sandwich& sandwich = search_.workspace.sandwich;
+    if (weakest.group < 0 || weakest.statistic > beyond_doubt * standard_.threshold ||
+        !sandwich.compute(solver_.equation(), model_, Covariance::corrected)) {
+      return next;
+    }
+    elimination_.begin(solver_.equation(), model_, sandwich);
+    elimination_.drop_until_all_pass();
+    return elimination_.remaining();
+  }
+
+  /// The models of an elimination that goes all the way. A model's criterion is the sum of the
+  /// statistics dropped to reach it, plus the threshold for each term that it keeps.
+  void describe_path(FitDetails& details) {
+    standard_.fitted.assign(standard_.fitted.size(), true);
+    begin_elimination();
+    for (double lost = 0;;) {
+      const Model step = elimination_.remaining();
+      add_to_path(&details, search_.workspace.data(), step,
+                  lost + standard_.threshold * static_cast<double>(step.terms.size()));
+      const Elimination::Weakest weakest = elimination_.weakest();
+      if (weakest.group < 0) break;
+      lost += weakest.statistic;
+      elimination_.drop(weakest.group);
+    }
+    std::reverse(details.path.begin(), details.path.end());
+    details.threshold = standard_.threshold;
+  }
+
+  const Search& search_;
+  Solver& solver_;
+  Elimination& elimination_;
+  Standard standard_;
+  double constant_ = search_.first_constant;
+  Model model_;
+  std::vector<Terms> seen_;  ///< Since a term was last fitted for the first time.
+};
 
 }  // namespace
 
 extern const TuningKind automatic_tuning{.id = Tuning::automatic,
                                          .name = "auto",
                                          .help = "to find the true terms of any design",
-                                         .tune = tune_automatically};
+                                         .tune = [](const Search& search) {
+                                           return refit_with_best_constant(
+                                               search, Stepwise(search).select());
+                                         }};
 
 }  // namespace geesim

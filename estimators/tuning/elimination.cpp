@@ -1,15 +1,31 @@
 #include "estimators/tuning/elimination.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "numerics/quantiles.hpp"
 
 namespace geesim {
+namespace {
 
-void Elimination::begin(Equation& equation, const Model& model, const Terms& candidates) {
+/// βᵀ V⁻¹ β; infinite if V is singular, so that the other variance decides.
+double wald(const Vector& beta, Matrix variance) {
+  if (!invert(variance)) return std::numeric_limits<double>::infinity();
+  return beta.dot(variance.lazyProduct(beta));
+}
+
+}  // namespace
+
+void Elimination::begin(Equation& equation, const Model& model, const Terms& candidates,
+                        const Standard& standard) {
+  data_ = &equation.data();
+  standard_ = &standard;
+  subjects_behind_.resize(0);
   pool_ = model.terms;
+  members_ = std::ssize(pool_);
   pool_.insert(pool_.end(), candidates.begin(), candidates.end());
-  equation.information(pool_, inverse_,
-                       equation.slope_varies() ? Equation::Slope::observed : Equation::Slope::mean);
-  dispersion_ = std::max(equation.score_dispersion(), exact_fit_dispersion);
+  equation.information(pool_, inverse_);
 
   const Vector diagonal = inverse_.diagonal().cwiseAbs();
   present_.clear();
@@ -23,45 +39,162 @@ void Elimination::begin(Equation& equation, const Model& model, const Terms& can
     }
   }
 
-  Vector u;
-  equation.score(pool_, u);
-  multiply(inverse_, u, beta_);
-  beta_.head(model.beta.size()) += model.beta;
-
+  expect_covariance(equation);
   equation.subject_scores(pool_, scores_);
   multiply(scores_, inverse_.transpose(), influence_);
-}
+  beta_.resize(inverse_.rows());
+  for (Index j = 0; j < beta_.size(); ++j) beta_[j] = sum(influence_[j]);
+  beta_.head(model.beta.size()) += model.beta;
 
-Elimination::Weakest Elimination::weakest(const std::vector<bool>& exempt) const {
-  Weakest weakest;
-  for (const Index j : present_) {
-    if (exempt[pool_[j]]) continue;
-    const double sandwich = sum_of_squares(influence_[j]);
-    const double statistic = beta_[j] * beta_[j] / std::max(sandwich, dispersion_ * inverse_(j, j));
-    if (weakest.position < 0 || statistic < weakest.statistic) weakest = {j, statistic};
+  // With few subjects each sandwich is noisy, but together they show a wrong working correlation,
+  // as far as they pass the quarter that chance and ψ can give.
+  std::vector<double> ratios;
+  for (const Test& test : tests()) {
+    if (test.by_sandwich > 0) ratios.push_back(test.by_model / test.by_sandwich);
   }
-  return weakest;
+  shortfall_ = ratios.empty() ? 1 : std::max(middle_values(ratios).low / 1.25, 1.0);
 }
 
-void Elimination::drop(Index position) {
-  std::erase(present_, position);
-  sweep(inverse_, position);
-  // The sweep leaves in this column how each remaining estimate follows the dropped one.
+void Elimination::begin(Equation& equation, const Model& model, const Sandwich& sandwich) {
+  subjects_behind_ = sandwich.subjects_behind;
+  pool_ = model.terms;
+  members_ = std::ssize(pool_);
+  present_.resize(pool_.size());
+  std::iota(present_.begin(), present_.end(), 0);
+  beta_ = model.beta;
+  inverse_ = sandwich.bread().transpose();
+  multiply(sandwich.scores(), sandwich.bread(), influence_);
+  expect_covariance(equation);
+}
+
+/// The variance of ψ is the same in every row of real outcomes, and S⁻¹ then needs only a factor.
+void Elimination::expect_covariance(Equation& equation) {
+  if (equation.data().real() || !equation.specification().score->robust) {
+    covariance_ = inverse_;
+  } else {
+    equation.information(pool_, covariance_, Equation::Slope::variance);
+    covariance_ = inverse_.lazyProduct(covariance_).eval().lazyProduct(inverse_.transpose()).eval();
+  }
+  covariance_ *= std::max(equation.score_dispersion(), exact_fit_dispersion);
+}
+
+/// One for each group that may be dropped.
+std::vector<Elimination::Test> Elimination::tests() const {
+  const TermGroups& groups = data_->groups;
+  std::vector<Test> all;
+  all.reserve(present_.size());
+  Terms terms;
   for (const Index j : present_) {
-    const double share = -inverse_(j, position);
-    beta_[j] += share * beta_[position];
-    add_multiple(influence_[j], share, influence_[position]);
+    if (!groups.structured.empty()) terms.push_back(pool_[j]);
+    if (standard_->exempt[pool_[j]]) continue;
+    const int group = groups.leader[pool_[j]];
+    const auto known =
+        groups.structured.empty() ? all.end() : std::ranges::find(all, group, &Test::group);
+    (known != all.end() ? *known : all.emplace_back(Test{group})).positions.push_back(j);
+  }
+  std::erase_if(all, [&](const Test& test) { return groups.is_needed(test.group, terms); });
+  for (Test& test : all) compute(test);
+  return all;
+}
+
+void Elimination::compute(Test& test) const {
+  const std::vector<Index>& at = test.positions;
+  if (const Index j = at[0]; at.size() == 1) {
+    test.by_model = beta_[j] * beta_[j] / covariance_(j, j);
+    test.by_sandwich = beta_[j] * beta_[j] / sum_of_squares(influence_[j]);
+    return;
+  }
+  const Terms columns(at.begin(), at.end());
+  Matrix sandwich;
+  gram(influence_.only(columns), {}, sandwich);
+  test.by_model = wald(beta_(at), covariance_(at, at));
+  test.by_sandwich = wald(beta_(at), sandwich);
+}
+
+/// The variance of a term that is fixed for a subject rests on the subjects, less the terms that
+/// are so; that of any other on the rows. Bartlett's factor takes the F statistic to a χ² one.
+double Elimination::statistic_of(const Test& test, double between_terms) const {
+  const auto size = static_cast<double>(test.positions.size());
+  double share = 0;
+  for (const Index j : test.positions) share += data_->between_share(pool_[j]) / size;
+  const auto subjects = static_cast<double>(data_->subjects());
+  const auto rows = static_cast<double>(data_->rows());
+  const double between = std::max(subjects - between_terms, 1.0);
+  const double within = std::max(rows - static_cast<double>(present_.size()), 1.0);
+  const double df = 1 / (share * share / between + (1 - share) * (1 - share) / within);
+  const double overfit = share * subjects / between + (1 - share) * rows / within;
+
+  const bool fitted = standard_->fitted[pool_[test.positions[0]]];
+  double by_sandwich = test.by_sandwich / overfit;
+  if (subjects_behind_.size() > 0) {
+    // A sandwich of two or three subjects is mostly noise, so the model counts as three more.
+    const double trust = size > 1 ? 1 : 1 - 3 / (3 + subjects_behind_[test.positions[0]]);
+    by_sandwich = 1 / (trust / test.by_sandwich + (1 - trust) * overfit / test.by_model);
+  }
+  const double statistic =
+      fitted ? std::min(test.by_model / (shortfall_ * overfit), by_sandwich) : test.by_model;
+  // A candidate's residuals still hold its effect, so its statistic is bounded, and is χ² as it is.
+  const double chi_squared = fitted ? (df + size / 2 - 1) * std::log1p(statistic / df)
+                                    : statistic / standard_->trial_share;
+  return size == 1 ? chi_squared
+                   : chi_squared * standard_->threshold / chi_squared_cut(size, standard_->level);
+}
+
+Elimination::Weakest Elimination::weakest() const {
+  double between_terms = 0;
+  for (const Index j : present_) between_terms += data_->between_share(pool_[j]);
+  Weakest weakest;
+  Weakest candidate;
+  for (const Test& test : tests()) {
+    const double statistic = std::fmax(statistic_of(test, between_terms), 0);
+    if (weakest.group < 0 || statistic < weakest.statistic) weakest = {test.group, statistic};
+    if (test.positions[0] < members_ || data_->linear) continue;
+    if (candidate.group < 0 || statistic < candidate.statistic) candidate = {test.group, statistic};
+  }
+  // A linear guess at many candidates can be wild for rare events, and must not oust a member.
+  return candidate.group >= 0 && candidate.statistic < standard_->threshold ? candidate : weakest;
+}
+
+void Elimination::drop(int group) {
+  const auto in_group = [&](Index j) {
+    return data_->groups.leader[pool_[j]] == group && !standard_->exempt[pool_[j]];
+  };
+  for (auto place = std::ranges::find_if(present_, in_group); place != present_.end();
+       place = std::ranges::find_if(present_, in_group)) {
+    const Index position = *place;
+    present_.erase(place);
+    sweep(inverse_, position);
+    // The sweep leaves in this column how each remaining estimate follows the dropped one.
+    for (const Index j : present_) {
+      const double share = -inverse_(j, position);
+      beta_[j] += share * beta_[position];
+      add_multiple(influence_[j], share, influence_[position]);
+      covariance_.col(j) += share * covariance_.col(position);
+    }
+    for (const Index j : present_)
+      covariance_.row(j) -= inverse_(j, position) * covariance_.row(position);
+  }
+}
+
+/// Unless the model is linear, its linear form holds only nearby, so few members leave before a
+/// refit.
+void Elimination::drop_until_all_pass() {
+  Index allowed = data_->linear ? members_ : 1 + members_ / 8;
+  for (Weakest next = weakest(); next.group >= 0 && next.statistic < standard_->threshold;
+       next = weakest()) {
+    const auto members = std::span(pool_).first(members_);
+    const bool is_member = std::ranges::any_of(
+        members, [&](int term) { return data_->groups.leader[term] == next.group; });
+    if (is_member && allowed-- == 0) return;
+    drop(next.group);
   }
 }
 
 Model Elimination::remaining() const {
-  std::vector<Index> order = present_;
-  std::sort(order.begin(), order.end(), [&](Index a, Index b) { return pool_[a] < pool_[b]; });
-  Model model{.beta = Vector(static_cast<Index>(order.size()))};
-  for (const Index j : order) {
-    model.beta[static_cast<Index>(model.terms.size())] = beta_[j];
-    model.terms.push_back(pool_[j]);
-  }
+  std::vector<Index> rising = present_;
+  std::sort(rising.begin(), rising.end(), [&](Index a, Index b) { return pool_[a] < pool_[b]; });
+  Model model{.beta = beta_(rising)};
+  for (const Index j : rising) model.terms.push_back(pool_[j]);
   return model;
 }
 

@@ -127,7 +127,7 @@ Model fit_at(const Search& search, double lambda) {
   Solver& solver = search.workspace.solver;
   Model model = smooth_threshold(search, lambda);
   if (solver.equation().specification().as_published) return with_best_constant(search, model);
-  model.constant = search.usual_constant;
+  model.constant = search.first_constant;
   solver.solve(model);
   return refit_with_best_constant(search, model);
 }

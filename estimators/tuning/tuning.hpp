@@ -15,6 +15,7 @@ struct Search {
   const std::vector<bool>& exempt;    ///< For each term.
   std::span<const double> constants;  ///< Of the score, to choose among.
   double usual_constant;
+  double first_constant = usual_constant;  ///< The one to select terms with.
 };
 
 /// The constant that promises the least variance at a model, and the model refitted with it.

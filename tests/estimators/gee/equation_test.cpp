@@ -148,9 +148,13 @@ void check_against_dense_algebra(const Recipe& recipe, Correlation kind, Covaria
   Panel panel = make_panel(recipe);
   for (std::size_t row = 3; row < panel.rows(); row += 17) panel.response[row] += 30;
   FitDetails details;
-  const Fit fit = fit_panel(
-      panel, {.correlation = kind, .tuning = tuning, .lambda = 0, .covariance = covariance},
-      &details);
+  const Fit fit = fit_panel(panel,
+                            {.correlation = kind,
+                             .tuning = tuning,
+                             .lambda = 0,
+                             .leverage = Leverage::on,
+                             .covariance = covariance},
+                            &details);
   REQUIRE(fit.status == FitStatus::converged);
   CHECK((details.leverage_weight[3] == 0) == (tuning == Tuning::automatic));
 

@@ -1,0 +1,87 @@
+#include "estimators/start/screening.hpp"
+
+#include <algorithm>
+
+#include "estimators/start/stages.hpp"
+#include "numerics/quantiles.hpp"
+
+namespace geesim {
+namespace {
+
+bool leaves_enough_subjects(const Data& data, const Terms& terms) {
+  return 3 * terms.size() <= data.subjects() ||
+         3 * (data.between_terms(terms) - 1) <= static_cast<double>(data.subjects()) - 2;
+}
+
+/// Where events are rare, only they count.
+std::size_t informative_rows(const Data& data) {
+  if (!data.family->discrete()) return data.rows();
+  const auto others_than = [&](double edge) {
+    return data.rows() - std::ranges::count(data.y, edge);
+  };
+  return data.family->outcomes == Outcomes::binary ? std::min(others_than(0), others_than(1))
+                                                   : others_than(0);
+}
+
+/// The term of the largest statistic, once the statistics allow for correlation within subjects.
+/// That only lowers them, so it is done from the top, as far as needed.
+int strongest(const Data& data, Vector& statistic, double correlation) {
+  Terms adjusted;
+  for (int best = 0;; adjusted.push_back(best)) {
+    statistic.maxCoeff(&best);
+    if (std::ranges::find(adjusted, best) != adjusted.end()) return best;
+    statistic[best] /= data.design_effect(best, correlation);
+  }
+}
+
+}  // namespace
+
+bool can_fit_all_terms(const Data& data) {
+  return 5 * data.x.count() <= informative_rows(data) &&
+         leaves_enough_subjects(data, data.all_terms());
+}
+
+void screen_forward(Descent& descent) {
+  constexpr std::size_t patience = 10;
+  const Data& data = descent.data();
+  const auto terms = static_cast<Index>(data.x.count());
+  const double threshold = chi_squared_cut(1, 0.05 / static_cast<double>(terms));
+
+  Vector squares(terms);  // Infinite once a term has been tried.
+  for (Index j = 0; j < terms; ++j) squares[j] = sum_of_squares(data.x[j], descent.core());
+  squares = (squares.array() > 0).select(squares, std::numeric_limits<double>::infinity());
+
+  Vector statistic(terms);
+  if (data.intercept) descent.add({*data.intercept});
+  const Terms& found = descent.model().terms;
+  std::size_t worthwhile = found.size();
+  while (found.size() < std::min(worthwhile + patience, data.rows() / 3)) {
+    descend_to_huber(descent);
+    const Buffer& psi = descent.scored(huber_loss, descent.mad_scale());
+    project(data.x.all(), psi, statistic);
+    statistic = statistic.array().square() /
+                (squares.array() * (sum_of_squares(psi) / sum(descent.core())));
+    if (!(statistic.maxCoeff() > 0)) break;
+
+    const int best = strongest(data, statistic, data.correlation_within(psi));
+    squares[best] = std::numeric_limits<double>::infinity();
+    Terms more = found;
+    more.push_back(best);
+    if (statistic[best] <= threshold && !leaves_enough_subjects(data, more)) break;
+    if (descent.add({best}) && statistic[best] > threshold) worthwhile = found.size();
+  }
+  descent.keep_first(std::max(worthwhile, std::min<std::size_t>(found.size(), 1)));
+}
+
+bool extend_to_all_terms(Descent& descent, Loss loss, double scale, Span core) {
+  const Data& data = descent.data();
+  if (2 * data.x.count() > data.rows()) return false;
+  descent.weigh(loss, scale, core);
+  Terms rest = data.all_terms();
+  for (const int term : descent.model().terms) std::erase(rest, term);
+  if (!descent.add(rest)) return false;
+  descent.fit_least_squares();
+  return true;
+}
+
+}  // namespace geesim
