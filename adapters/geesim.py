@@ -211,9 +211,10 @@ def _drawn(result: Any, design: Design) -> str:
 def _answer(function: Callable[[Any], Any], request: Data | Design) -> str:
     random.seed(request.seed)
     np.random.seed(request.seed)
-    original = copy.deepcopy(request if isinstance(request, Design) else request.terms)
-    result = function(request)
-    return _drawn(result, original) if isinstance(original, Design) else _fit(result, original)
+    if isinstance(request, Design):
+        return _drawn(function(copy.deepcopy(request)), request)
+    terms = list(request.terms)
+    return _fit(function(request), terms)
 
 
 def serve(fit: Callable[[Any], Any]) -> None:

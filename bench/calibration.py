@@ -47,8 +47,8 @@ class Outcome:
         self.extra = judged(whole.get("overfit"), 0.08)
         self.missing = judged(whole.get("underfit"), 0.1)
         self.failed = judged(whole["failed"], 0.005)
-        self.coverage = judged(min(intervals, key=lambda row: float(row["value"]), default=None),
-                               0.93, at_least=True)
+        intervals.sort(key=lambda row: float(row["value"]))
+        self.coverage = judged(next(iter(intervals), None), 0.93, at_least=True)
         self.efficiency = float(whole.get("relative_efficiency", {}).get("value") or "nan")
 
     def faults(self) -> list[str]:
