@@ -21,7 +21,7 @@ include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
 
 # A layer includes only the layers above it in this list.
-geesim_layer(support    OPTIMISE 1)
+geesim_layer(support    OPTIMISE 1 NEEDS OpenMP::OpenMP_CXX)
 geesim_layer(numerics   OPTIMISE 2 USES support    NEEDS Eigen3::Eigen Boost::headers)
 geesim_layer(families   OPTIMISE 2 USES numerics)
 geesim_layer(panel      OPTIMISE 2 USES families)
@@ -33,7 +33,7 @@ geesim_layer(outputs    OPTIMISE 1 USES engine     NEEDS hdf5::hdf5 ZLIB::ZLIB)
 geesim_layer(runs       OPTIMISE 1 USES outputs    NEEDS nlohmann_json::nlohmann_json)
 geesim_layer(plots      OPTIMISE 1 USES runs)
 geesim_layer(slurm      OPTIMISE 1 USES runs)
-geesim_layer(analysis   OPTIMISE 1 USES plots      NEEDS OpenMP::OpenMP_CXX nlohmann_json::nlohmann_json)
+geesim_layer(analysis   OPTIMISE 1 USES plots      NEEDS nlohmann_json::nlohmann_json)
 geesim_layer(cli        OPTIMISE 0 USES analysis slurm NEEDS CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 # A CPU with a fused multiply-add, or -march=native, must draw the same data as any other.

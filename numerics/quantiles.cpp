@@ -1,6 +1,7 @@
 #include "numerics/quantiles.hpp"
 
 #include <boost/math/distributions/students_t.hpp>
+#include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 
 namespace geesim {
@@ -22,6 +23,14 @@ double gamma_at_normal(double shape, double z) {
 
 double chi_squared_cut(double degrees_of_freedom, double tail) {
   return 2 * boost::math::gamma_q_inv(degrees_of_freedom / 2, tail, InDoubles());
+}
+
+double f_tail(double numerator_df, double denominator_df, double value) {
+  const double sum = numerator_df * value;
+  if (std::isinf(denominator_df))
+    return boost::math::gamma_q(numerator_df / 2, sum / 2, InDoubles());
+  return boost::math::ibeta(denominator_df / 2, numerator_df / 2,
+                            denominator_df / (denominator_df + sum), InDoubles());
 }
 
 double t_cut(double degrees_of_freedom, double tails) {

@@ -19,4 +19,8 @@ double chi_squared_cut(double degrees_of_freedom, double tail);
 double t_cut(double degrees_of_freedom, double tails);
 double t_tails(double degrees_of_freedom, double value);
 
+/// The probability that an F variable exceeds the value. The second degrees of freedom may be
+/// infinite.
+double f_tail(double numerator_df, double denominator_df, double value);
+
 }  // namespace geesim

@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdint>
 
 #include "support/text.hpp"
 
@@ -71,6 +72,28 @@ std::optional<double> local_number(std::string_view cell, char decimal_mark) {
   return parse_number(plain += cell);
 }
 
+/// Most cells are a few digits around the mark. Up to 15 of them are a whole number over a power of
+/// ten, both exact, so that one division rounds correctly.
+std::optional<double> short_number(std::string_view cell, char decimal_mark) {
+  static constexpr std::array<double, 16> powers{1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+  static constexpr std::array<double, 2> signs{1, -1};
+  const std::size_t sign = cell.starts_with('-') ? 1 : 0;
+  cell.remove_prefix(sign);
+  if (cell.empty() || cell.size() > 15 || !is_digit(cell[0])) return std::nullopt;
+  std::int64_t whole = 0;
+  std::size_t i = 0;
+  const auto take_digits = [&] {
+    for (; i < cell.size() && is_digit(cell[i]); ++i) whole = 10 * whole + (cell[i] - '0');
+  };
+  take_digits();
+  if (i < cell.size() && cell[i] == decimal_mark) ++i;
+  const std::size_t decimals = cell.size() - i;
+  take_digits();
+  if (i < cell.size()) return std::nullopt;
+  return signs[sign] * static_cast<double>(whole) / powers[decimals];
+}
+
 /// macOS stores "é" as "e" and a combining accent. These are the Western and Central European ones.
 struct Accent {
   std::string_view mark;
@@ -116,6 +139,7 @@ bool is_missing_mark(std::string_view cell) {
 }
 
 std::optional<double> cell_number(std::string_view cell, char decimal_mark) {
+  if (const std::optional<double> value = short_number(cell, decimal_mark)) return value;
   if (decimal_mark == '.') {
     double value = 0;
     const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);

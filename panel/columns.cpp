@@ -6,11 +6,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <tuple>
-#include <unordered_map>
 
 #include "geesim/error.hpp"
+#include "panel/cell_scan.hpp"
 #include "panel/cells.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
@@ -18,68 +17,11 @@
 namespace geesim {
 namespace {
 
-constexpr double missing = std::numeric_limits<double>::quiet_NaN();
-
-bool is_missing(std::string_view cell, const CsvOptions& options) {
-  return is_missing_mark(cell) ||
-         std::find(options.missing.begin(), options.missing.end(), cell) != options.missing.end();
-}
-
-/// A column on its way to being numbers.
-struct Numbers {
-  std::vector<double> values;
-  std::optional<char> decimal_mark;  ///< Known from the first cell that fits one mark only.
-  /// Rows and cells such as "1,234", which wait until the mark is known.
-  std::vector<std::pair<std::size_t, std::string_view>> undecided;
-  std::optional<std::size_t> first_other;  ///< The first row that holds no number.
-
-  void add(std::string_view cell) {
-    std::optional<double> value = cell_number(cell, decimal_mark.value_or('.'));
-    if (!decimal_mark && cell.find_first_of(".,") != std::string_view::npos) {
-      const std::optional<double> with_comma = cell_number(cell, ',');
-      if (value && with_comma) {
-        undecided.emplace_back(values.size(), cell);
-      } else if (value || with_comma) {
-        decimal_mark = value ? '.' : ',';
-        if (!value) value = with_comma;
-      }
-    }
-    if (!value) first_other = values.size();
-    values.push_back(value.value_or(missing));
-  }
-};
-
-std::vector<Numbers> read_numbers(const CsvFile& file, std::span<const ColumnRequest> requests) {
-  std::vector<Numbers> columns(requests.size());
-  for (std::size_t j = 0; j < requests.size(); ++j) {
-    columns[j].decimal_mark = file.options().decimal_mark;
-    if (requests[j].reading == Reading::labels) {
-      columns[j].first_other = 0;
-    } else {
-      columns[j].values.reserve(file.rows());
-    }
-  }
-  CsvRecord record;
-  for (std::size_t row = 0; row < file.rows(); ++row) {
-    file.read_row(row, record);
-    for (std::size_t j = 0; j < requests.size(); ++j) {
-      if (columns[j].first_other) continue;
-      const std::string_view cell = record.cells[requests[j].column];
-      if (is_missing(cell, file.options())) {
-        columns[j].values.push_back(missing);
-      } else {
-        columns[j].add(cell);
-      }
-    }
-  }
-  return columns;
-}
-
 /// The decimal mark of a column whose own cells, such as `example`, fit both.
-std::optional<char> likely_decimal_mark(const std::vector<Numbers>& columns, char separator,
+std::optional<char> likely_decimal_mark(const std::vector<ScannedColumn>& columns, char separator,
                                         std::string_view example) {
   const auto seen = [&](char mark) {
-    return std::any_of(columns.begin(), columns.end(), [&](const Numbers& column) {
+    return std::any_of(columns.begin(), columns.end(), [&](const ScannedColumn& column) {
       return !column.first_other && column.decimal_mark == mark;
     });
   };
@@ -90,9 +32,9 @@ std::optional<char> likely_decimal_mark(const std::vector<Numbers>& columns, cha
 }
 
 void settle_undecided(CsvFile& file, std::span<const ColumnRequest> requests,
-                      std::vector<Numbers>& columns) {
+                      std::vector<ScannedColumn>& columns) {
   for (std::size_t j = 0; j < columns.size(); ++j) {
-    Numbers& column = columns[j];
+    ScannedColumn& column = columns[j];
     if (column.first_other || column.undecided.empty()) continue;
     const auto [first_row, example] = column.undecided.front();
     const std::string place = file.place(first_row, requests[j].column);
@@ -112,71 +54,33 @@ void settle_undecided(CsvFile& file, std::span<const ColumnRequest> requests,
   }
 }
 
-/// A column as its distinct labels, in order of appearance.
-struct Labels {
-  struct Label {
-    std::string text;
-    std::size_t first_row = 0;
-    std::size_t rows = 0;
-  };
-  std::vector<Label> distinct;
-  std::vector<double> positions;  ///< Of each row's label.
-  std::unordered_map<std::string, std::size_t> position_of;
-
-  void add(std::string_view cell) {
-    const auto [entry, is_new] = position_of.try_emplace(cell_label(cell), distinct.size());
-    if (is_new) distinct.push_back({entry->first, positions.size()});
-    ++distinct[entry->second].rows;
-    positions.push_back(static_cast<double>(entry->second));
-  }
-
-  /// The column in which each label is replaced by a value.
-  [[nodiscard]] std::vector<double> recoded(const std::vector<double>& value_of_label) const {
-    std::vector<double> values = positions;
-    for (double& value : values) {
-      if (!std::isnan(value)) value = value_of_label[static_cast<std::size_t>(value)];
-    }
-    return values;
-  }
-};
-
-std::vector<Labels> read_labels(const CsvFile& file, std::span<const ColumnRequest> requests,
-                                const std::vector<Numbers>& numbers) {
-  std::vector<Labels> columns(requests.size());
-  CsvRecord record;
-  for (std::size_t row = 0; row < file.rows(); ++row) {
-    file.read_row(row, record);
-    for (std::size_t j = 0; j < requests.size(); ++j) {
-      if (!numbers[j].first_other) continue;
-      const std::string_view cell = record.cells[requests[j].column];
-      if (is_missing(cell, file.options())) {
-        columns[j].positions.push_back(missing);
-      } else {
-        columns[j].add(cell);
-      }
-    }
-  }
-  return columns;
-}
-
 /// Decides what a column that is not all numbers holds.
 class LabelReader {
  public:
-  LabelReader(CsvFile& file, ColumnRequest request, const Labels& labels)
-      : file_(file), request_(request), labels_(labels) {}
+  LabelReader(CsvFile& file, ColumnRequest request, ScannedColumn column)
+      : file_(file),
+        request_(request),
+        labels_(std::move(column.labels)),
+        positions_(std::move(column.values)) {}
 
   Column read(std::size_t first_other) {
     if (request_.reading == Reading::labels) return in_natural_order();
     if (request_.reading == Reading::numbers || is_mostly(is_number) || has_many_numbers()) {
       refuse_as_number(first_other);
     }
-    if (is_mostly(is_date)) return {labels_.recoded(days())};
-    if (request_.reading == Reading::times) return {labels_.recoded(visit_numbers())};
+    if (is_mostly(is_date)) return {recoded(days())};
+    if (request_.reading == Reading::times) return {recoded(visit_numbers())};
     return in_natural_order();
   }
 
  private:
-  using Label = Labels::Label;
+  /// The column in which each label is replaced by a value.
+  std::vector<double> recoded(const std::vector<double>& value_of_label) {
+    for (double& value : positions_) {
+      if (!std::isnan(value)) value = value_of_label[static_cast<std::size_t>(value)];
+    }
+    return std::move(positions_);
+  }
 
   static bool is_date(std::string_view text) {
     return cell_date(text, DateOrder::day_first) || cell_date(text, DateOrder::month_first);
@@ -185,16 +89,15 @@ class LabelReader {
   [[nodiscard]] bool is_mostly(bool (*is_kind)(std::string_view)) const {
     std::size_t of_kind = 0;
     std::size_t others = 0;
-    for (const Label& label : labels_.distinct)
-      (is_kind(label.text) ? of_kind : others) += label.rows;
+    for (const Label& label : labels_) (is_kind(label.text) ? of_kind : others) += label.rows;
     return of_kind >= others;
   }
 
   /// As in a measurement that is "<0.1" in most rows.
   [[nodiscard]] bool has_many_numbers() const {
-    const std::size_t numbers = std::count_if(labels_.distinct.begin(), labels_.distinct.end(),
+    const std::size_t numbers = std::count_if(labels_.begin(), labels_.end(),
                                               [](const Label& l) { return is_number(l.text); });
-    return 2 * numbers > labels_.distinct.size();
+    return 2 * numbers > labels_.size();
   }
 
   [[noreturn]] void refuse(const Label& label, const std::string& reason) const {
@@ -203,7 +106,7 @@ class LabelReader {
   }
 
   [[noreturn]] void refuse_as_number(std::size_t row) const {
-    const Label& label = labels_.distinct[static_cast<std::size_t>(labels_.positions[row])];
+    const Label& label = labels_[static_cast<std::size_t>(positions_[row])];
     if (is_number(label.text)) refuse(label, "does not have the column's decimal mark");
     const std::string& prefix = file_.options().option_prefix;
     std::string reason =
@@ -218,7 +121,7 @@ class LabelReader {
   [[nodiscard]] DateOrder date_order() const {
     if (file_.options().date_order) return *file_.options().date_order;
     const Label* ambiguous = nullptr;
-    for (const Label& label : labels_.distinct) {
+    for (const Label& label : labels_) {
       const auto day_first = cell_date(label.text, DateOrder::day_first);
       const auto month_first = cell_date(label.text, DateOrder::month_first);
       if (day_first == month_first) continue;
@@ -234,25 +137,24 @@ class LabelReader {
   std::vector<double> days() {
     const DateOrder order = date_order();
     std::vector<double> days;
-    for (const Label& label : labels_.distinct) {
+    for (const Label& label : labels_) {
       const std::optional<double> day = cell_date(label.text, order);
       if (!day) refuse(label, "is not a date like the others in the column");
       days.push_back(*day);
     }
     const std::size_t first = std::min_element(days.begin(), days.end()) - days.begin();
     file_.notes.push_back(fmt::format("column '{}' holds dates, read as days since {}",
-                                      file_.names()[request_.column],
-                                      labels_.distinct[first].text));
+                                      file_.names()[request_.column], labels_[first].text));
     for (const double origin = days[first]; double& day : days) day -= origin;
     return days;
   }
 
   /// The numbers of labels that differ in nothing else, as "V1" and "V2" do.
   [[nodiscard]] std::vector<double> visit_numbers() const {
-    const std::string& first = labels_.distinct[0].text;
+    const std::string& first = labels_[0].text;
     const std::string stem = lower_case(first.substr(0, first.find_first_of("0123456789")));
     std::vector<double> numbers;
-    for (const Label& label : labels_.distinct) {
+    for (const Label& label : labels_) {
       const std::optional<double> number = lower_case(label.text).starts_with(stem)
                                                ? parse_number(label.text.substr(stem.size()))
                                                : std::nullopt;
@@ -266,18 +168,18 @@ class LabelReader {
   Column in_natural_order() {
     // A label's number if it is one, its natural key, its text, and its position so far.
     std::vector<std::tuple<double, std::string, std::string_view, std::size_t>> keys;
-    for (const Label& label : labels_.distinct) {
+    for (const Label& label : labels_) {
       keys.emplace_back(cell_number(label.text, '.').value_or(HUGE_VAL), natural_key(label.text),
                         label.text, keys.size());
     }
-    std::sort(keys.begin(), keys.end());
+    if (!std::is_sorted(keys.begin(), keys.end())) std::sort(keys.begin(), keys.end());
     Column column;
     std::vector<double> ranks(keys.size());
     for (const auto& [number, key, text, position] : keys) {
       ranks[position] = static_cast<double>(column.labels.size());
       column.labels.emplace_back(text);
     }
-    column.values = labels_.recoded(ranks);
+    column.values = recoded(ranks);
     note_look_alikes(column.labels);
     return column;
   }
@@ -295,21 +197,31 @@ class LabelReader {
 
   CsvFile& file_;
   ColumnRequest request_;
-  const Labels& labels_;
+  std::vector<Label> labels_;
+  std::vector<double> positions_;  ///< Of each row's label.
 };
 
 }  // namespace
 
 std::vector<Column> read_columns(CsvFile& file, std::span<const ColumnRequest> requests) {
-  std::vector<Numbers> numbers = read_numbers(file, requests);
-  settle_undecided(file, requests, numbers);
-  const std::vector<Labels> labels = read_labels(file, requests, numbers);
-  std::vector<Column> columns;
+  std::vector<ScannedColumn> scanned = scan_cells(file, requests);
+  settle_undecided(file, requests, scanned);
+  std::vector<ColumnRequest> again;
   for (std::size_t j = 0; j < requests.size(); ++j) {
-    if (numbers[j].first_other) {
-      columns.push_back(LabelReader(file, requests[j], labels[j]).read(*numbers[j].first_other));
+    if (!scanned[j].first_other) continue;
+    again.push_back({requests[j].column, Reading::labels});
+    scanned[j].values = std::vector<double>();
+  }
+  std::vector<ScannedColumn> as_labels = scan_cells(file, again);
+
+  std::vector<Column> columns;
+  for (std::size_t j = 0, next = 0; j < requests.size(); ++j) {
+    if (const std::optional<std::size_t> other = scanned[j].first_other) {
+      columns.push_back(LabelReader(file, requests[j], std::move(as_labels[next++])).read(*other));
+    } else if (requests[j].reading == Reading::labels) {
+      columns.push_back(LabelReader(file, requests[j], std::move(scanned[j])).read(0));
     } else {
-      columns.push_back({std::move(numbers[j].values)});
+      columns.push_back({std::move(scanned[j].values)});
     }
   }
   return columns;

@@ -8,8 +8,8 @@
 
 #include "geesim/error.hpp"
 #include "panel/cells.hpp"
+#include "panel/foreign_files.hpp"
 #include "support/encoding.hpp"
-#include "support/files.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -123,17 +123,17 @@ void check_quotes(const CsvRecord& record, const std::string& origin) {
 
 }  // namespace
 
-CsvFile::CsvFile(std::string bytes, std::string origin, CsvOptions options,
+CsvFile::CsvFile(FileText text, std::string origin, CsvOptions options,
                  const std::vector<std::string>& expected)
-    : origin_(std::move(origin)), options_(std::move(options)) {
+    : origin_(std::move(origin)), options_(std::move(options)), text_(std::move(text)) {
   std::string encoding_note;
-  text_ = decode_text(std::move(bytes), origin_, options_.encoding, &encoding_note);
+  text_.decode(origin_, options_.encoding, encoding_note);
   if (!encoding_note.empty()) {
     notes.push_back(fmt::format("{}; if names look wrong, set {}encoding", encoding_note,
                                 options_.option_prefix));
   }
-  separator_ = options_.separator ? *options_.separator : find_separator(text_, expected);
-  const Head head = head_of(text_, separator_);
+  separator_ = options_.separator ? *options_.separator : find_separator(text_.view(), expected);
+  const Head head = head_of(text_.view(), separator_);
   if (head.empty()) throw InputError(origin_ + " is empty");
 
   const std::size_t position = find_header(head, expected);
@@ -153,6 +153,7 @@ CsvFile::CsvFile(std::string bytes, std::string origin, CsvOptions options,
   if (row_names) check_row_names_differ(header.line);
   drop_summary_rows();
   unname_row_numbers();
+  set_aside(0, rows());
 }
 
 void CsvFile::index_rows(const CsvRecord& header, bool has_row_names) {
@@ -161,8 +162,14 @@ void CsvFile::index_rows(const CsvRecord& header, bool has_row_names) {
   const std::size_t named_width = used_width(names_);
 
   std::vector<bool> holds_values(names_.size());
-  CsvRecords records(text_, separator_, header.start, header.line);
-  for (CsvRecord record; records.next(record);) {
+  CsvRecords records(text_.view(), separator_, header.start, header.line);
+  const bool are_all_named = std::find(names_.begin() + 1, names_.end(), "") == names_.end();
+  for (CsvRecord record;;) {
+    if (are_all_named && records.skim(names_.size(), header.cells[0], record)) {
+      rows_.push_back({record.start, record.line});
+      continue;
+    }
+    if (!records.next(record)) break;
     if (record.cells == header.cells) continue;  // Files that were joined end to end repeat it.
     check_quotes(record, origin_);
     const std::size_t used = used_width(record.cells);
@@ -257,8 +264,13 @@ std::size_t CsvFile::find(std::string_view name) const {
 }
 
 void CsvFile::read_row(std::size_t row, CsvRecord& record) const {
-  CsvRecords(text_, separator_, rows_[row].start, rows_[row].line).next(record);
+  CsvRecords(text_.view(), separator_, rows_[row].start, rows_[row].line).next(record);
   record.cells.resize(names_.size());
+}
+
+void CsvFile::set_aside(std::size_t first_row, std::size_t end_row) const {
+  const std::size_t end = end_row < rows() ? rows_[end_row].start : text_.view().size();
+  text_.set_aside(text_.view().substr(0, end).substr(rows_[first_row].start));
 }
 
 std::string CsvFile::place(std::size_t row, std::size_t column) const {
@@ -267,8 +279,9 @@ std::string CsvFile::place(std::size_t row, std::size_t column) const {
 
 CsvFile read_csv_file(const std::string& path, CsvOptions options,
                       const std::vector<std::string>& expected) {
-  constexpr std::size_t largest_file = std::size_t{16} << 30;
-  return {read_file(path, largest_file), path, std::move(options), expected};
+  FileText text = FileText::read(path);
+  refuse_foreign_file(text.view(), path);
+  return {std::move(text), path == "-" ? "standard input" : path, std::move(options), expected};
 }
 
 std::string first_few(const std::vector<std::string>& things, std::size_t most) {

@@ -8,6 +8,7 @@
 
 #include "panel/csv_records.hpp"
 #include "panel/dates.hpp"
+#include "panel/file_text.hpp"
 
 namespace geesim {
 
@@ -19,6 +20,7 @@ struct CsvOptions {
   std::optional<DateOrder> date_order;
   std::vector<std::string> missing;  ///< Marks of a missing value, beside the usual ones.
   std::string option_prefix = "--";  ///< Messages name an option as "--decimal" or "data.decimal".
+  int threads = 1;                   ///< 0 for every core.
 };
 
 /// A table in a text file, as people save one: its encoding, separator, header and rows are found
@@ -28,7 +30,10 @@ class CsvFile {
   /// `origin` names the file in messages. A row with all the `expected` names is the header,
   /// whatever stands above it. Throws an InputError.
   CsvFile(std::string bytes, std::string origin, CsvOptions options = {},
-          const std::vector<std::string>& expected = {});
+          const std::vector<std::string>& expected = {})
+      : CsvFile(FileText(std::move(bytes)), std::move(origin), std::move(options), expected) {}
+  CsvFile(FileText text, std::string origin, CsvOptions options,
+          const std::vector<std::string>& expected);
 
   /// One for each column; empty for row names and other columns with no name.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
@@ -42,6 +47,9 @@ class CsvFile {
 
   /// Fills the record with a cell for every column.
   void read_row(std::size_t row, CsvRecord& record) const;
+
+  /// Lets go of the memory of rows that will not be read again soon.
+  void set_aside(std::size_t first_row, std::size_t end_row) const;
 
   /// "FILE:LINE: column 'NAME'", to begin a message.
   [[nodiscard]] std::string place(std::size_t row, std::size_t column) const;
@@ -66,13 +74,13 @@ class CsvFile {
 
   std::string origin_;
   CsvOptions options_;
-  std::string text_;
+  FileText text_;
   char separator_ = ',';
   std::vector<std::string> names_;
   std::vector<Row> rows_;
 };
 
-/// Reads the file at `path`. Throws an InputError.
+/// Reads the file at `path`, or standard input for "-". Throws an InputError.
 CsvFile read_csv_file(const std::string& path, CsvOptions options = {},
                       const std::vector<std::string>& expected = {});
 

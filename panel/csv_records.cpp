@@ -1,6 +1,8 @@
 #include "panel/csv_records.hpp"
 
 #include <algorithm>
+#include <cstdint>
+#include <cstring>
 
 #include "panel/cells.hpp"
 
@@ -15,6 +17,20 @@ std::size_t count_line_ends(std::string_view text) {
   return count;
 }
 
+/// Eight bytes at a time.
+std::size_t count_of(char mark, std::string_view text) {
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  constexpr std::uint64_t low_bits = 0x7F * ones;
+  std::size_t count = 0;
+  for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    word ^= ones * static_cast<unsigned char>(mark);
+    const std::uint64_t is_zero = ~(((word & low_bits) + low_bits) | word | low_bits) >> 7U;
+    count += is_zero * ones >> 56U;
+  }
+  return count + std::count(text.begin(), text.end(), mark);
+}
+
 }  // namespace
 
 std::size_t CsvRecord::filled() const {
@@ -24,9 +40,27 @@ std::size_t CsvRecord::filled() const {
 bool CsvRecords::next(CsvRecord& record) {
   while (position_ < text_.size()) {
     read_record(record);
-    if (record.filled() > 0) return true;
+    const auto is_filled = [](std::string_view cell) { return !cell.empty(); };
+    if (std::any_of(record.cells.begin(), record.cells.end(), is_filled)) return true;
   }
   return false;
+}
+
+bool CsvRecords::skim(std::size_t width, std::string_view unless, CsvRecord& record) {
+  if (position_ >= text_.size() || separator_ == ' ') return false;
+  if (line_feed_ <= position_) line_feed_ = std::min(text_.find('\n', position_), text_.size());
+  std::string_view line = text_.substr(position_, line_feed_ - position_);
+  if (line.ends_with('\r')) line.remove_suffix(1);
+  if (line.empty() || line[0] <= '"' || line[0] > '~' || line[0] == separator_ ||
+      (!unless.empty() && line.starts_with(unless)) || line.find('\r') != std::string_view::npos ||
+      line.find('"') != std::string_view::npos || count_of(separator_, line) + 1 != width) {
+    return false;
+  }
+  record.cells.clear();
+  record.start = position_;
+  record.line = line_++;
+  position_ = line_feed_ + 1;
+  return true;
 }
 
 void CsvRecords::read_record(CsvRecord& record) {

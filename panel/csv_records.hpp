@@ -27,6 +27,10 @@ class CsvRecords {
   /// Reads the next record that has something in a cell. False at the end of the text.
   bool next(CsvRecord& record);
 
+  /// Passes over the next line, far more quickly, if it is plainly a record of `width` cells whose
+  /// first is filled and does not begin with `unless`. It gives the record no cells.
+  bool skim(std::size_t width, std::string_view unless, CsvRecord& record);
+
  private:
   void read_record(CsvRecord& record);
   std::string_view plain_cell();
@@ -38,6 +42,7 @@ class CsvRecords {
   char separator_;
   std::size_t position_;
   std::size_t line_;
+  std::size_t line_feed_ = 0;  ///< The last that `skim` found.
 };
 
 }  // namespace geesim

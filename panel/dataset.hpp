@@ -6,6 +6,7 @@
 
 #include "geesim/panel.hpp"
 #include "panel/data_options.hpp"
+#include "panel/terms/model_matrix.hpp"
 
 namespace geesim {
 
@@ -13,14 +14,19 @@ namespace geesim {
 /// are in the natural order of their labels, so the order of the file's rows leaves no trace.
 struct Dataset {
   Panel panel;
+  ModelMatrix model;  ///< Its covariates are the file's columns.
+  /// With DataOptions::keeps_covariates, the data of those that it reads, in the panel's order.
+  std::vector<std::vector<double>> covariates;
   std::string origin;  ///< The file.
   std::string response_name;
-  std::string time_name;  ///< Empty if the visits were numbered.
+  std::vector<std::string> sizes;  ///< Where they come from: "totals n", "weights w".
+  bool has_formula = false;        ///< The user wrote one.
+  std::string time_name;           ///< Empty if the visits were numbered.
   std::vector<std::string> subject_labels;
-  std::vector<std::size_t> lines;        ///< The line in the file of each of the panel's rows.
-  std::vector<std::string> term_origin;  ///< The column that each term comes from.
-  std::size_t dropped_rows = 0;          ///< For missing values.
-  std::vector<std::string> notes;        ///< What was assumed, skipped or dropped.
+  std::vector<std::size_t> lines;  ///< The line in the file of each of the panel's rows.
+  std::size_t dropped_rows = 0;    ///< For missing values.
+  std::vector<std::string> notes;  ///< What was assumed, skipped or dropped.
+  bool doubts_offset = false;      ///< A note says that the offset may lack its logarithm.
 };
 
 /// Throws an InputError that names the place and the cause.
@@ -29,8 +35,7 @@ Dataset read_dataset(const std::string& path, const DataOptions& options);
 /// The same for a file that is already open. Its text is released before the panel is built.
 Dataset to_dataset(CsvFile file, const DataOptions& options);
 
-/// The names of the terms that names of columns or terms stand for: a factor stands for all of its
-/// terms. Throws an InputError for a name that is neither.
+/// The names of the terms that the entries of a `keep` stand for. Throws an InputError.
 std::vector<std::string> terms_named(const Dataset& data, const std::vector<std::string>& names);
 
 }  // namespace geesim

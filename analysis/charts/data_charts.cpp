@@ -1,5 +1,6 @@
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "analysis/charts/fit_charts.hpp"
@@ -98,11 +99,41 @@ Facet box_facet(const std::string& name, std::span<const double> values, const V
   return facet;
 }
 
-Chart box_chart(std::string title, const Visits& visits) {
+bool is_indicator(std::span<const double> values) {
+  return std::all_of(values.begin(), values.end(), [](double v) { return v == 0 || v == 1; });
+}
+
+/// The share of ones at each visit, of which a box plot would show nothing.
+Facet share_facet(const std::string& name, std::span<const double> values, const Visits& visits) {
+  Facet facet{.y = linear_axis(name + " (share)", extent_of(std::array{0.0, 1.0})),
+              .series = {{{dots.colour}, DataSeries::Shape::bars}}};
+  std::vector<std::string> names;
+  for (const std::size_t visit : spread(visits.names.size(), most_visits)) {
+    names.push_back(visits.names[visit]);
+    const std::vector<double> own = at_visit(values, visits, visit);
+    const auto ones = static_cast<double>(std::count(own.begin(), own.end(), 1.0));
+    Datum bar = bar_at(static_cast<double>(names.size()), ones / static_cast<double>(own.size()));
+    bar.cells = {csv_text(name), names.back(), "share"};
+    facet.series[0].data.push_back(std::move(bar));
+  }
+  facet.x = horizontal_categories(visits.label, names);
+  return facet;
+}
+
+void add_by_visit(Chart& chart, const std::string& name, std::span<const double> values,
+                  const Visits& visits) {
+  const bool has_bars = is_indicator(values);
+  chart.facets.push_back((has_bars ? share_facet : box_facet)(name, values, visits));
+  const std::string key =
+      has_bars ? "Bars: the share of rows in which an indicator is 1."
+               : "Box plots: quartiles, whiskers to the furthest value within 1.5 box lengths, "
+                 "and the values beyond (at most 200 a box, the extremes among them).";
+  if (chart.caption.find(key) != std::string::npos) return;
+  chart.caption += (chart.caption.empty() ? "" : " ") + key;
+}
+
+Chart visit_chart(std::string title, const Visits& visits) {
   return {.title = std::move(title),
-          .caption =
-              "Box plots: quartiles, whiskers to the furthest value within 1.5 box lengths, "
-              "and the values beyond (at most 200 a box, the extremes among them).",
           .footnote = shown_of(most_visits, visits.names.size(), "visits"),
           .columns = {"variable", "visit", "part"}};
 }
@@ -224,11 +255,11 @@ Facet scatter_facet(const Dataset& data, std::size_t term) {
 std::vector<Chart> data_charts(const Dataset& data, const DataFit& result) {
   const Panel& panel = data.panel;
   const Visits visits = visits_of(data);
-  Chart responses = box_chart(data.response_name + " by visit", visits);
-  responses.facets = {box_facet(data.response_name, panel.response, visits)};
+  Chart responses = visit_chart(data.response_name + " by visit", visits);
+  add_by_visit(responses, data.response_name, panel.response, visits);
   responses.facet_height = 150;
 
-  Chart covariates = box_chart("Selected covariates by visit", visits);
+  Chart covariates = visit_chart("Selected covariates by visit", visits);
   Chart scatter{.title = data.response_name + " against selected covariates",
                 .caption = "The response against each of the strongest selected covariates.",
                 .footnote = shown_of(most_scatter_points, panel.rows(), "rows"),
@@ -239,7 +270,7 @@ std::vector<Chart> data_charts(const Dataset& data, const DataFit& result) {
       shown_of(most_covariates, terms.size(), "selected covariates, the most significant");
   terms.resize(std::min(terms.size(), most_covariates));
   for (const std::size_t term : terms) {
-    covariates.facets.push_back(box_facet(panel.terms[term].name, panel.column(term), visits));
+    add_by_visit(covariates, panel.terms[term].name, panel.column(term), visits);
     scatter.facets.push_back(scatter_facet(data, term));
   }
   for (Chart* chart : {&covariates, &scatter}) {

@@ -1,44 +1,19 @@
 #include "analysis/fit/cross_validation.hpp"
 
-#include <omp.h>
-
 #include <algorithm>
 #include <cmath>
-#include <exception>
 #include <numeric>
 
+#include "analysis/fit/subpanel.hpp"
 #include "estimators/data/aliases.hpp"
 #include "estimators/fitter.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
 #include "metrics/monte_carlo.hpp"
+#include "support/parallel.hpp"
 
 namespace geesim {
 namespace {
-
-using Positions = std::vector<std::size_t>;
-
-Panel subset(const Panel& panel, const Positions& subjects, const Positions& terms) {
-  Panel part{.family = panel.family, .link = panel.link};
-  for (const std::size_t i : subjects) {
-    part.first_row.push_back(part.rows() + panel.first_row[i + 1] - panel.first_row[i]);
-  }
-  const auto append = [&](std::span<const double> column, std::vector<double>& to) {
-    for (const std::size_t i : subjects) {
-      to.insert(to.end(), column.data() + panel.first_row[i],
-                column.data() + panel.first_row[i + 1]);
-    }
-  };
-  append(panel.time, part.time);
-  append(panel.response, part.response);
-  if (!panel.offset.empty()) append(panel.offset, part.offset);
-  part.design.reserve(part.rows() * terms.size());
-  for (const std::size_t term : terms) {
-    part.terms.push_back(panel.terms[term]);
-    append(panel.column(term), part.design);
-  }
-  return part;
-}
 
 /// The data of one fold, in the terms that its training subjects determine. A level of a factor may
 /// occur only in the subjects left out.
@@ -54,12 +29,11 @@ Split split_off(const Panel& panel, const Positions& fold_of, std::size_t fold) 
   for (std::size_t i = 0; i < fold_of.size(); ++i) {
     (fold_of[i] == fold ? split.left_out : others).push_back(i);
   }
-  Positions terms(panel.terms.size());
-  std::iota(terms.begin(), terms.end(), 0);
-  split.training = subset(panel, others, terms);
+  Positions terms = positions_below(panel.terms.size());
+  split.training = subpanel(panel, others, terms);
   for (const Alias& alias : find_aliases(split.training)) std::erase(terms, alias.term);
-  if (terms.size() < panel.terms.size()) split.training = subset(panel, others, terms);
-  split.test = subset(panel, split.left_out, terms);
+  if (terms.size() < panel.terms.size()) split.training = subpanel(panel, others, terms);
+  split.test = subpanel(panel, split.left_out, terms);
   return split;
 }
 
@@ -131,27 +105,18 @@ std::vector<CrossValidation> cross_validate(const Panel& panel,
   std::vector<CrossValidation> results(
       estimators.size(), {count, std::vector<double>(panel.subjects(), not_available)});
   std::vector<std::vector<Fit>> outcomes(count);
-  std::vector<std::exception_ptr> exceptions(count);
-
-#pragma omp parallel for schedule(dynamic) \
-    num_threads(threads > 0 ? threads : omp_get_max_threads())
-  for (std::size_t fold = 0; fold < count; ++fold) {
-    try {
-      const Split split = split_off(panel, fold_of, fold);
-      Fitter fitter;
-      fitter.load(split.training);
-      for (std::size_t k = 0; k < estimators.size(); ++k) {
-        Fit fit = fitter.fit(*make_estimator(within(split.training, estimators[k])));
-        if (has_estimates(fit)) record_errors(split, fit, results[k].errors);
-        outcomes[fold].push_back(std::move(fit));
-      }
-    } catch (...) {
-      exceptions[fold] = std::current_exception();
+  in_parallel(count, threads, [&](std::size_t fold) {
+    const Split split = split_off(panel, fold_of, fold);
+    Fitter fitter;
+    fitter.load(split.training);
+    for (std::size_t k = 0; k < estimators.size(); ++k) {
+      Fit fit = fitter.fit(*make_estimator(within(split.training, estimators[k])));
+      if (has_estimates(fit)) record_errors(split, fit, results[k].errors);
+      outcomes[fold].push_back(std::move(fit));
     }
-  }
+  });
 
   for (std::size_t fold = 0; fold < count; ++fold) {
-    if (exceptions[fold]) std::rethrow_exception(exceptions[fold]);
     for (std::size_t k = 0; k < results.size(); ++k) count_failure(outcomes[fold][k], results[k]);
   }
   return results;

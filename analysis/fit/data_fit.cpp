@@ -7,9 +7,9 @@
 
 #include "estimators/data/aliases.hpp"
 #include "estimators/fitter.hpp"
+#include "estimators/options.hpp"
 #include "estimators/registry.hpp"
 #include "geesim/error.hpp"
-#include "metrics/metrics.hpp"
 #include "support/duration.hpp"
 #include "support/text.hpp"
 
@@ -26,13 +26,21 @@ std::string describe(const Alias& alias, const Panel& panel) {
          first_few(others, 8);
 }
 
-TermEstimate with_interval(const Coefficient& coefficient) {
-  const double margin = nominal_z * coefficient.se;
-  return {true, coefficient.estimate, coefficient.se, coefficient.estimate - margin,
-          coefficient.estimate + margin};
+bool may_drop_terms(const Panel& panel, const EstimatorOptions& options) {
+  const std::size_t exempt =
+      options.keep.size() +
+      std::count_if(panel.terms.begin(), panel.terms.end(), [&](const Term& term) {
+        return term.intercept &&
+               std::count(options.keep.begin(), options.keep.end(), term.name) == 0;
+      });
+  return options.method != "gee" && options.lambda != 0.0 && exempt < panel.terms.size();
 }
 
 }  // namespace
+
+bool DataFit::is_for_prediction() const {
+  return follows_selection && !options.lambda && name_of(options.tuning) == "predict";
+}
 
 double DataFit::weight(std::size_t row) const {
   const auto at = [row](const std::vector<double>& weights) {
@@ -69,17 +77,24 @@ void refuse_size(const Dataset& data, const EstimatorOptions& options) {
 DataFit fit_dataset(const Dataset& data, EstimatorOptions options) {
   const Panel& panel = data.panel;
   options.keep = terms_named(data, options.keep);
-  DataFit result{.options = std::move(options)};
+  DataFit result{.options = std::move(options), .details = {.wants_influence = true}};
   const std::unique_ptr<Estimator> estimator = make_estimator(result.options);
 
   const Stopwatch stopwatch;
-  Fitter fitter;
-  fitter.load(panel);
-  result.fit = fitter.fit(*estimator, &result.details);
-  result.seconds = stopwatch.seconds();
+  {
+    Fitter fitter;
+    fitter.load(panel);
+    result.fit = fitter.fit(*estimator, &result.details);
+    result.seconds = stopwatch.seconds();
+  }
+  if (!result.converged() && data.doubts_offset) {
+    result.fit.message = "the fit failed, most likely because the offset lacks its logarithm";
+  }
 
   result.terms.resize(panel.terms.size());
-  for (const Coefficient& c : result.fit.coefficients) result.terms[c.term] = with_interval(c);
+  for (const Coefficient& c : result.fit.coefficients) result.terms[c.term] = estimate_of(c);
+  result.tests = joint_tests(panel, result.fit, result.details);
+  result.follows_selection = may_drop_terms(panel, result.options);
   result.fitted.resize(panel.rows());
   predict(panel, result.fit, result.fitted);
   return result;

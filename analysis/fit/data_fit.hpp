@@ -5,19 +5,10 @@
 #include <vector>
 
 #include "analysis/fit/cross_validation.hpp"
-#include "estimators/details.hpp"
+#include "analysis/fit/plain_comparison.hpp"
 #include "panel/dataset.hpp"
 
 namespace geesim {
-
-/// A term's line in the table of a fit.
-struct TermEstimate {
-  bool selected = false;
-  double estimate = 0;
-  double se = not_available;
-  double lower = not_available;  ///< The 95% normal interval.
-  double upper = not_available;
-};
 
 /// One estimator's fit of a user's data: all that `geesim fit` prints and draws.
 struct DataFit {
@@ -27,9 +18,14 @@ struct DataFit {
   std::vector<TermEstimate> terms;  ///< One for each of the panel's terms.
   std::vector<double> fitted;       ///< The mean of each row, offset included.
   double seconds = 0;               ///< For the fit, with its start.
+  std::vector<JointTest> tests;
+  bool follows_selection = false;  ///< The method was free to drop a term.
   std::optional<CrossValidation> cv;
+  std::optional<PlainComparison> plain;
 
   [[nodiscard]] bool converged() const { return fit.status == FitStatus::converged; }
+
+  [[nodiscard]] bool is_for_prediction() const;
 
   /// A row's residual weight times its leverage weight: 1 if the row counts in full.
   [[nodiscard]] double weight(std::size_t row) const;

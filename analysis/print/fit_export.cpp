@@ -1,5 +1,6 @@
 // A fit for other programs to read.
 #include <algorithm>
+#include <cmath>
 #include <nlohmann/json.hpp>
 #include <numeric>
 
@@ -29,9 +30,49 @@ Json coefficients_json(const Dataset& data, const DataFit& result) {
     entry["lower"] = term.lower;
     entry["upper"] = term.upper;
     entry["selected"] = term.selected;
+    entry["statistic"] = term.statistic;
+    entry["df"] = term.df;
+    entry["p_value"] = term.p_value;
+    if (!ratio_name(data.panel).empty()) {
+      entry["ratio"] = std::exp(term.estimate);
+      entry["ratio_lower"] = std::exp(term.lower);
+      entry["ratio_upper"] = std::exp(term.upper);
+    }
     if (!result.details.start.empty()) entry["start"] = result.details.start[j];
   }
   return list;
+}
+
+Json tests_json(const std::vector<JointTest>& tests) {
+  Json list = Json::array();
+  for (const JointTest& test : tests) {
+    Json& entry = list.emplace_back();
+    entry["term"] = test.group;
+    entry["statistic"] = test.statistic;
+    entry["df"] = test.df;
+    entry["denominator_df"] = test.denominator_df;
+    entry["p_value"] = test.p_value;
+  }
+  return list;
+}
+
+Json plain_json(const Dataset& data, const PlainComparison& plain) {
+  Json json;
+  json["disagrees"] = plain.cause.has_value();
+  json["p_value"] = plain.p_value;
+  json["cause"] = plain.cause ? Json(plain.cause->kind) : Json();
+  json["coefficients"] = Json::array();
+  for (const PlainEstimate& both : plain.estimates) {
+    Json& entry = json["coefficients"].emplace_back();
+    entry["term"] = data.panel.terms[both.term].name;
+    entry["estimate"] = both.plain.estimate;
+    entry["se"] = both.plain.se;
+    entry["difference"] = both.difference.estimate;
+    entry["difference_se"] = both.difference.se;
+    entry["p_value"] = both.difference.p_value;
+  }
+  json["overlooked"] = tests_json(plain.overlooked);
+  return json;
 }
 
 Json correlation_json(const DataFit& result) {
@@ -78,8 +119,9 @@ std::string fit_as_json(const Dataset& data, const DataFit& result) {
   Json json;
   json["method"] = result.options.method;
   json["family"] = kind_of(data.panel.family).name;
-  json["link"] = link_of(data.panel.family, result.options.link).name;
+  json["link"] = link_of(data.panel).name;
   json["response"] = data.response_name;
+  json["terms"] = data.model.formula().text();
   json["subjects"] = data.panel.subjects();
   json["observations"] = data.panel.rows();
   json["dropped_rows"] = data.dropped_rows;
@@ -94,6 +136,10 @@ std::string fit_as_json(const Dataset& data, const DataFit& result) {
       covariance_of(result.options) == Covariance::corrected ? "corrected" : "sandwich";
   json["correlation"] = correlation_json(result);
   json["coefficients"] = coefficients_json(data, result);
+  json["ratio"] = ratio_name(data.panel).empty() ? Json() : Json(ratio_name(data.panel));
+  json["tests"] = tests_json(result.tests);
+  json["after_selection"] = result.follows_selection;
+  json["plain_gee"] = result.plain ? plain_json(data, *result.plain) : Json();
   json["downweighted"] = downweighted_json(data, result);
   if (result.cv) {
     json["mse_cv"] = result.cv->mean();
@@ -107,7 +153,8 @@ std::string fit_as_json(const Dataset& data, const DataFit& result) {
 std::string fit_as_csv(const Dataset& data, const DataFit& result) {
   const auto truth = [](bool value) { return value ? "true" : "false"; };
   std::string text = "term,estimate,se,lower,upper,selected,converged";
-  text += result.cv ? ",mse_cv\n" : "\n";
+  if (result.cv) text += ",mse_cv";
+  text += data.has_formula ? ",statistic,df,p_value\n" : "\n";
   const double mse_cv = result.cv ? result.cv->mean() : not_available;
   for (std::size_t j = 0; j < result.terms.size(); ++j) {
     const TermEstimate& term = result.terms[j];
@@ -117,6 +164,9 @@ std::string fit_as_csv(const Dataset& data, const DataFit& result) {
     }
     cells.insert(cells.end(), {truth(term.selected), truth(result.converged())});
     if (result.cv) cells.push_back(csv_number(mse_cv));
+    for (const double value : {term.statistic, term.df, term.p_value}) {
+      if (data.has_formula) cells.push_back(csv_number(value));
+    }
     text += csv_line(cells);
   }
   return text;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/print/coefficient_grids.hpp"
 #include "analysis/print/fit_output.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
@@ -27,6 +28,13 @@ std::string describe_data(const Dataset& data) {
                      counted(panel.subjects(), "subject"),
                      fewest < most ? fmt::format("{} to ", fewest) : "", counted(most, "visit"),
                      data.dropped_rows > 0 ? fmt::format("; {} dropped", data.dropped_rows) : "");
+}
+
+std::string describe_extras(const Dataset& data) {
+  std::vector<std::string> extras;
+  for (const Variable& offset : data.model.formula().offsets) extras.push_back(offset.label);
+  extras.insert(extras.end(), data.sizes.begin(), data.sizes.end());
+  return join(extras, ", ");
 }
 
 std::string describe_correlation(const DataFit& result) {
@@ -62,17 +70,19 @@ std::string describe_cv(const Dataset& data, const CrossValidation& cv) {
 }
 
 std::string summary(const Dataset& data, const DataFit& result) {
-  std::string text = fmt::format(
-      "{} fit of {} ({}{}) in {}\n\n", find_method(result.options.method).label, data.response_name,
-      kind_of(data.panel.family).name,
-      data.panel.family == Family::gaussian && !result.options.link
-          ? ""
-          : fmt::format(", {} link", link_of(data.panel.family, result.options.link).name),
-      data.origin);
+  std::string text =
+      fmt::format("{} fit of {} ({}{}) in {}\n\n", find_method(result.options.method).label,
+                  data.response_name, kind_of(data.panel.family).name,
+                  data.panel.family == Family::gaussian && !data.panel.link
+                      ? ""
+                      : fmt::format(", {} link", link_of(data.panel).name),
+                  data.origin);
   const auto add = [&](const char* label, const std::string& value) {
     text += fmt::format("{:<13}{}\n", label, value);
   };
   add("Data", describe_data(data));
+  if (!data.model.formula().offsets.empty() || !data.sizes.empty())
+    add("With", describe_extras(data));
   add("Correlation", describe_correlation(result));
   add("Dispersion", number(result.details.scale) + (result.options.scale ? " (given)" : ""));
   add("Tuning", describe_tuning(result));
@@ -80,29 +90,6 @@ std::string summary(const Dataset& data, const DataFit& result) {
                                    : "NOT CONVERGED: these are the last iterates, not estimates");
   if (result.cv) add("MSE_CV", describe_cv(data, *result.cv));
   return text;
-}
-
-Grid coefficient_grid(const Dataset& data, const DataFit& result) {
-  Grid grid{.title = fmt::format("Coefficients: {} of {} selected", result.fit.coefficients.size(),
-                                 counted(result.terms.size(), "term")),
-            .header = {{{"Term", "Estimate", "SE", "Lower 95%", "Upper 95%"}}}};
-  std::vector<std::string> dropped;
-  for (std::size_t j = 0; j < result.terms.size(); ++j) {
-    const TermEstimate& term = result.terms[j];
-    const std::string& name = data.panel.terms[j].name;
-    if (term.selected) {
-      grid.rows.push_back(
-          {{name, number(term.estimate), number(term.se), number(term.lower), number(term.upper)}});
-    } else {
-      dropped.push_back(name);
-    }
-  }
-  if (!dropped.empty()) grid.notes.push_back("Not selected: " + first_few(dropped, 12) + ".");
-  grid.notes.push_back(
-      fmt::format("Standard errors: {} sandwich{}.",
-                  covariance_of(result.options) == Covariance::corrected ? "corrected" : "plain",
-                  dropped.empty() ? "" : ", taking the selection as given"));
-  return grid;
 }
 
 Grid correlation_grid(const FitDetails& details) {
@@ -167,12 +154,13 @@ std::vector<std::string> fit_notes(const Dataset& data, const DataFit& result) {
     notes.emplace_back("with no time column, a subject's rows count as visits 1, 2, ... in turn");
   }
   notes.insert(notes.end(), result.details.notes.begin(), result.details.notes.end());
+  for (const std::string& note : plain_gee_notes(data, result)) notes.push_back(note);
   if (result.cv && !fold_failures(*result.cv).empty()) notes.push_back(fold_failures(*result.cv));
   return notes;
 }
 
 std::string fit_as_text(const Dataset& data, const DataFit& result) {
-  std::vector<Grid> grids{coefficient_grid(data, result)};
+  std::vector<Grid> grids = coefficient_grids(data, result);
   if (!result.details.correlation.empty()) grids.push_back(correlation_grid(result.details));
   const std::vector<std::size_t> rows = most_downweighted(result, downweighted_rows_shown);
   if (!rows.empty()) grids.push_back(downweighted_grid(data, result, rows));

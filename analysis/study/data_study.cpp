@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "estimators/options.hpp"
+#include "families/links/link.hpp"
 #include "geesim/error.hpp"
 #include "scenarios/study/document.hpp"
 #include "scenarios/study/estimator_entries.hpp"
@@ -24,11 +25,12 @@ Shape data_shape() {
       optional_key("variable", text_shape(), "An environment variable that may name the file"),
       optional_key("source", text_shape(), "How to get the file, for when it is missing"),
       optional_key("cv", text_shape(), "Cross-validate by subject: loo, or a number of folds"),
+      optional_key("link", text_shape(), "The link, for estimators that name none"),
       optional_key("intercept", flag_shape(), "Whether the model has an intercept", "true")};
   for (const DataOptionSpec& option : data_options()) {
     const Shape shape = option.kind == Kind::list ? one_or_list(text_shape()) : text_shape();
-    keys.push_back(option.kind == Kind::required ? required_key(option.name, shape, option.help)
-                                                 : optional_key(option.name, shape, option.help));
+    keys.push_back(option.name == "subject" ? required_key(option.name, shape, option.help)
+                                            : optional_key(option.name, shape, option.help));
   }
   return map_shape(std::move(keys));
 }
@@ -71,6 +73,10 @@ DataOptions read_data_options(const Setting& data) {
       item.with_place([&] { option.set(options, item.text); });
     }
   }
+  if (const Setting& link = data["link"]; link.given) {
+    options.link = link.with_place([&] { return kind_named(link_kinds(), link.text).id; });
+  }
+  data.with_place([&] { check_combination(options); });
   return options;
 }
 

@@ -24,6 +24,7 @@ class RowError : public InputError {
 /// is made without data, and its const functions may be called from many threads at once.
 class ModelMatrix {
  public:
+  ModelMatrix() = default;
   /// Both throw an InputError.
   ModelMatrix(Formula formula, std::vector<Covariate> covariates);
   ModelMatrix(std::string_view terms, const std::vector<Covariate>& covariates);

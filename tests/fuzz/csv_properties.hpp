@@ -36,8 +36,9 @@ inline void check_dataset(const Dataset& data) {
 /// Whatever the bytes, the reader gives a valid panel or an InputError fit to print.
 inline void check_csv_reader(std::string_view bytes) {
   const DataOptions models[] = {
-      {.response = "y", .subject = "id", .time = "t"},
-      {.response = "y", .subject = "id", .intercept = false, .family = Family::binomial}};
+      {.response = "y", .subject = {"id"}, .time = "t"},
+      {.response = "y", .subject = {"id"}, .intercept = false, .family = Family::binomial},
+      {.formula = "y ~ factor(t) * .", .subject = {"id"}, .time = "t"}};
   for (const DataOptions& options : models) {
     try {
       check_dataset(to_dataset(CsvFile(std::string(bytes), "f.csv", {}, {"y", "id"}), options));

@@ -5,6 +5,7 @@ import statistics
 from pathlib import Path
 
 import pytest
+import scipy.stats
 
 from fitting import (PLAIN_GEE, TRIAL, TRIAL_MODEL, by_term, fit, refusal, selected, trial_rows,
                      write_rows)
@@ -39,11 +40,19 @@ def test_every_format_gives_the_same_numbers():
     rows = csv_rows(geesim("fit", TRIAL, *MODEL, "--format", "csv").stdout)
     assert {row["term"]: float(row["estimate"]) for row in rows} == by_term(result)
     text = [line.split() for line in geesim("fit", TRIAL, *MODEL).stdout.splitlines()]
-    printed = {words[0]: list(map(float, words[1:])) for words in text if words[:1] == ["week"]}
+    printed = next(list(map(float, words[1:6])) for words in text if words[:1] == ["week"])
     week = next(entry for entry in result["coefficients"] if entry["term"] == "week")
-    wanted = [week[field] for field in ["estimate", "se", "lower", "upper"]]
-    assert printed["week"] == pytest.approx(wanted, rel=1e-3)
-    assert week["upper"] - week["estimate"] == pytest.approx(1.96 * week["se"], rel=1e-4)
+    wanted = [week[field] for field in ["estimate", "se", "lower", "upper", "statistic"]]
+    assert printed == pytest.approx(wanted, rel=1e-3)
+
+
+def test_intervals_and_p_values_follow_the_t_law_of_each_coefficient():
+    rows = [row for row in trial_rows() if row["patient"] <= "P10"]
+    for entry in fit(write_rows(rows), *MODEL, "--covariates", "arm", "--lambda", 0)["coefficients"]:
+        law = scipy.stats.t(entry["df"], scale=entry["se"])
+        assert entry["df"] < 20
+        assert entry["upper"] - entry["estimate"] == pytest.approx(law.ppf(0.975), rel=1e-5)
+        assert entry["p_value"] == pytest.approx(2 * law.sf(abs(entry["estimate"])))
 
 
 def test_a_wild_response_is_the_most_downweighted_row():

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "analysis/fit/inference.hpp"
+#include "analysis/fit/residual_shape.hpp"
+
+namespace geesim {
+
+struct DataFit;
+
+/// Plain GEE's estimate of a selected term, and the test that the robust fit estimates the same.
+struct PlainEstimate {
+  std::size_t term = 0;
+  TermEstimate plain;
+  TermEstimate difference;  ///< Robust less plain.
+  bool disagrees = false;
+};
+
+/// What plain GEE makes of the model that another method chose.
+struct PlainComparison {
+  std::vector<PlainEstimate> estimates;  ///< Empty unless that method is robust.
+  double p_value = not_available;  ///< Of no difference in any term, with Bonferroni's correction.
+  std::optional<ResidualShape> cause;  ///< Set if, and only if, the two disagree.
+  std::vector<JointTest> overlooked;   ///< Dropped terms that are clearly significant when added.
+};
+
+/// Nothing if there is nothing to compare, or plain GEE has no fit.
+std::optional<PlainComparison> compare_with_plain(const Panel& panel, const DataFit& result);
+
+}  // namespace geesim

@@ -1,0 +1,81 @@
+#include "cli/arguments/fit_arguments.hpp"
+
+#include "analysis/fit/data_fit.hpp"
+#include "estimators/options.hpp"
+#include "estimators/registry.hpp"
+#include "support/text.hpp"
+
+namespace geesim {
+namespace {
+
+using Use = Arguments::Use;
+
+/// Gives each item of "A,B" to a setter. In terms, a comma within parentheses separates nothing.
+Arguments::Setter each_item(const Arguments::Setter& set, bool are_terms = false) {
+  return [set, are_terms](const std::string& list) {
+    if (are_terms) {
+      for (const std::string_view item : split_outside(list, ',')) set(std::string(item));
+    } else {
+      for (const std::string& item : split(list, ',')) set(item);
+    }
+  };
+}
+
+}  // namespace
+
+void FitArguments::declare(Arguments& arguments) {
+  declare_data_options(arguments);
+  declare_estimator_options(arguments);
+}
+
+void FitArguments::declare_data_options(Arguments& arguments) {
+  for (const DataOptionSpec& option : data_options()) {
+    const Arguments::Setter set = [this, option](const std::string& text) {
+      option.set(data, text);
+      any_given_ = true;
+    };
+    const bool is_list = option.kind == DataOptionSpec::Kind::list;
+    arguments.option("--" + option.name, option.placeholder, option.help,
+                     is_list ? each_item(set) : set, is_list ? Use::repeatable : Use::optional);
+  }
+  arguments.flag("--no-intercept", "Fit no intercept", no_intercept_);
+}
+
+void FitArguments::declare_estimator_options(Arguments& arguments) {
+  for (const OptionSpec& option : estimator_options()) {
+    const Arguments::Setter set = [this, option](const std::string& text) {
+      option.set(estimator, text);
+      any_given_ = true;
+      // --keep also makes a column a covariate, whatever the method.
+      if (option.name != "keep") given_.push_back(option.name);
+    };
+    const std::string name = "--" + option.name;
+    if (option.kind == OptionSpec::Kind::names) {
+      arguments.option(name, "A,B", option.help, each_item(set, true), Use::repeatable);
+    } else if (option.kind == OptionSpec::Kind::number) {
+      arguments.option(name, "X", option.help, set);
+    } else {
+      arguments.option(name, join(option.choices, "|"),
+                       option.help + " [" + option.get(EstimatorOptions{}) + "]", set);
+    }
+  }
+}
+
+Dataset FitArguments::read(const std::string& path) {
+  if (estimator.method == "oracle") {
+    throw InputError("--method: the oracle needs the true coefficients of a simulation");
+  }
+  make_estimator(estimator);  // Refuses bad options before a large file is read.
+  for (const std::string& option : given_) {
+    if (const auto reason = why_ignored(estimator, option)) warn(*reason);
+  }
+  data.intercept = !no_intercept_;
+  data.keep = estimator.keep;
+  data.link = estimator.link;
+  Dataset dataset = read_dataset(path, data);
+  refuse_size(dataset, estimator);
+  refuse_aliases(dataset);
+  return dataset;
+}
+
+}  // namespace geesim
