@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "scenarios/limits.hpp"
+#include "support/encoding.hpp"
+#include "support/text.hpp"
 
 namespace geesim {
 namespace {
@@ -121,9 +123,16 @@ void check_factors(const Design& design) {
 Variables with_names(Variables sizes, const std::vector<Covariate>& variables) {
   if (variables.empty()) return sizes;
   sizes.column = [&variables](std::string_view name) -> std::optional<std::size_t> {
+    if (name.starts_with('`')) name = name.substr(1, name.size() - 2);
     const auto found = std::ranges::find(variables, name, &Covariate::name);
-    if (found == variables.end() || !found->levels.empty()) return std::nullopt;
-    return found - variables.begin();
+    if (found != variables.end() && found->levels.empty()) return found - variables.begin();
+    if (found != variables.end())
+      throw InputError("'" + found->name + "' is categorical, not a number");
+    if (mentions("n p pi", name)) return std::nullopt;
+    std::vector<std::string> names;
+    names.reserve(variables.size());
+    for (const Covariate& variable : variables) names.push_back(variable.name);
+    throw InputError("'" + excerpt(name) + "' is no covariate" + suggestion(name, names));
   };
   return sizes;
 }

@@ -28,6 +28,7 @@ std::size_t intercepts_in(const MeanModel& model) { return model.terms[0].interc
 std::vector<std::size_t> slopes_named(const Setting& entry, std::size_t p, const MeanModel& model) {
   std::vector<std::size_t> slopes;
   if (same_name(entry.key, "intercept")) entry.refuse("is stated by the design's key 'intercept'");
+  model.refuse_group(entry);
   const auto slope_of = [&](const std::string& name) {
     const auto exact = std::ranges::find(model.terms, name, &Term::name);
     if (exact != model.terms.end()) return exact - model.terms.begin() - intercepts_in(model);
@@ -89,10 +90,10 @@ ModelMatrix read_matrix(const Setting& design, const std::vector<Covariate>& var
                         DesignDescription& description) {
   const Setting& terms = design["terms"];
   const bool has_dot = std::ranges::any_of(variables, &Covariate::in_dot);
+  refuse_response(terms);
   Formula formula = terms.with_place([&] {
     return parse_formula(terms.given ? terms.text : has_dot ? "." : "1", variables);
   });
-  if (!formula.response.empty()) terms.refuse("must name no response; write what follows the '~'");
   if (design["intercept"].given && !formula.intercept) {
     design["intercept"].refuse("is given, but 'terms' leaves the intercept out");
   }
@@ -110,6 +111,14 @@ ModelMatrix read_matrix(const Setting& design, const std::vector<Covariate>& var
 }
 
 }  // namespace
+
+void refuse_response(const Setting& terms) {
+  const std::size_t tilde = terms.text.find('~');
+  if (tilde == std::string::npos || terms.text.find('`') < tilde ||
+      trim(terms.text.substr(0, tilde)).empty())
+    return;
+  terms.refuse("must name no response; write what follows the '~'");
+}
 
 std::vector<Key> MeanModel::keys() {
   const Shape number = number_shape(magnitudes);
@@ -169,6 +178,16 @@ MeanModel MeanModel::read(const Setting& design, std::size_t p,
   }
   description.stored_values += variables.empty() ? p : 5 * (model.terms.size() + variables.size());
   return model;
+}
+
+void MeanModel::refuse_group(const Setting& entry) const {
+  if (!matrix) return;
+  std::vector<std::string> names;
+  for (const Term& term : terms) {
+    if (term.name == entry.key) return;
+    if (term.group == entry.key) names.push_back(term.name);
+  }
+  if (!names.empty()) entry.refuse("must be one term: " + first_few(names, 8));
 }
 
 ModelMatrix MeanModel::as_matrix() const {

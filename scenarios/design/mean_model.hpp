@@ -25,6 +25,10 @@ struct MeanModel {
   static MeanModel read(const yaml::Setting& design, std::size_t p,
                         const std::vector<Covariate>& variables, DesignDescription& description);
 
+  /// Throws an InputError that lists its terms if the entry's key is a factor, a basis or an
+  /// interaction of such, where one term is wanted.
+  void refuse_group(const yaml::Setting& entry) const;
+
   /// The matrix, or one that has the same terms.
   [[nodiscard]] ModelMatrix as_matrix() const;
 
@@ -38,6 +42,9 @@ struct MeanModel {
   /// Sets the sample's true mean from its terms.
   void evaluate(Sample& sample) const;
 };
+
+/// Throws an InputError if a formula of a study has a left side.
+void refuse_response(const yaml::Setting& terms);
 
 /// The columns of a sample's `covariates`.
 std::vector<std::span<const double>> variables_of(const Sample& sample);

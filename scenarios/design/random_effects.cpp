@@ -80,6 +80,7 @@ RandomEffects::RandomEffects(const Setting& setting, const MeanModel& model, Fam
     const auto named = std::ranges::find_if(
         names, [&](const std::string& name) { return same_name(name, entry.key); });
     if (named == names.end()) {
+      model.refuse_group(entry);
       entry.refuse("must be intercept, time, correlation or one of the design's terms" +
                    suggestion(entry.key, names));
     }

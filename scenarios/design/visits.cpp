@@ -57,7 +57,7 @@ std::vector<double> reach_from_counts(std::vector<double> counts) {
 
 Shape Visits::shape() {
   const Shape count = whole_shape(1, limits::visits);
-  const Shape forms = map_shape({
+  Shape forms = map_shape({
       alternative_key("uniform", list_shape(count), "The least and the most visits"),
       alternative_key("times", list_shape(number_shape(magnitudes)), "The time of each visit"),
       alternative_key("count", count, "The number of visits"),
@@ -69,6 +69,7 @@ Shape Visits::shape() {
                    "Moves each visit after the first by up to this much, either way", "0"),
       optional_key("round", number_shape(spreads), "Rounds the times to multiples of this", "0"),
   });
+  forms.has_forms = true;
   return either_shape({count, forms});
 }
 

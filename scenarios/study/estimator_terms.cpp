@@ -19,11 +19,10 @@ std::vector<std::string> kept_terms(const yaml::Setting& item, const MeanModel& 
 
 std::vector<std::string> fitted_terms(const yaml::Setting& terms, const MeanModel& model) {
   if (!terms.given) return {};
+  refuse_response(terms);
   return terms.with_place([&]() -> std::vector<std::string> {
     const ModelMatrix design = model.as_matrix();
     Formula formula = parse_formula(terms.text, design.covariates());
-    if (!formula.response.empty())
-      throw InputError("must name no response; write what follows the '~'");
     if (!formula.offsets.empty()) throw InputError("takes no offset(); it has the design's");
     formula.intercept = formula.intercept && model.terms[0].intercept;
     std::vector<std::string> labels;

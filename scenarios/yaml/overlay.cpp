@@ -89,6 +89,11 @@ void overlay(Node& base, const Shape& shape, const Node& change) {
     for (const Node& child : change.children) base.put(child.key, child);
   } else if (change.is_map() && (exact.kind == Kind::map || exact.kind == Kind::tagged)) {
     make_map(base, shape, change.place);
+    const auto is_new_form = [&](const Key& key) {
+      return key.need == Key::Need::exactly_one && change.find(key.name) != nullptr &&
+             base.find(key.name) == nullptr;
+    };
+    if (exact.has_forms && std::ranges::any_of(exact.keys, is_new_form)) base.children.clear();
     for (const Node& child : change.children) assign(base, shape, child.key, child);
   } else {
     const std::string key = base.key;

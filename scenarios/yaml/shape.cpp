@@ -126,7 +126,13 @@ bool takes(const Shape& shape, const Node& node) {
 const Shape* narrowed(const Shape& shape, const Node& node) {
   if (shape.kind != Kind::either) return &shape;
   for (const Shape& part : shape.parts) {
-    if (node.is_scalar() && is_choice(part, node.text)) return &part;
+    // A word that is no expression is a choice, if perhaps a misspelt one.
+    const bool is_word =
+        node.text.size() > 2 &&
+        lower_case(node.text).find_first_not_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos;
+    const bool is_meant =
+        is_word && part.kind == Kind::choice && shape.parts[0].kind == Kind::number;
+    if (node.is_scalar() && (is_meant || is_choice(part, node.text))) return &part;
   }
   for (const Shape& part : shape.parts) {
     if (takes(part, node)) return narrowed(part, node);

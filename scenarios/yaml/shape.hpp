@@ -50,6 +50,8 @@ struct Shape {
   std::vector<Key> keys;
   std::vector<Shape> parts;
   std::string name;  ///< Set on a shape that recurs, so that the schema defines it once.
+  /// A change that names another of this map's alternatives replaces all of the map.
+  bool has_forms = false;
 
   /// The declaration of a map's key, in any letter case, or null.
   [[nodiscard]] const Key* find(std::string_view key) const;

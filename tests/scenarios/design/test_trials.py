@@ -52,6 +52,11 @@ def test_generate_prints_levels_and_the_terms_on_request(tmp_path):
         "arm=drug", "site=b", "site=c", "age", "x1", "x2", "arm=drug:time"]
 
 
+def test_another_form_of_visits_replaces_the_whole_schedule(tmp_path):
+    rows = csv_rows(data_of(tmp_path, TRIAL, "--set", "visits={count: 3, gaps: 7}"))
+    assert {row["time"] for row in rows} == {"0", "7", "14"}
+
+
 def test_a_subset_of_terms_is_fitted_alone_and_reported_under_the_designs_names(tmp_path):
     rows = csv_rows(data_of(tmp_path, TRIAL, "--replicate", 3))
     drug = np.array([row["arm"] == "drug" for row in rows], dtype=float)
@@ -123,6 +128,10 @@ estimators: {method: gee}
     ("+ age +", "+ log(x1) +", 11, ["design.terms", "log(x1)"]),
     ("terms: arm * time +", "terms: 0 + arm * time +", 12, ["leaves the intercept out"]),
     ("arm=drug:time", "arm=drgu:time", 13, ["did you mean 'arm=drug:time'"]),
+    ("time: -0.2", "site: 1", 13, ["one term", "site=b, site=c"]),
+    ("terms: arm * time +", "terms: y ~ arm * time +", 11, ["no response"]),
+    ("errors: {", "errors: {variance: sqrt(aeg), ", 15, ["did you mean 'age'"]),
+    ("errors: {", "errors: {lag: tim, ", 15, ["did you mean 'time'"]),
     ("time: 0.2,", "tiem: 0.2,", 14, ["did you mean 'time'"]),
     ("correlation: 0.3}\n", "correlation: 2}\n", 14, ["from -1 to 1"]),
     ("  intercept: 1\n", "  family: poisson\n  link: identity\n", 15, ["marginal", "log link"]),
