@@ -45,8 +45,8 @@ bool is_unwieldy(std::string_view text) {
 /// Fills `table` environments with tabulars, and starts another where a page is full.
 class LatexWriter {
  public:
-  LatexWriter(const Grid& grid, const LatexOptions& options)
-      : grid_(grid), options_(options), layout_(latex_layout(grid)) {}
+  LatexWriter(const Grid& grid, const LatexOptions& options, int most_points)
+      : grid_(grid), options_(options), layout_(latex_layout(grid, most_points)) {}
 
   std::string write() {
     const std::string notes = notes_text();
@@ -68,6 +68,8 @@ class LatexWriter {
     const bool needs_macro = latex_.find("\\geesimtext") != std::string::npos;
     return needs_macro ? std::string(latex_text_macro) + '\n' + latex_ : latex_;
   }
+
+  [[nodiscard]] std::size_t floats() const { return floats_; }
 
  private:
   [[nodiscard]] std::string notes_text() const {
@@ -93,7 +95,7 @@ class LatexWriter {
   }
 
   void open_float() {
-    const bool continued = !latex_.empty();
+    const bool continued = floats_++ > 0;
     latex_ += "\\begin{table}[htbp]\n\\centering\n";
     room_ = float_height;
     is_empty_ = true;
@@ -199,6 +201,7 @@ class LatexWriter {
   const LatexOptions& options_;
   LatexLayout layout_;
   std::string latex_;
+  std::size_t floats_ = 0;
   double room_ = 0;       ///< What is left of the float's page.
   bool is_empty_ = true;  ///< The float has no tabular yet.
 };
@@ -206,7 +209,11 @@ class LatexWriter {
 }  // namespace
 
 std::string to_latex(const Grid& grid, const LatexOptions& options) {
-  return LatexWriter(grid, options).write();
+  LatexWriter usual(grid, options, 9);
+  LatexWriter compact(grid, options, 8);
+  const std::string in_usual_type = usual.write();
+  const std::string in_compact_type = compact.write();
+  return compact.floats() < usual.floats() ? in_compact_type : in_usual_type;
 }
 
 }  // namespace geesim

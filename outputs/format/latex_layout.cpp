@@ -171,8 +171,9 @@ double LatexPanel::height(const GridRow& row, const TypeSize& size) const {
   return static_cast<double>(lines) * size.leading + (row.starts_group ? rule : 0);
 }
 
-LatexLayout latex_layout(const Grid& grid) {
+LatexLayout latex_layout(const Grid& grid, int most_points) {
   for (const TypeSize& size : type_sizes) {
+    if (size.points > most_points) continue;
     for (const Wrapping wrapping : {Wrapping::none, Wrapping::headings}) {
       const std::vector<double> widths = natural_widths(grid, size, wrapping);
       if (widths.empty()) return {size};

@@ -39,6 +39,7 @@ struct LatexLayout {
   std::vector<LatexPanel> panels;  ///< Each begins with the label columns.
 };
 
-LatexLayout latex_layout(const Grid& grid);
+/// In the largest type that fits the line, of at most that many points.
+LatexLayout latex_layout(const Grid& grid, int most_points);
 
 }  // namespace geesim
