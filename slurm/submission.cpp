@@ -183,8 +183,8 @@ std::string Submission::summary() const {
   }
   if (plan_.shards.empty()) return text;
   if (plan_.shards_per_task > 1) {
-    text += fmt::format("To keep within the limits, the work of up to {} goes to each of {}.\n",
-                        counted(plan_.shards_per_task, "task"), counted(plan_.tasks(), "task"));
+    text += fmt::format("To keep within the limits, Slurm gets {}, of up to {} shards each.\n",
+                        counted(plan_.tasks(), "task"), plan_.shards_per_task);
   }
   if (limits_.whole_nodes) {
     text += fmt::format("Each task is given a whole node, and uses up to {}.\n",

@@ -1,4 +1,5 @@
 """How `geesim slurm submit` reads the queue: stuck jobs, lost answers and waiting."""
+import re
 import time
 from pathlib import Path
 
@@ -37,11 +38,14 @@ def test_queued_tasks_are_known_by_another_path_and_under_another_name():
 @pytest.mark.parametrize("options, reason", [
     (["-p", "brief", "--time=10"], "PartitionTimeLimit"), (["-p", "wide"], "PartitionNodeLimit")])
 def test_tasks_that_can_never_start_are_reported_and_then_replaced(options, reason):
-    assert reason in submit("--tasks", 3, "--wait", "--", *options, status=1).stderr
+    # The reason is PartitionConfig until the scheduler has looked closer.
+    report = re.compile(rf"cannot start \(({reason}|PartitionConfig)\)\.\nSubmit again")
+    assert report.search(submit("--tasks", 3, "--wait", "--", *options, status=1).stderr)
+    wait_until(lambda: reason in queue("%r").values(), pause=0.1)
     stuck = queue()
     assert "Replacing 4 jobs" in submit("--tasks", 3, "--dry-run").stderr and queue() == stuck
     again = submit("--tasks", 3, "--", *options)
-    assert f"cannot start ({reason})" in again.stderr and not queue().keys() & stuck
+    assert report.search(again.stderr) and not queue().keys() & stuck
     submit("--tasks", 3, "--wait")
     assert table() == serial_table() and not queue()
 
