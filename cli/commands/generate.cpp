@@ -45,7 +45,7 @@ std::vector<PrintedColumn> columns_of(const Design& design, const Sample& sample
 
 void print_csv(const Panel& panel, const std::vector<PrintedColumn>& columns) {
   std::vector<std::string> cells{"id"};
-  for (const PrintedColumn& column : columns) cells.push_back(column.name);
+  for (const PrintedColumn& column : columns) cells.push_back(csv_text(column.name));
   fmt::print("{}", csv_line(cells));
   for (std::size_t i = 0; i < panel.subjects(); ++i) {
     cells[0] = std::to_string(i + 1);
@@ -53,7 +53,7 @@ void print_csv(const Panel& panel, const std::vector<PrintedColumn>& columns) {
       for (std::size_t k = 0; k < columns.size(); ++k) {
         const auto& [name, values, levels] = columns[k];
         cells[k + 1] = levels.empty() ? csv_number(values[row])
-                                      : levels[static_cast<std::size_t>(values[row])];
+                                      : csv_text(levels[static_cast<std::size_t>(values[row])]);
       }
       fmt::print("{}", csv_line(cells));
     }

@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include "analysis/mimic/mimic.hpp"
+#include "analysis/print/fit_output.hpp"
+#include "cli/arguments/fit_arguments.hpp"
 #include "cli/command.hpp"
 #include "geesim/error.hpp"
 #include "scenarios/study/document.hpp"
@@ -24,23 +27,27 @@ class InitCommand final : public Command {
                          Arguments::Use::optional);
     arguments.option("--from", "STUDY", "Start from a bundled study, such as examples/dropout",
                      [&](const std::string& text) { source_ = text; });
+    arguments.option("--from-fit", "DATA.csv",
+                     "Mimic your own data, as 'geesim fit' fits them with the options below",
+                     [&](const std::string& text) { data_path_ = text; });
     arguments.flag("--force", "Replace the file if it exists", force_);
+    model_.declare(arguments);
     arguments.footer(
         "Examples:\n"
         "  geesim init my-study.yaml\n"
-        "  geesim init wide.yaml --from paper/table3");
+        "  geesim init wide.yaml --from paper/table3\n"
+        "  geesim init mine.yaml --from-fit trial.csv --formula \"y ~ arm * week\" --subject id "
+        "--time week");
   }
 
   ExitStatus run() override {
-    const std::string text = without_name(decode_text(study_text(source_), source_));
-    if (path_.empty() || path_ == "-") {
+    const bool to_file = !path_.empty() && path_ != "-";
+    if (to_file) check_path();
+    const std::string text = data_path_ ? study_like(*data_path_) : copied_study();
+    if (!to_file) {
       fmt::print("{}", text);
       return ExitStatus::done;
     }
-    if (is_regular_file(path_) && !force_) {
-      throw InputError(path_ + ": exists already; choose another name, or pass --force");
-    }
-    check_writable(path_);
     write_file(path_, text);
     fmt::print(stderr, "Wrote {0}. Edit it, and then:\n  geesim check {1}\n  geesim run {1}\n",
                path_, shell_quote(path_));
@@ -48,8 +55,39 @@ class InitCommand final : public Command {
   }
 
  private:
+  void check_path() const {
+    if (data_path_ && is_same_file(path_, *data_path_ == "-" ? "/dev/stdin" : *data_path_)) {
+      throw InputError(path_ + ": is the data file; choose another name for the study");
+    }
+    if (is_regular_file(path_) && !force_) {
+      throw InputError(path_ + ": exists already; choose another name, or pass --force");
+    }
+    check_writable(path_);
+  }
+
+  std::string copied_study() const {
+    if (model_.any_given()) throw InputError("the options of a fit go with --from-fit DATA.csv");
+    const std::string source = source_.value_or("examples/starter");
+    return without_name(decode_text(study_text(source), source));
+  }
+
+  std::string study_like(const std::string& data_path) {
+    if (source_) throw InputError("--from and --from-fit cannot go together");
+    model_.data.keeps_covariates = true;
+    const Dataset data = model_.read(data_path);
+    const DataFit result = fit_dataset(data, model_.estimator);
+    print_notes(fit_notes(data, result));
+    if (!result.converged()) {
+      throw InputError(data.origin +
+                       " gives no fit to take as the truth: " + failure_of(result.fit));
+    }
+    return mimicking_study(data, result);
+  }
+
   std::string path_;
-  std::string source_ = "examples/starter";
+  std::optional<std::string> source_;
+  std::optional<std::string> data_path_;
+  FitArguments model_;
   bool force_ = false;
 };
 

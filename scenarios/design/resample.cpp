@@ -171,7 +171,9 @@ ResampledData read_table(const Setting& setting, const std::string& text) {
     names.push_back(file.names()[position]);
     std::vector<double>& values = data.columns.emplace_back();
     for (const std::size_t row : rows) values.push_back(column.values[row]);
-    if (std::equal(values.begin() + 1, values.end(), values.begin())) {
+    const bool may_be_constant =
+        setting["named"].flag() && !setting["standardise"].flag();  // As an offset.
+    if (!may_be_constant && std::equal(values.begin() + 1, values.end(), values.begin())) {
       setting.refuse("the column '" + names.back() + "' is constant; list the others in 'columns'");
     }
     if (!setting["named"].flag()) continue;
