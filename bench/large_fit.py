@@ -1,6 +1,8 @@
 #!/usr/bin/python3
-"""Shows that `geesim fit` takes time and memory in proportion to the rows, up to a million."""
+"""Shows that `geesim fit` takes time and memory in proportion to the rows, up to a million. If
+GEESIM_RELEASED names a build of release 1.0.0, it is compared with that too."""
 import json
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -29,11 +31,10 @@ def write_data(path: Path, rows: int) -> None:
                        fmt=["%d", "%d"] + ["%.4f"] * (1 + COVARIATES))
 
 
-def fit(bench: Bench, rows: int) -> Run:
+def fit(bench: Bench) -> Run:
     """The faster of two default fits, which must find the true terms."""
-    write_data(bench.folder / "data.csv", rows)
     run = min((bench.measure("fit", "data.csv", "--response", "y", "--subject", "id", "--time",
-                             "time", "--format", "json") for _ in range(2)),
+                             "time", "--threads", 2, "--format", "json") for _ in range(2)),
               key=lambda run: run.seconds)
     terms = [entry["term"] for entry in json.loads(run.out)["coefficients"] if entry["selected"]]
     if terms != ["intercept", "x1", "x2", "x3"]:
@@ -42,11 +43,21 @@ def fit(bench: Bench, rows: int) -> Run:
 
 
 def rows(bench: Bench) -> Iterator[Figure]:
-    small, large = fit(bench, 100_000), fit(bench, 1_000_000)
+    write_data(bench.folder / "data.csv", 100_000)
+    small = fit(bench)
+    write_data(bench.folder / "data.csv", 1_000_000)
+    large = fit(bench)
     yield Figure("Ten times the rows: time", large.seconds / small.seconds, 12,
                  f"{small.seconds:.2f} s, {large.seconds:.2f} s")
     yield Figure("Ten times the rows: memory", large.megabytes / small.megabytes, 12,
                  f"{small.megabytes:.0f} MB, {large.megabytes:.0f} MB")
+    if "GEESIM_RELEASED" not in os.environ:
+        return
+    old = fit(Bench(Path(os.environ["GEESIM_RELEASED"]).resolve(), bench.folder))
+    yield Figure("Over the release: speed", old.seconds / large.seconds, 3,
+                 f"{old.seconds:.2f} s, {large.seconds:.2f} s", at_least=True)
+    yield Figure("Over the release: memory", large.megabytes / old.megabytes, 0.6,
+                 f"{old.megabytes:.0f} MB, {large.megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ Array = npt.NDArray[np.float64]
 Departure = Callable[[np.random.Generator, Array, Array], Array]
 
 DEPARTURES: dict[str, tuple[str, Departure]] = {
-    "log-normal errors": ("skew", lambda draw, mean, errors: mean + np.exp(errors)),
+    "log-normal errors": ("skew", lambda draw, mean, errors: mean + np.e ** errors),
     "a fifth zeros": ("mass", lambda draw, mean, errors:
                       (5 + mean + errors) * (draw.random(len(mean)) > 0.2)),
     "a third at a floor": ("mass", lambda draw, mean, errors: np.maximum(mean + errors, -0.5)),

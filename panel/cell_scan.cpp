@@ -15,7 +15,8 @@ namespace {
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
 bool is_missing(std::string_view cell, const CsvOptions& options) {
-  return is_missing_mark(cell) ||
+  const bool ends_in_digit = !cell.empty() && cell.back() >= '0' && cell.back() <= '9';
+  return (!ends_in_digit && is_missing_mark(cell)) ||
          std::find(options.missing.begin(), options.missing.end(), cell) != options.missing.end();
 }
 

@@ -126,6 +126,8 @@ bool join_accent(std::string& label, std::string_view rest) {
 }  // namespace
 
 std::string_view trim_cell(std::string_view cell) {
+  if (cell.empty() || (is_visible_ascii(cell.front()) && is_visible_ascii(cell.back())))
+    return cell;
   while (const std::size_t length = leading_space(cell)) cell.remove_prefix(length);
   while (const std::size_t length = trailing_space(cell)) cell.remove_suffix(length);
   return cell;

@@ -127,7 +127,7 @@ CsvFile::CsvFile(FileText text, std::string origin, CsvOptions options,
                  const std::vector<std::string>& expected)
     : origin_(std::move(origin)), options_(std::move(options)), text_(std::move(text)) {
   std::string encoding_note;
-  text_.decode(origin_, options_.encoding, encoding_note);
+  text_.decode(origin_, options_.encoding, encoding_note, options_.threads);
   if (!encoding_note.empty()) {
     notes.push_back(fmt::format("{}; if names look wrong, set {}encoding", encoding_note,
                                 options_.option_prefix));

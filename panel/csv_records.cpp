@@ -1,6 +1,8 @@
 #include "panel/csv_records.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cstdint>
 #include <cstring>
 
@@ -17,18 +19,41 @@ std::size_t count_line_ends(std::string_view text) {
   return count;
 }
 
-/// Eight bytes at a time.
-std::size_t count_of(char mark, std::string_view text) {
-  constexpr std::uint64_t ones = 0x0101010101010101;
+// Text is searched eight bytes at a time.
+constexpr std::uint64_t ones = 0x0101010101010101;
+static_assert(std::endian::native == std::endian::little);
+
+std::uint64_t word_at(const char* text) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, text, sizeof word);
+  return word;
+}
+
+/// 1 in each byte that equals the mark, and 0 in the others.
+std::uint64_t matches(std::uint64_t word, char mark) {
   constexpr std::uint64_t low_bits = 0x7F * ones;
+  word ^= ones * static_cast<unsigned char>(mark);
+  return ~(((word & low_bits) + low_bits) | word | low_bits) >> 7U;
+}
+
+std::size_t count_of(char mark, std::string_view text) {
   std::size_t count = 0;
-  for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
-    std::memcpy(&word, text.data(), sizeof word);
-    word ^= ones * static_cast<unsigned char>(mark);
-    const std::uint64_t is_zero = ~(((word & low_bits) + low_bits) | word | low_bits) >> 7U;
-    count += is_zero * ones >> 56U;
+  for (; text.size() >= 8; text.remove_prefix(8)) {
+    count += matches(word_at(text.data()), mark) * ones >> 56U;
   }
   return count + std::count(text.begin(), text.end(), mark);
+}
+
+/// The length up to the separator or the line's end.
+std::size_t cell_length(std::string_view text, char separator) {
+  std::size_t length = 0;
+  for (; length + 8 <= text.size(); length += 8) {
+    const std::uint64_t word = word_at(text.data() + length);
+    const std::uint64_t ends = matches(word, separator) | matches(word, '\n') | matches(word, '\r');
+    if (ends != 0) return length + std::countr_zero(ends) / 8;
+  }
+  const std::array marks{separator, '\n', '\r'};
+  return std::min(text.find_first_of(marks.data(), length, marks.size()), text.size());
 }
 
 }  // namespace
@@ -87,8 +112,7 @@ void CsvRecords::read_record(CsvRecord& record) {
 
 std::string_view CsvRecords::plain_cell() {
   const std::string_view rest = text_.substr(position_);
-  const auto ends_cell = [&](char c) { return c == separator_ || c == '\n' || c == '\r'; };
-  const std::string_view cell(rest.begin(), std::find_if(rest.begin(), rest.end(), ends_cell));
+  const std::string_view cell = rest.substr(0, cell_length(rest, separator_));
   position_ += cell.size();
   return cell;
 }

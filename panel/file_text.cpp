@@ -4,12 +4,15 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
+#include <atomic>
 #include <cerrno>
 
 #include "geesim/error.hpp"
 #include "support/encoding.hpp"
 #include "support/files.hpp"
+#include "support/parallel.hpp"
 
 namespace geesim {
 namespace {
@@ -32,6 +35,25 @@ std::string read_standard_input() {
   throw InputError("standard input passes the limit of 16 GB");
 }
 
+/// Threads check pieces that end in an ASCII character, so that no character is cut in two.
+bool is_plain_utf8(std::string_view bytes, int threads) {
+  std::vector<std::string_view> pieces;
+  while (!bytes.empty()) {
+    std::size_t length = std::min(bytes.size(), smallest_mapped_file);
+    while (length < bytes.size() && static_cast<unsigned char>(bytes[length - 1]) > 0x7F) ++length;
+    pieces.push_back(bytes.substr(0, length));
+    bytes.remove_prefix(length);
+  }
+  std::atomic<bool> is_plain = true;
+  in_parallel(pieces.size(), threads, [&](std::size_t k) {
+    const std::string_view piece = pieces[k];
+    if (piece.find('\0') != std::string_view::npos || valid_utf8_length(piece) < piece.size()) {
+      is_plain = false;
+    }
+  });
+  return is_plain;
+}
+
 }  // namespace
 
 FileText FileText::read(const std::string& path) {
@@ -48,12 +70,12 @@ FileText FileText::read(const std::string& path) {
   return text;
 }
 
-void FileText::decode(const std::string& origin, const std::string& encoding, std::string& note) {
+void FileText::decode(const std::string& origin, const std::string& encoding, std::string& note,
+                      int threads) {
   if (mapping_) {
     constexpr std::string_view mark = "\xEF\xBB\xBF";
     const bool is_marked = mapped_.starts_with(mark);
-    if ((is_marked || encoding.empty()) && mapped_.find('\0') == std::string_view::npos &&
-        valid_utf8_length(mapped_) == mapped_.size()) {
+    if ((is_marked || encoding.empty()) && is_plain_utf8(mapped_, threads)) {
       return mapped_.remove_prefix(is_marked ? mark.size() : 0);
     }
     owned_ = mapped_;

@@ -17,7 +17,8 @@ class FileText {
   static FileText read(const std::string& path);
 
   /// Makes it UTF-8, as decode_text does.
-  void decode(const std::string& origin, const std::string& encoding, std::string& note);
+  void decode(const std::string& origin, const std::string& encoding, std::string& note,
+              int threads);
 
   [[nodiscard]] std::string_view view() const { return mapping_ ? mapped_ : owned_; }
 

@@ -8,6 +8,10 @@ namespace geesim {
 /// Reserves room, and asks the system for large pages, which are much quicker to touch first.
 void reserve_in_large_pages(std::vector<double>& values, std::size_t count);
 
+/// Adds zeros up to `size`, within the room that was reserved. The first touch of a page costs more
+/// than filling it, so threads share that.
+void grow_in_place(std::vector<double>& values, std::size_t size, int threads);
+
 /// Empties the vector and gives its pages back at once, which free() alone need not do.
 void release_pages(std::vector<double>& values);
 

@@ -73,8 +73,13 @@ Dataset FitArguments::read(const std::string& path) {
   data.keep = estimator.keep;
   data.link = estimator.link;
   Dataset dataset = read_dataset(path, data);
-  refuse_size(dataset, estimator);
-  refuse_aliases(dataset);
+  try {
+    refuse_size(dataset, estimator);
+    refuse_aliases(dataset);
+  } catch (const InputError&) {
+    print_notes(dataset.notes);  // They may name the cause, such as a misspelt level.
+    throw;
+  }
   return dataset;
 }
 

@@ -127,7 +127,7 @@ void check_references(const ModelPlan& plan, const DataOptions& options) {
 }
 
 /// Frees each covariate after its last term, so that the numbers are never held twice.
-void fill_design(const ModelMatrix& model, ColumnTable& covariates, bool keeps_covariates,
+void fill_design(const ModelMatrix& model, ColumnTable& covariates, const DataOptions& options,
                  Panel& panel) {
   const Formula& formula = model.formula();
   std::vector<std::size_t> last_term(model.covariates().size());
@@ -146,10 +146,10 @@ void fill_design(const ModelMatrix& model, ColumnTable& covariates, bool keeps_c
   if (formula.intercept) panel.design.assign(panel.rows(), 1.0);
   for (std::size_t term = 0; term < formula.terms.size(); ++term) {
     const auto [first, end] = model.columns_of(term);
-    panel.design.resize(end * panel.rows());
+    grow_in_place(panel.design, end * panel.rows(), options.csv.threads);
     model.fill_term(term, data, std::span(panel.design).subspan(first * panel.rows()));
     for (auto [done, last] = done_after.equal_range(term); done != last; ++done) {
-      if (!keeps_covariates) release_pages(done->second->values);
+      if (!options.keeps_covariates) release_pages(done->second->values);
     }
   }
 }
@@ -190,7 +190,7 @@ void set_design(ModelPlan plan, ColumnTable covariates, const DataOptions& optio
   } catch (const InputError& error) {
     throw InputError(data.origin + ": " + error.what());
   }
-  fill_design(data.model, covariates, options.keeps_covariates, data.panel);
+  fill_design(data.model, covariates, options, data.panel);
   if (!options.keeps_covariates) return;
   data.covariates.resize(data.model.covariates().size());
   for (auto& [position, column] : covariates) data.covariates[position] = std::move(column.values);

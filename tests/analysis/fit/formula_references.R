@@ -12,8 +12,9 @@ respiratory <- respiratory[order(respiratory$patient, respiratory$visit), ]
 write.csv(respiratory[names(respiratory) != "patient"], "respiratory.csv", row.names = FALSE)
 write.csv(dietox, "dietox.csv", row.names = FALSE)
 
-litters <- data.frame(id = rep(1:60, each = 4), t = 1:4, x = rnorm(240), n = sample(3:20, 240, TRUE),
-                      w = rexp(240) + 0.2, days = sample(5:60, 240, TRUE))
+litters <- data.frame(id = rep(1:60, each = 4), t = 1:4, x = rnorm(240),
+                      n = sample(3:20, 240, TRUE), w = rexp(240) + 0.2,
+                      days = sample(5:60, 240, TRUE))
 level <- rep(rnorm(60, sd = 0.4), each = 4)
 litters <- transform(litters, s = rbinom(240, n, plogis(0.5 * x + level)),
                      y = x + level + rnorm(240) / sqrt(w),

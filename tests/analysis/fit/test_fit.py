@@ -48,7 +48,8 @@ def test_every_format_gives_the_same_numbers():
 
 def test_intervals_and_p_values_follow_the_t_law_of_each_coefficient():
     rows = [row for row in trial_rows() if row["patient"] <= "P10"]
-    for entry in fit(write_rows(rows), *MODEL, "--covariates", "arm", "--lambda", 0)["coefficients"]:
+    result = fit(write_rows(rows), *MODEL, "--covariates", "arm", "--lambda", 0)
+    for entry in result["coefficients"]:
         law = scipy.stats.t(entry["df"], scale=entry["se"])
         assert entry["df"] < 20
         assert entry["upper"] - entry["estimate"] == pytest.approx(law.ppf(0.975), rel=1e-5)

@@ -145,7 +145,8 @@ def test_labels_that_start_again_in_each_centre_are_told_apart():
 
 def test_a_time_of_labels_is_a_factor():
     draw = random.Random(4)
-    path = write_rows([{"id": subject, "t": visit, "y": draw.gauss(mean, 1)} for subject in range(50)
+    path = write_rows([{"id": subject, "t": visit, "y": draw.gauss(mean, 1)}
+                       for subject in range(50)
                        for visit, mean in [("V1", 0), ("V2", 5), ("V10", 0)]])
     result = fit(path, "--response", "y", "--subject", "id", "--time", "t", "--keep", "t")
     assert by_term(result) == pytest.approx({"intercept": 0, "t=V2": 5, "t=V10": 0}, abs=0.7)
@@ -193,7 +194,7 @@ def test_a_row_of_weight_zero_is_dropped():
     (["--formula", "score ~ arm", "--reference", "arm=placbo"], "did you mean 'placebo'"),
     (["--formula", "score ~ age", "--reference", "age=40"], "'age' is no factor"),
     (["--response", "score", "--reference", "placebo"], "COLUMN=LEVEL"),
-    (["--response", "score", "--weights", "marker1"], "trial.csv:2: column 'marker1': -0.96 is neg"),
+    (["--response", "score", "--weights", "marker1"], "trial.csv:2: column 'marker1': -0.96 is"),
     (["--response", "score", "--trials", "age"], "need --family binomial"),
     (["--formula", "age ~ arm", "--trials", "marker1", "--family", "binomial"], "not a number of"),
     (["--response", "age", "--family", "binomial"], "name the totals in --trials"),
@@ -215,3 +216,13 @@ estimators: [{{method: gee}}]
         folder / TRIALS[0], *TRIALS[1:], "--formula", "s ~ x + factor(t)", "--link", "cloglog",
         "--trials", "n", "--weights", "w", "--reference", "t=3", "--method", "gee")))
     assert "t=1" in saved
+
+
+def test_an_indicator_is_drawn_as_bars_of_its_share():
+    geesim("fit", TRIAL, *PATIENTS, "--formula", "score ~ arm + baseline", "--plots", "out")
+    drawn = csv_rows(Path("out/covariates-by-visit.csv").read_text())
+    bars = [row for row in drawn if row["variable"] == "arm=treated"]
+    assert {row["part"] for row in bars} == {"share"}
+    for bar in bars:
+        arms = [row["arm"] for row in trial_rows() if row["week"] == bar["visit"]]
+        assert float(bar["y"]) == pytest.approx(arms.count("treated") / len(arms))

@@ -30,8 +30,10 @@ DEPARTURES = [
     ("skew", "to the right", lambda draw, mean, _: mean + draw.lognormvariate(0, 1)),
     ("mass", "are 0", lambda draw, mean, _: draw.gauss(mean + 5, 1) * (draw.random() > 0.25)),
     ("mass", "a floor", lambda draw, mean, _: max(1, draw.gauss(2 * mean - 1, 1))),
-    ("outliers", "far out", lambda draw, mean, _: draw.gauss(mean, 1) + 10 * (draw.random() < 0.08)),
-    ("outliers", "a few", lambda draw, mean, _: draw.gauss(mean, 30 if draw.random() < 0.02 else 1))]
+    ("outliers", "far out",
+     lambda draw, mean, _: draw.gauss(mean, 1) + 10 * (draw.random() < 0.08)),
+    ("outliers", "a few",
+     lambda draw, mean, _: draw.gauss(mean, 30 if draw.random() < 0.02 else 1))]
 
 
 @pytest.mark.parametrize("cause, words, respond", DEPARTURES, ids=[row[1] for row in DEPARTURES])
