@@ -91,6 +91,9 @@ void read_named(const Setting& setting, const Group& common, std::size_t most_vi
     }
     if (correlated) covariates.correlated.end = covariates.size();
   }
+  // The order of writing is then no part of the design's identity.
+  std::ranges::sort(covariates.apart, {},
+                    [&](const Group& group) { return covariates.name_of(group.columns[0]); });
 }
 
 /// A generator draws the covariates itself, so the study gives only their names and levels.

@@ -151,6 +151,7 @@ void Visits::read_spacing(const Setting& setting) {
   const Setting& jitter = setting["jitter"];
   jitter_ = jitter.number;
   unit_ = setting["round"].number;
+  if (unit_ > 0 && unit_ < 1e-9) setting["round"].refuse("must be at least 1e-9");
   if (gaps.given && !times_.empty()) gaps.refuse("goes with 'count' or 'sizes', not with 'times'");
   if (gaps.is_map()) {
     if (jitter_ > 0) jitter.refuse("goes with planned times, not with random 'gaps'");

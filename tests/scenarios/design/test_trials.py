@@ -52,6 +52,12 @@ def test_generate_prints_levels_and_the_terms_on_request(tmp_path):
         "arm=drug", "site=b", "site=c", "age", "x1", "x2", "arm=drug:time"]
 
 
+def test_the_order_of_named_covariates_changes_no_data(tmp_path):
+    lines = TRIAL.splitlines(keepends=True)
+    lines[7:10] = reversed(lines[7:10])
+    assert csv_rows(data_of(tmp_path, "".join(lines))) == csv_rows(data_of(tmp_path, TRIAL))
+
+
 def test_another_form_of_visits_replaces_the_whole_schedule(tmp_path):
     rows = csv_rows(data_of(tmp_path, TRIAL, "--set", "visits={count: 3, gaps: 7}"))
     assert {row["time"] for row in rows} == {"0", "7", "14"}
