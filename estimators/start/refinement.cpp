@@ -101,7 +101,7 @@ class Refinement {
                  (1 + excess_variance * parts[k].size);
       }
       if (excess_variance == 0 &&
-          !(std::log(phi[1] / phi[0]) > 0.15 + 5 / std::sqrt(parts[1].events)))
+          !(std::log(phi[1] / phi[0]) > 0.05 + 3 / std::sqrt(parts[1].events)))
         break;
       const double slope = (phi[1] - phi[0]) / (parts[1].size - parts[0].size);
       const double kappa = std::min(slope / std::max(phi[0] - slope * parts[0].size, 1.0),

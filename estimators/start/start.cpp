@@ -105,10 +105,13 @@ std::vector<Extrapolation> RobustStarter::extrapolate(std::span<const FarRow> ro
   const std::vector<double> errors =
       predictor_errors(data, descent_.model().terms, covariance,
                        data.correlation_within(descent_.scored(loss_, scale_)), rows);
+  // A robust scale of few rows can be far too small.
+  const double scale =
+      scale_ * (1 + 15 / std::max(sum(core_) - static_cast<double>(covariance.rows()), 5.0));
   std::vector<Extrapolation> seen;
   seen.reserve(rows.size());
   for (std::size_t k = 0; k < rows.size(); ++k) {
-    const double e = descent_.residuals()[rows[k].row] / scale_;
+    const double e = descent_.residuals()[rows[k].row] / scale;
     seen.push_back({errors[k], e - std::clamp(e, -2 * errors[k], 2 * errors[k])});
   }
   return seen;

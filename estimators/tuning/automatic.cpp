@@ -14,17 +14,21 @@ constexpr int most_rounds = 100;
 /// No correction for few subjects or unequal variances takes a statistic down by this much.
 constexpr double beyond_doubt = 10;
 
-/// The chance of keeping any false group is at most 2 / n and 5%. The threshold grows like
-/// 2 log(n p), so both kinds of error vanish as subjects are added.
+/// The chance of keeping any false group is at most 5%, and 1 / n; or 3 / n among those that are
+/// fixed for a subject, on which a study has far less information. The threshold grows like 2 log(n
+/// p), so both kinds of error vanish as subjects are added.
 Standard standard_of(const Search& search) {
   const Data& data = search.workspace.data();
   double groups = 0;
   for (int term = 0; term < std::ssize(search.exempt); ++term) {
     groups += !search.exempt[term] && data.groups.leader[term] == term ? 1 : 0;
   }
-  const double level =
-      std::min(0.05, 2 / static_cast<double>(data.subjects())) / std::max(groups, 1.0);
-  return {level, chi_squared_cut(1, level), data.linear ? 0.6 : 0.4, search.exempt,
+  const auto bar = [&](double times) {
+    const double level =
+        std::min(0.05, times / static_cast<double>(data.subjects())) / std::max(groups, 1.0);
+    return Standard::Bar{level, chi_squared_cut(1, level)};
+  };
+  return {bar(1), bar(3), data.linear ? 0.6 : 0.4, search.exempt,
           std::vector<bool>(search.exempt.size())};
 }
 
@@ -78,7 +82,7 @@ class Stepwise {
   void fit_first_model() {
     for (const int attempt : {0, 1}) {
       const double threshold =
-          attempt == 0 ? standard_.threshold : std::numeric_limits<double>::infinity();
+          attempt == 0 ? standard_.within.threshold : std::numeric_limits<double>::infinity();
       model_ = {.terms = first_terms(search_, threshold, attempt == 0)};
       model_.take_from(search_.start.beta);
       fit(model_);
@@ -111,7 +115,7 @@ class Stepwise {
     if (next.terms != model_.terms) return next;
     const Elimination::Weakest weakest = elimination_.weakest();
     Sandwich& sandwich = search_.workspace.sandwich;
-    if (weakest.group < 0 || weakest.statistic > beyond_doubt * standard_.threshold ||
+    if (weakest.group < 0 || weakest.statistic > beyond_doubt * standard_.within.threshold ||
         !sandwich.compute(solver_.equation(), model_, Covariance::corrected)) {
       return next;
     }
@@ -128,14 +132,14 @@ class Stepwise {
     for (double lost = 0;;) {
       const Model step = elimination_.remaining();
       add_to_path(&details, search_.workspace.data(), step,
-                  lost + standard_.threshold * static_cast<double>(step.terms.size()));
+                  lost + standard_.within.threshold * static_cast<double>(step.terms.size()));
       const Elimination::Weakest weakest = elimination_.weakest();
       if (weakest.group < 0) break;
       lost += weakest.statistic;
       elimination_.drop(weakest.group);
     }
     std::reverse(details.path.begin(), details.path.end());
-    details.threshold = standard_.threshold;
+    details.threshold = standard_.within.threshold;
   }
 
   const Search& search_;

@@ -136,8 +136,11 @@ double Elimination::statistic_of(const Test& test, double between_terms) const {
   // A candidate's residuals still hold its effect, so its statistic is bounded, and is χ² as it is.
   const double chi_squared = fitted ? (df + size / 2 - 1) * std::log1p(statistic / df)
                                     : statistic / standard_->trial_share;
-  return size == 1 ? chi_squared
-                   : chi_squared * standard_->threshold / chi_squared_cut(size, standard_->level);
+  const auto cut = [&](const Standard::Bar& bar) {
+    return size == 1 ? bar.threshold : chi_squared_cut(size, bar.level);
+  };
+  return chi_squared * standard_->within.threshold /
+         std::lerp(cut(standard_->within), cut(standard_->between), share);
 }
 
 Elimination::Weakest Elimination::weakest() const {
@@ -152,7 +155,8 @@ Elimination::Weakest Elimination::weakest() const {
     if (candidate.group < 0 || statistic < candidate.statistic) candidate = {test.group, statistic};
   }
   // A linear guess at many candidates can be wild for rare events, and must not oust a member.
-  return candidate.group >= 0 && candidate.statistic < standard_->threshold ? candidate : weakest;
+  return candidate.group >= 0 && candidate.statistic < standard_->within.threshold ? candidate
+                                                                                   : weakest;
 }
 
 void Elimination::drop(int group) {
@@ -180,7 +184,7 @@ void Elimination::drop(int group) {
 /// refit.
 void Elimination::drop_until_all_pass() {
   Index allowed = data_->linear ? members_ : 1 + members_ / 8;
-  for (Weakest next = weakest(); next.group >= 0 && next.statistic < standard_->threshold;
+  for (Weakest next = weakest(); next.group >= 0 && next.statistic < standard_->within.threshold;
        next = weakest()) {
     const auto members = std::span(pool_).first(members_);
     const bool is_member = std::ranges::any_of(

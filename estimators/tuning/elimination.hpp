@@ -8,8 +8,12 @@ namespace geesim {
 
 /// What a group of terms must show to stay.
 struct Standard {
-  double level = 0;      ///< The chance that a false group passes.
-  double threshold = 0;  ///< The χ²₁ quantile of that.
+  struct Bar {
+    double level = 0;      ///< The chance that a false group passes.
+    double threshold = 0;  ///< The χ²₁ quantile of that.
+  };
+  Bar within;   ///< For terms that change within subjects,
+  Bar between;  ///< and for those that are fixed for each.
   /// A term that has been in no fit yet is only judged by a linear guess. It passes with this share
   /// of the threshold, by the model's variance alone, and must then prove itself in a fit.
   double trial_share = 1;
@@ -31,7 +35,7 @@ class Elimination {
 
   struct Weakest {
     int group = -1;        ///< Negative if nothing may be dropped.
-    double statistic = 0;  ///< On the scale of the threshold.
+    double statistic = 0;  ///< On the scale of the threshold within subjects.
   };
 
   /// By Wald's test. The variance is the larger of the sandwich, which survives a wrong working
