@@ -2,6 +2,7 @@
 //
 //   cmake --build build --target bench_kernels && build/bench_kernels
 
+#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -41,6 +42,27 @@ double gigahertz() {
          });
 }
 
+/// Times XᵀX beside `dsyrk`, if the serial OpenBLAS is installed.
+void compare_with_openblas(const ColumnBuffer& x, Buffer& out) {
+  void* library = dlopen("libopenblas.so.0", RTLD_NOW);
+  if (library == nullptr)
+    return fmt::print("To compare with OpenBLAS, install libopenblas0-serial\n");
+  using Syrk = void (*)(int, int, int, int, int, double, const double*, int, double, double*, int);
+  const auto syrk = reinterpret_cast<Syrk>(dlsym(library, "cblas_dsyrk"));
+  const auto core = reinterpret_cast<const char* (*)()>(dlsym(library, "openblas_get_corename"));
+  constexpr int column_major = 102;
+  constexpr int transposed = 112;
+  constexpr int lower = 122;
+  const double theirs = microseconds(10, [&] {
+    syrk(column_major, lower, transposed, terms, rows, 1, x[0].data(), rows, 0, out.data(), terms);
+  });
+  const double ours =
+      microseconds(10, [&] { kernels().cross(x.all(), nullptr, x.all(), true, out.data()); });
+  fmt::print(
+      "X'X           {:8.2f} us  {:.2f} times the speed of OpenBLAS's {} kernel (target 0.9)\n",
+      ours, theirs / ours, core());
+}
+
 void run() {
   std::mt19937_64 engine(1);
   ColumnBuffer x;
@@ -62,6 +84,8 @@ void run() {
   const double rate = 1e-3 * rows * terms * terms / gram;
   fmt::print("Gram matrix   {:8.2f} us  {:.0f} GFLOP/s, {:.0f}% of that\n", gram, rate,
              100 * rate / peak);
+
+  compare_with_openblas(x, out);
 
   const auto streaming = [&](const char* name, auto work) {
     const double time = microseconds(100, work);

@@ -4,7 +4,8 @@ namespace geesim {
 
 void Workspace::load(const Panel& panel) {
   panel_ = &panel;
-  data_.fresh = leverages_.fresh = robust_start_.fresh = least_squares_start_.fresh = false;
+  data_.fresh = leverages_.fresh = robust_start_.fresh = complete_start_.fresh =
+      least_squares_start_.fresh = false;
 }
 
 const Data& Workspace::data() {
@@ -25,6 +26,11 @@ const Start& Workspace::start(StartRule rule) {
     start = {model.status, model.separated, model.at_edge};
     if (model.converged()) adopt(model, solver.equation(), start);
   });
+}
+
+const Start& Workspace::complete_start(StartRule rule) {
+  if (rule != StartRule::mm) return start(rule);
+  return complete_start_.get([&](Start& complete) { starter_.complete(complete = start(rule)); });
 }
 
 }  // namespace geesim

@@ -18,6 +18,9 @@ class Workspace {
   const Leverages& leverages();
   /// Uses the solver, so it comes before a fit binds that.
   const Start& start(StartRule rule);
+  /// The same with estimates of the terms that it screened out, which only a threshold on them
+  /// needs.
+  const Start& complete_start(StartRule rule);
 
   Solver solver;
   Sandwich sandwich;
@@ -44,6 +47,7 @@ class Workspace {
   Cached<Data> data_;
   Cached<Leverages> leverages_;
   Cached<Start> robust_start_;
+  Cached<Start> complete_start_;
   Cached<Start> least_squares_start_;
   RobustStarter starter_;
 };

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 
 #include "numerics/buffers.hpp"
+#include "numerics/sharing.hpp"
 
 namespace geesim {
 
@@ -22,10 +23,7 @@ inline void multiply(const Matrix& matrix, const Vector& v, Vector& out) {
 }
 
 /// out = base + X · weights, where no base stands for zeros.
-inline void combine(ConstSpan base, const Columns& x, const Eigen::Ref<const Vector>& weights,
-                    Span out) {
-  kernels().combine(base.empty() ? nullptr : base.data(), x, weights.data(), out.data());
-}
+void combine(ConstSpan base, const Columns& x, const Eigen::Ref<const Vector>& weights, Span out);
 
 /// out = X · matrix.
 inline void multiply(const ColumnBuffer& x, const Matrix& matrix, ColumnBuffer& out) {
@@ -34,10 +32,7 @@ inline void multiply(const ColumnBuffer& x, const Matrix& matrix, ColumnBuffer& 
 }
 
 /// out = Xᵀv.
-inline void project(const Columns& x, ConstSpan v, Vector& out) {
-  out.resize(static_cast<Index>(x.count));
-  kernels().project(x, v.data(), out.data());
-}
+void project(const Columns& x, ConstSpan v, Vector& out);
 
 /// out = AᵀB. If the caller knows it to be symmetric, half of it is computed.
 inline void cross(const Columns& a, const Columns& b, bool symmetric, Matrix& out) {
@@ -46,10 +41,7 @@ inline void cross(const Columns& a, const Columns& b, bool symmetric, Matrix& ou
 }
 
 /// out = Xᵀ diag(weights) X, where no weights stand for ones.
-inline void gram(const Columns& x, ConstSpan weights, Matrix& out) {
-  out.resize(static_cast<Index>(x.count), static_cast<Index>(x.count));
-  kernels().cross(x, weights.empty() ? nullptr : weights.data(), x, true, out.data());
-}
+void gram(const Columns& x, ConstSpan weights, Matrix& out);
 
 /// One Gauss–Jordan pivot. All of them invert the matrix, and repeating one undoes it.
 inline void sweep(Matrix& matrix, Index pivot) {

@@ -42,14 +42,15 @@ void Data::load(const Panel& panel) {
 
   x.resize(rows(), panel.terms.size());
   columns.resize(x.count());
-  for (int term = 0; term < static_cast<int>(x.count()); ++term) {
-    columns[term] = term == intercept ? MedianAndMad{1, 0} : column_mad_(panel.column(term));
+  share_out(x.count(), rows(), [&](int term) {
+    thread_local MadFinder find_mad;
+    columns[term] = term == intercept ? MedianAndMad{1, 0} : find_mad(panel.column(term));
     arrange(order, panel.column(term), centre(term), x[term]);
-  }
+  });
   load_response(panel);
   load_weights(panel);
   groups.find(panel.terms);
-  column_squares_.resize(0);
+  sketched_ = false;
 
   between_share_.assign(x.count(), -1);
   double squares = 0;
@@ -84,11 +85,10 @@ ConstSpan Data::covariate(int term, Buffer& buffer) const {
   return buffer;
 }
 
-const Vector& Data::column_squares() const {
-  if (column_squares_.size() > 0) return column_squares_;
-  column_squares_.resize(static_cast<Index>(x.count()));
-  for (Index j = 0; j < column_squares_.size(); ++j) column_squares_[j] = sum_of_squares(x[j]);
-  return column_squares_;
+Sketch& Data::sketch() const {
+  if (!sketched_) sketch_.draw(x);
+  sketched_ = true;
+  return sketch_;
 }
 
 void Data::load_response(const Panel& panel) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "estimators/data/row_order.hpp"
+#include "estimators/data/sketch.hpp"
 #include "estimators/data/term_groups.hpp"
 #include "families/family.hpp"
 #include "numerics/buffers.hpp"
@@ -39,8 +40,8 @@ class Data {
   [[nodiscard]] double design_effect(int term, double correlation) const;
   /// The exchangeable correlation of values for the rows, from 0 to 1.
   [[nodiscard]] double correlation_within(ConstSpan values) const;
-  /// Σ x² of each term.
-  [[nodiscard]] const Vector& column_squares() const;
+  /// Drawn when it is first asked for.
+  [[nodiscard]] Sketch& sketch() const;
 
   /// A covariate's own values, centred, without any prior weight.
   [[nodiscard]] ConstSpan covariate(int term, Buffer& buffer) const;
@@ -82,9 +83,9 @@ class Data {
   void load_weights(const Panel& panel);
 
   mutable std::vector<double> between_share_;  ///< Negative until it is asked for.
-  mutable Vector column_squares_;              ///< Empty until it is asked for.
+  mutable Sketch sketch_;
+  mutable bool sketched_ = false;
   mutable Buffer totals_;
-  MadFinder column_mad_;
   MadFinder response_mad_;
 };
 

@@ -107,20 +107,6 @@ void Equation::subject_scores(const Terms& terms, ColumnBuffer& out) const {
   }
 }
 
-void Equation::score_moments(Vector& total, Vector& squares) {
-  total.setZero(static_cast<Index>(data_->x.count()));
-  squares = total;
-  for (Index j = 0; j < total.size(); ++j) {
-    for (const Block& block : data_->order.blocks) {
-      const Span scores = Span(scratch_).first(block.subjects);
-      kernels().row_dots(block.by_visit(block.rows_of(data_->x[j])),
-                         block.rows_of(row_scores_).data(), scores.data());
-      total[j] += sum(scores);
-      squares[j] += sum_of_squares(scores);
-    }
-  }
-}
-
 /// Sets row i of `out` to X_iᵀ v_i for each subject of the block, whose rows alone `v` holds.
 void Equation::project_by_subject(const Block& block, const Terms& terms, ConstSpan v,
                                   ColumnBuffer& out) const {

@@ -55,8 +55,8 @@ class Equation {
   /// Each subject's part of U, as subjects × terms.
   void subject_scores(const Terms& terms, ColumnBuffer& out) const;
 
-  /// For every term, Σ U_i and Σ U_i², up to a common factor and its square.
-  void score_moments(Vector& total, Vector& squares);
+  /// U = Xᵀ row_scores / √φ.
+  [[nodiscard]] ConstSpan row_scores() const { return row_scores_; }
 
   /// The K of real outcomes. The others have each row's expected slope in place of the first two.
   enum class Slope {
@@ -116,7 +116,7 @@ class Equation {
 
   double constant_ = 0;
   Residuals residuals_;
-  Buffer row_scores_;  ///< U = Xᵀ row_scores / √φ.
+  Buffer row_scores_;
 
   /// K A^(-1/2) D = √φ · common_slope · diag(row_slopes) X, where no row slopes stand for ones.
   double common_slope_ = 1;

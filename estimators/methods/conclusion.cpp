@@ -95,7 +95,8 @@ Outcome conclude(Workspace& workspace, const Model& result, const Vector& start,
   // Under separation a working correlation can still give a finite root, which means nothing.
   const Data& data = workspace.data();
   if (data.family->discrete() && !model.separated) {
-    model.separated = fit_independence(data, model.terms, workspace.solver).separated;
+    const Vector from = model.converged() ? model.beta : data.null_coefficients(model.terms);
+    model.separated = fit_independence(data, Model{model.terms, from}, workspace.solver).separated;
   }
   if (model.separated || !doubt.empty()) model.status = FitStatus::not_converged;
   fit.status = model.status;

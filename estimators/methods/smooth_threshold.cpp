@@ -41,7 +41,9 @@ class SmoothThresholdGee final : public Estimator {
     Workspace& workspace = problem.workspace;
     const std::vector<bool> exempt = exempt_terms(problem.panel, options_);
     const bool plain = caution == Caution::plain_start;
-    const Start& first = workspace.start(options_.start);
+    const bool thresholds = options_.lambda || rule_.as_published;
+    const Start& first =
+        thresholds ? workspace.complete_start(options_.start) : workspace.start(options_.start);
     const Start& start = plain ? workspace.start(StartRule::least_squares) : first;
     // The first start still says which rows are bad, and how large the scale should be.
     const Start& trusted = first.status == FitStatus::converged ? first : start;
@@ -50,7 +52,9 @@ class SmoothThresholdGee final : public Estimator {
           {.status = start.status, .separated = start.separated, .at_edge = start.at_edge},
           "the start");
     }
-    if (problem.details != nullptr) describe_start(workspace.data(), start, *problem.details);
+    if (problem.details != nullptr)
+      describe_start(workspace.data(), plain ? start : workspace.complete_start(options_.start),
+                     *problem.details);
 
     Search search{workspace, start, exempt, score_.constants,
                   options_.constant.value_or(score_.usual_constant)};

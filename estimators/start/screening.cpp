@@ -51,14 +51,15 @@ void screen_forward(Descent& descent) {
   for (Index j = 0; j < terms; ++j) squares[j] = sum_of_squares(data.x[j], descent.core());
   squares = (squares.array() > 0).select(squares, std::numeric_limits<double>::infinity());
 
-  Vector statistic(terms);
+  Vector statistic;
+  Vector unused;
   if (data.intercept) descent.add({*data.intercept});
   const Terms& found = descent.model().terms;
   std::size_t worthwhile = found.size();
   while (found.size() < std::min(worthwhile + patience, data.rows() / 3)) {
     descend_to_huber(descent);
     const Buffer& psi = descent.scored(huber_loss, descent.mad_scale());
-    project(data.x.all(), psi, statistic);
+    data.sketch().moments(data.order, psi, statistic, unused);
     statistic = statistic.array().square() /
                 (squares.array() * (sum_of_squares(psi) / sum(descent.core())));
     if (!(statistic.maxCoeff() > 0)) break;

@@ -33,7 +33,15 @@ void RobustStarter::find(const Data& data, const Leverages& leverages, Solver& s
   } else {
     refine(data, descent_.model(), far, solver, start);
   }
-  if (descent_.model().terms.size() < data.x.count()) {
+}
+
+void RobustStarter::complete(Start& start) {
+  const Data& data = descent_.data();
+  if (start.status != FitStatus::converged || descent_.model().terms.size() == data.x.count())
+    return;
+  if (data.linear && extend_to_all_terms(descent_, loss_, scale_, core_)) {
+    start.beta = descent_.model().among_all(data.x.count());
+  } else {
     start.notes.push_back(fmt::format(
         "the {} terms are too many, or too alike, to fit together, so the start screened them",
         data.x.count()));
@@ -94,7 +102,7 @@ void RobustStarter::finish_linear(std::span<const FarRow> far, Start& start) {
                                      std::pow(model.beta[j] / scale_, 2) /
                                      data.design_effect(model.terms[j], correlation);
   }
-  if (model.terms.size() < data.x.count()) extend_to_all_terms(descent_, loss_, scale_, core_);
+
   start.beta = model.among_all(data.x.count());
 }
 
@@ -132,14 +140,17 @@ void RobustStarter::refit_without(std::span<const FarRow> out, bool far_move) {
 }
 
 Model fit_independence(const Data& data, const Terms& terms, Solver& solver) {
-  Model model{terms, data.null_coefficients(terms)};
-  if (terms.size() > data.rows()) {
-    model.status = FitStatus::singular;
-    return model;
+  return fit_independence(data, Model{terms, data.null_coefficients(terms)}, solver);
+}
+
+Model fit_independence(const Data& data, Model from, Solver& solver) {
+  if (from.terms.size() > data.rows()) {
+    from.status = FitStatus::singular;
+    return from;
   }
   solver.bind(data, {}, unit_free_tolerance, nullptr);
-  solver.solve(model);
-  return model;
+  solver.solve(from);
+  return from;
 }
 
 void adopt(const Model& model, Equation& equation, Start& start) {

@@ -34,6 +34,9 @@ class RobustStarter {
  public:
   void find(const Data& data, const Leverages& leverages, Solver& solver, Start& start);
 
+  /// Gives the terms that the last start screened out estimates too, if the rows allow.
+  void complete(Start& start);
+
  private:
   std::span<const FarRow> choose_terms(const Data& data, std::span<const FarRow> far);
   void descend(ConstSpan response, Start& start);
@@ -49,6 +52,7 @@ class RobustStarter {
 
 /// The ordinary fit of some terms under independence: least squares, or a generalised linear model.
 Model fit_independence(const Data& data, const Terms& terms, Solver& solver);
+Model fit_independence(const Data& data, Model from, Solver& solver);
 
 /// Sets β0 and its strength from a model at which the solver's equation stands.
 void adopt(const Model& model, Equation& equation, Start& start);

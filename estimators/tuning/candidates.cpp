@@ -11,12 +11,13 @@ constexpr std::size_t least_candidates = 8;
 Terms largest(const Vector& values, double floor, std::size_t most) {
   Terms terms;
   for (int term = 0; term < values.size(); ++term) {
-    if (values[term] > floor) terms.push_back(term);
+    if (!(values[term] > floor) || most == 0) continue;
+    terms.insert(
+        std::ranges::find_if(terms, [&](int other) { return values[other] < values[term]; }), term);
+    if (terms.size() > most) terms.pop_back();
+    if (terms.size() == most) floor = values[terms.back()];
   }
-  const auto end = terms.begin() + static_cast<Index>(std::min(most, terms.size()));
-  std::partial_sort(terms.begin(), end, terms.end(),
-                    [&](int a, int b) { return values[a] > values[b]; });
-  terms.erase(end, terms.end());
+
   return terms;
 }
 
@@ -36,16 +37,17 @@ void add_while_there_is_room(const Data& data, const Terms& wanted, Terms& terms
   const double left = static_cast<double>(data.subjects()) - before;
   const double room = std::min(std::max(left / 4, 1.0), left - 2) + 0.5;
   const std::size_t size_before = terms.size();
+  Terms more;
   for (const int term : wanted) {
     if (std::ranges::binary_search(terms, term)) continue;
-    Terms more = terms;
+    more = terms;
     more.insert(std::ranges::lower_bound(more, term), term);
     data.groups.complete(more);
     const double taken = data.between_terms(more) - before;
     const bool first = terms.size() == size_before && taken <= left - 2;
     if (2 * more.size() <= data.rows() &&
         (taken <= room || first || data.between_share(term) < 0.1))
-      terms = std::move(more);
+      terms.swap(more);
   }
 }
 
@@ -78,14 +80,15 @@ Terms promising_terms(Workspace& workspace, const Model& model) {
   const Data& data = workspace.data();
   Vector total;
   Vector squares;
-  workspace.solver.equation().score_moments(total, squares);
+  data.sketch().moments(data.order, workspace.solver.equation().row_scores(), total, squares);
   total = total.cwiseAbs2();
   const Terms known = joined(model.terms, structured_terms(data));
   for (const int term : known) total[term] = 0;
 
-  Terms wanted = largest(total.cwiseQuotient(squares), 1 - 1e-9,
-                         std::max(least_candidates, model.terms.size()));
-  const Terms more = largest(total.cwiseQuotient(data.column_squares()), 0, 2);
+  const double floor = data.x.count() > known.size() + least_candidates ? 0.9 : 0;
+  Terms wanted =
+      largest(total.cwiseQuotient(squares), floor, std::max(least_candidates, model.terms.size()));
+  const Terms more = largest(total.cwiseQuotient(data.sketch().column_squares), 0, 2);
   wanted.insert(wanted.begin() + std::min<Index>(1, std::ssize(wanted)), more.begin(), more.end());
   Terms terms = known;
   add_while_there_is_room(data, wanted, terms);

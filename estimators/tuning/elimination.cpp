@@ -17,6 +17,24 @@ double wald(const Vector& beta, Matrix variance) {
 
 }  // namespace
 
+/// Shows the test of each group that may be dropped.
+template <typename Visit>
+void Elimination::for_each_test(Visit visit) const {
+  const TermGroups& groups = data_->groups;
+  Terms terms;
+  for (std::size_t k = 0; k < present_.size() && !groups.structured.empty(); ++k)
+    terms.push_back(pool_[present_[k]]);
+  for (auto first = present_.begin(), last = first; first != present_.end(); first = last) {
+    const int group = groups.leader[pool_[*last++]];
+    if (standard_->exempt[pool_[*first]]) continue;
+    while (last != present_.end() && groups.leader[pool_[*last]] == group) ++last;
+    if (groups.is_needed(group, terms)) continue;
+    Test test{group, {first, last}};
+    compute(test);
+    visit(test);
+  }
+}
+
 void Elimination::begin(Equation& equation, const Model& model, const Terms& candidates,
                         const Standard& standard) {
   data_ = &equation.data();
@@ -39,6 +57,7 @@ void Elimination::begin(Equation& equation, const Model& model, const Terms& can
     }
   }
 
+  order_by_group();
   expect_covariance(equation);
   equation.subject_scores(pool_, scores_);
   multiply(scores_, inverse_.transpose(), influence_);
@@ -49,9 +68,10 @@ void Elimination::begin(Equation& equation, const Model& model, const Terms& can
   // With few subjects each sandwich is noisy, but together they show a wrong working correlation,
   // as far as they pass the quarter that chance and ψ can give.
   std::vector<double> ratios;
-  for (const Test& test : tests()) {
+  ratios.reserve(present_.size());
+  for_each_test([&](const Test& test) {
     if (test.by_sandwich > 0) ratios.push_back(test.by_model / test.by_sandwich);
-  }
+  });
   shortfall_ = ratios.empty() ? 1 : std::max(middle_values(ratios).low / 1.25, 1.0);
 }
 
@@ -64,6 +84,7 @@ void Elimination::begin(Equation& equation, const Model& model, const Sandwich& 
   beta_ = model.beta;
   inverse_ = sandwich.bread().transpose();
   multiply(sandwich.scores(), sandwich.bread(), influence_);
+  order_by_group();
   expect_covariance(equation);
 }
 
@@ -78,35 +99,22 @@ void Elimination::expect_covariance(Equation& equation) {
   covariance_ *= std::max(equation.score_dispersion(), exact_fit_dispersion);
 }
 
-/// One for each group that may be dropped.
-std::vector<Elimination::Test> Elimination::tests() const {
-  const TermGroups& groups = data_->groups;
-  std::vector<Test> all;
-  all.reserve(present_.size());
-  Terms terms;
-  for (const Index j : present_) {
-    if (!groups.structured.empty()) terms.push_back(pool_[j]);
-    if (standard_->exempt[pool_[j]]) continue;
-    const int group = groups.leader[pool_[j]];
-    const auto known =
-        groups.structured.empty() ? all.end() : std::ranges::find(all, group, &Test::group);
-    (known != all.end() ? *known : all.emplace_back(Test{group})).positions.push_back(j);
-  }
-  std::erase_if(all, [&](const Test& test) { return groups.is_needed(test.group, terms); });
-  for (Test& test : all) compute(test);
-  return all;
+void Elimination::order_by_group() {
+  if (data_->groups.structured.empty()) return;
+  std::ranges::stable_sort(present_, {}, [&](Index j) {
+    return standard_->exempt[pool_[j]] ? -1 : data_->groups.leader[pool_[j]];
+  });
 }
 
 void Elimination::compute(Test& test) const {
-  const std::vector<Index>& at = test.positions;
-  if (const Index j = at[0]; at.size() == 1) {
+  if (const Index j = test.positions[0]; test.positions.size() == 1) {
     test.by_model = beta_[j] * beta_[j] / covariance_(j, j);
     test.by_sandwich = beta_[j] * beta_[j] / sum_of_squares(influence_[j]);
     return;
   }
-  const Terms columns(at.begin(), at.end());
+  const Terms at(test.positions.begin(), test.positions.end());
   Matrix sandwich;
-  gram(influence_.only(columns), {}, sandwich);
+  gram(influence_.only(at), {}, sandwich);
   test.by_model = wald(beta_(at), covariance_(at, at));
   test.by_sandwich = wald(beta_(at), sandwich);
 }
@@ -148,12 +156,12 @@ Elimination::Weakest Elimination::weakest() const {
   for (const Index j : present_) between_terms += data_->between_share(pool_[j]);
   Weakest weakest;
   Weakest candidate;
-  for (const Test& test : tests()) {
+  for_each_test([&](const Test& test) {
     const double statistic = std::fmax(statistic_of(test, between_terms), 0);
     if (weakest.group < 0 || statistic < weakest.statistic) weakest = {test.group, statistic};
-    if (test.positions[0] < members_ || data_->linear) continue;
+    if (test.positions[0] < members_ || data_->linear) return;
     if (candidate.group < 0 || statistic < candidate.statistic) candidate = {test.group, statistic};
-  }
+  });
   // A linear guess at many candidates can be wild for rare events, and must not oust a member.
   return candidate.group >= 0 && candidate.statistic < standard_->within.threshold ? candidate
                                                                                    : weakest;

@@ -51,13 +51,15 @@ class Elimination {
  private:
   struct Test {
     int group = 0;
-    std::vector<Index> positions;
+    std::span<const Index> positions;
     double by_model = 0;
     double by_sandwich = 0;
   };
 
   void expect_covariance(Equation& equation);
-  [[nodiscard]] std::vector<Test> tests() const;
+  void order_by_group();
+  template <typename Visit>
+  void for_each_test(Visit visit) const;
   void compute(Test& test) const;
   [[nodiscard]] double statistic_of(const Test& test, double between_terms) const;
 
@@ -65,7 +67,7 @@ class Elimination {
   const Standard* standard_ = nullptr;
   Terms pool_;
   Index members_ = 0;           ///< The first so many are the model's own.
-  std::vector<Index> present_;  ///< Positions in the pool.
+  std::vector<Index> present_;  ///< Positions in the pool. Those of a group are adjacent.
   Matrix inverse_;
   Matrix covariance_;  ///< The model's.
   Vector beta_;

@@ -36,9 +36,7 @@ inline double dot(ConstSpan a, ConstSpan b) {
 /// Σ weights · values², where no weights stand for ones.
 inline double sum_of_squares(ConstSpan values, ConstSpan weights = {}) {
   if (weights.empty()) return dot(values, values);
-  double total = 0;
-  kernels().cross(as_column(values), weights.data(), as_column(values), false, &total);
-  return total;
+  return kernels().weighted_squares(values.data(), weights.data(), values.size());
 }
 
 /// to += factor · values.

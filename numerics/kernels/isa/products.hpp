@@ -110,12 +110,13 @@ inline void cross(Columns a, const double* weights, Columns b, bool symmetric, d
   constexpr size_t tile_height = lanes == 8 ? 5 : 3;  // AVX-512 has twice the registers.
   constexpr size_t tile_width = lanes == 8 ? 4 : 3;
   constexpr size_t tile_rows = stretch / 2;
+  constexpr size_t panel_width = 120;  // So many stretches of B stay in the second-level cache.
   alignas(64) double weighted[tile_height][tile_rows];
 
   for (size_t i = 0; i < a.count * b.count; ++i) out[i] = 0;
-  for (size_t begin = 0; begin < a.rows; begin += tile_rows) {
+  const auto add_panel = [&](size_t begin, size_t panel) {
     const size_t rows = least(tile_rows, a.rows - begin);
-    for_each_group<tile_height>(0, a.count, [&]<size_t Height>(size_t top) {
+    for_each_group<tile_height>(symmetric ? panel : 0, a.count, [&]<size_t Height>(size_t top) {
       const double* left[Height];
       for (size_t j = 0; j < Height; ++j) {
         left[j] = column(a, top + j) + begin;
@@ -125,11 +126,14 @@ inline void cross(Columns a, const double* weights, Columns b, bool symmetric, d
         });
         left[j] = weighted[j];
       }
-      for_each_group<tile_width>(
-          0, symmetric ? top + Height : b.count, [&]<size_t Width>(size_t k) {
-            add_tile<Height, Width>(left, b, k, begin, rows, out + top + k * a.count, a.count);
-          });
+      const size_t end = least(panel + panel_width, symmetric ? top + Height : b.count);
+      for_each_group<tile_width>(panel, end, [&]<size_t Width>(size_t k) {
+        add_tile<Height, Width>(left, b, k, begin, rows, out + top + k * a.count, a.count);
+      });
     });
+  };
+  for (size_t begin = 0; begin < a.rows; begin += tile_rows) {
+    for (size_t panel = 0; panel < b.count; panel += panel_width) add_panel(begin, panel);
   }
   for (size_t k = 0; symmetric && k < b.count; ++k) {
     for (size_t j = 0; j < k; ++j) out[j + k * a.count] = out[k + j * a.count];
@@ -146,15 +150,28 @@ inline void row_dots(Columns a, const double* b, double* out) {
   });
 }
 
-inline double sum(const double* values, size_t count) {
+/// Σ term(i, part) over the packs of `count` rows.
+template <typename Term>
+[[gnu::always_inline]] inline double sum_over(size_t count, Term term) {
   constexpr size_t depth = 4;
   Pack sums[depth] = {};
   size_t row = 0;
   for (; row + depth * lanes <= count; row += depth * lanes) {
-    for (size_t d = 0; d < depth; ++d) sums[d] += Whole::load(values + row + d * lanes);
+#pragma GCC unroll 4
+    for (size_t d = 0; d < depth; ++d) sums[d] += term(row + d * lanes, Whole{});
   }
-  for_each_pack(row, count, [&](size_t i, auto part) { sums[0] += part.load(values + i); });
+  for_each_pack(row, count, [&](size_t i, auto part) { sums[0] += term(i, part); });
   return total((sums[0] + sums[1]) + (sums[2] + sums[3]));
+}
+
+inline double sum(const double* values, size_t count) {
+  return sum_over(count, [=](size_t i, auto part) { return part.load(values + i); });
+}
+
+inline double weighted_squares(const double* values, const double* weights, size_t count) {
+  return sum_over(count, [=](size_t i, auto part) {
+    return part.load(weights + i) * part.load(values + i) * part.load(values + i);
+  });
 }
 
 inline void sweep(double* matrix, size_t size, size_t pivot) {

@@ -1,0 +1,67 @@
+#include "estimators/data/sketch.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "numerics/kernels/row_loop.hpp"
+
+namespace geesim {
+namespace {
+
+std::size_t padded(std::size_t count) {
+  return (count + sketch_slack - 1) / sketch_slack * sketch_slack;
+}
+
+unsigned rounded_bits(double value) {
+  return std::bit_cast<unsigned>(static_cast<float>(value)) + 0x8000U;
+}
+
+}  // namespace
+
+void Sketch::draw(const ColumnBuffer& x) {
+  const std::size_t pairs = (x.count() + 1) / 2;
+  stride_ = padded(x.rows());
+  words_.resize(pairs * stride_ + sketch_slack);
+  std::fill(words_.end() - sketch_slack, words_.end(), 0);
+  column_squares.resize(static_cast<Index>(x.count()));
+  share_out(pairs, x.rows(), [&](std::size_t pair) {
+    const auto factor = [&](std::size_t j) {
+      const double squares = column_squares[static_cast<Index>(j)] = sum_of_squares(x[j]);
+      return squares > 0 ? 1 / std::sqrt(squares) : 0;
+    };
+    const std::size_t second = std::min(2 * pair + 1, x.count() - 1);
+    const std::span words = std::span(words_).subspan(pair * stride_, stride_);
+    for_each_row(x.rows(), [=, a = x[2 * pair], b = x[second], by_a = factor(2 * pair),
+                            by_b = factor(second)](std::size_t i) {
+      words[i] = (rounded_bits(a[i] * by_a) & 0xffff0000U) | rounded_bits(b[i] * by_b) >> 16U;
+    });
+    std::ranges::fill(words.subspan(x.rows()), 0);
+  });
+}
+
+void Sketch::moments(const RowOrder& order, ConstSpan v, Vector& totals, Vector& squares) {
+  const Index terms = column_squares.size();
+  const double length = std::sqrt(sum_of_squares(v));
+  totals.setZero(terms + 1);
+  squares.setZero(terms + 1);
+  for (const Block& block : order.blocks) {
+    if (!(length > 0)) break;
+    const std::size_t stride = padded(block.subjects);
+    block_.assign(stride * block.visits, 0);
+    for (std::size_t visit = 0; visit < block.visits; ++visit) {
+      for_each_row(
+          block.subjects,
+          [from = block.at_visit(block.rows_of(v), visit), to = &block_[visit * stride],
+           factor = 1 / length](std::size_t i) { to[i] = static_cast<float>(from[i] * factor); });
+    }
+    kernels().sketch_moments(
+        {&words_[block.first_row], stride_, static_cast<std::size_t>(terms + 1) / 2, block.subjects,
+         block.visits},
+        block_.data(), stride, totals.data(), squares.data());
+  }
+  totals = (length * totals.head(terms).cwiseProduct(column_squares.cwiseSqrt())).eval();
+  squares = (length * length * squares.head(terms).cwiseProduct(column_squares)).eval();
+}
+
+}  // namespace geesim
