@@ -6,6 +6,7 @@
 #include "analysis/print/fit_output.hpp"
 #include "cli/arguments/fit_arguments.hpp"
 #include "geesim/error.hpp"
+#include "numerics/sharing.hpp"
 #include "plots/drawing/gnuplot.hpp"
 #include "support/files.hpp"
 #include "support/text.hpp"
@@ -54,6 +55,7 @@ class FitCommand final : public Command {
     model_.data.csv.threads = threads_;
     const Dataset data = model_.read(path_);
 
+    const ThreadsForFit shared(threads_);
     DataFit result = fit_dataset(data, model_.estimator);
     result.plain = compare_with_plain(data.panel, result);
     const bool has_estimate = has_estimates(result.fit);

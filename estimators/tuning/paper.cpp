@@ -19,7 +19,8 @@ Model smooth_threshold(const Search& search, double lambda) {
   };
   Model model{.lambda = lambda};
   for (int term = 0; term < start.size(); ++term) {
-    if (delta(term) < 1) model.terms.push_back(term);
+    if (lambda == 0 || start[term] * start[term] > lambda || search.exempt[term])
+      model.terms.push_back(term);
   }
   model.take_from(start);
   model.penalty.resize(model.beta.size());
@@ -54,7 +55,8 @@ double rpwd(Equation& equation, const Model& model) {
          static_cast<double>(model.terms.size()) * std::log(subjects);
 }
 
-/// Fits with every constant, each from the last fit, and keeps the smallest det Cov.
+/// Fits with every constant, each from where the last two fits point, and keeps the smallest det
+/// Cov.
 Model with_best_constant(const Search& search, Model model) {
   Solver& solver = search.workspace.solver;
   if (search.constants.size() == 1 || model.terms.empty()) {
@@ -65,11 +67,16 @@ Model with_best_constant(const Search& search, Model model) {
   Model best;
   double least = std::numeric_limits<double>::infinity();
   Vector last_good = model.beta;
+  Vector trend = Vector::Zero(model.beta.size());
+  int in_a_row = 0;
   for (const double constant : search.constants) {
     model.constant = constant;
-    model.beta = last_good;
+    model.beta = last_good + trend;
     solver.solve(model);
-    if (!model.converged()) continue;
+    in_a_row = model.converged() ? in_a_row + 1 : 0;
+    trend.setZero();
+    if (in_a_row == 0) continue;
+    if (in_a_row > 1) trend = model.beta - last_good;
     last_good = model.beta;
     const double spread =
         search.workspace.sandwich.log_generalised_variance(solver.equation(), model);

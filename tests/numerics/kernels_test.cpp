@@ -89,6 +89,9 @@ TEST_CASE("products of columns equal their definitions") {
       CHECK(matches(crossed,
                     [&](double* out) { table.cross(columns, v.data(), columns, symmetric, out); }));
     }
+    CHECK(table.weighted_squares(x.data(), v.data(), rows) == Approx(crossed[0]));
+    CHECK(table.extremes(v.data(), rows).low == *std::min_element(v.begin(), v.end()));
+    CHECK(table.extremes(v.data(), rows).high == *std::max_element(v.begin(), v.end()));
     CHECK(table.sum(v.data(), rows) == Approx(std::accumulate(v.begin(), v.end(), 0.0)));
   });
 }
@@ -107,6 +110,49 @@ TEST_CASE("sweeping every pivot inverts a matrix") {
                        product.data());
     CHECK(largest_difference(product, identity) < 1e-13);
   });
+}
+
+TEST_CASE("a product wider than a panel equals its definition") {
+  std::mt19937_64 engine(3);
+  constexpr std::size_t rows = 530;
+  constexpr std::size_t count = 253;
+  const Values x = normals(rows * count, engine);
+  Values expected(count * count);
+  for (std::size_t j = 0; j < expected.size(); ++j) {
+    for (std::size_t i = 0; i < rows; ++i)
+      expected[j] += x[i + j % count * rows] * x[i + j / count * rows];
+  }
+  for (int set = 0; set <= static_cast<int>(instruction_set()); ++set) {
+    for (const bool symmetric : {false, true}) {
+      Values out(count * count);
+      const Columns columns{x.data(), rows, count, rows};
+      kernels_for(static_cast<InstructionSet>(set))
+          .cross(columns, nullptr, columns, symmetric, out.data());
+      CHECK(largest_difference(expected, out) < 1e-10);
+    }
+  }
+}
+
+TEST_CASE("each of many small systems is solved with its own diagonal") {
+  for_each_set_and_size(
+      [](const KernelTable& table, std::size_t rows, std::size_t size, std::mt19937_64& engine) {
+        Values common(size * size, 0.6);
+        for (std::size_t j = 0; j < size; ++j) common[j * (size + 1)] = 1;
+        const Values unit(size, 0.5);
+        Values extra = normals(rows * size, engine);
+        for (double& value : extra) value *= value;
+        const Values v = normals(rows * size, engine);
+        Values factors(rows * size * (size + 1) / 2);
+        Values solution(rows * size);
+        table.factorise_each(common.data(), unit.data(), {extra.data(), rows, size, rows},
+                             factors.data());
+        table.solve_each(factors.data(), {v.data(), rows, size, rows}, solution.data());
+        Values product(rows * size);
+        table.times_matrix({solution.data(), rows, size, rows}, {common.data(), size, size, size},
+                           product.data());
+        for (std::size_t i = 0; i < product.size(); ++i) product[i] += 0.5 * extra[i] * solution[i];
+        CHECK(largest_difference(product, v) < 1e-12);
+      });
 }
 
 TEST_CASE("gathering and ranking agree with sorting") {
