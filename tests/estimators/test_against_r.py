@@ -1,10 +1,10 @@
-"""The solver and the start, against a plain R version and robustbase."""
+"""The solver, the tuning rules and the start, against plain R versions and robustbase."""
 import json
 from pathlib import Path
 
 import pytest
 
-from harness import geesim, rscript
+from harness import csv_rows, geesim, rscript
 
 TRUTH = [0.7, 0.7, -0.4] + [0] * 17
 BAD_LEVERAGE = "contamination=[{target: %s, fraction: 0.2, add: {law: normal, mean: %s}}]"
@@ -30,7 +30,8 @@ def start():
 def test_all_twelve_estimators_match_the_plain_r_version(study, cell):
     draw(study, cell, 1)
     Path("start.json").write_text(json.dumps(start()))
-    expected = json.loads(rscript(Path(__file__).parent / "reference.R", "data.csv", "start.json"))
+    expected = json.loads(rscript(Path(__file__).parent / "reference_paper.R", "data.csv",
+                                  "start.json"))
     assert len(expected) == 12
     for name, reference in expected.items():
         method, correlation = name.split()
@@ -40,6 +41,33 @@ def test_all_twelve_estimators_match_the_plain_r_version(study, cell):
         for key in ("estimate", "se"):
             ours = [terms[j - 1][key] for j in active]
             assert ours == pytest.approx(reference[key], abs=1e-4), name
+
+
+@pytest.mark.parametrize("study, cell", [("paper/table4", 3), ("paper/table5", 2)])
+def test_automatic_tuning_matches_the_plain_r_version(study, cell):
+    draw(study, cell, 1, "--set", "intercept=1", "--set", "covariates.count=8", "--set",
+         "coefficients=[0.7, 0, 0.7, -0.4]")
+    model = ("data.csv", "--response", "y", "--subject", "id", "--time", "time")
+    aside = {}
+    for method in ("sgee", "rsgee", "ersgee", "rtgee"):
+        geesim("fit", *model, "--method", method, "--fitted", "rows.csv")
+        rows = enumerate(csv_rows(Path("rows.csv").read_text()), 1)
+        aside[method] = [number for number, row in rows if float(row["leverage_weight"]) == 0]
+    assert len(aside["rtgee"]) > 20 and not aside["sgee"]
+    Path("aside.json").write_text(json.dumps(aside))
+    script = Path(__file__).parent / "reference_auto.R"
+    expected = json.loads(rscript(script, "data.csv", "aside.json"))
+    assert len(expected) == 12
+    for name, reference in expected.items():
+        method, correlation = name.split()
+        done = geesim("fit", *model, "--method", method, "--correlation", correlation,
+                      "--format", "json")
+        terms = json.loads(done.stdout)["coefficients"]
+        active = [j for j, term in enumerate(terms, 1) if term["selected"]]
+        assert active == reference["active"], name
+        for key in ("estimate", "se"):
+            ours = [terms[j - 1][key] for j in active]
+            assert ours == pytest.approx(reference[key], abs=2e-4), name
 
 
 @pytest.mark.parametrize("study, cell", [("paper/table1", 1), ("paper/table1", 3),

@@ -1,27 +1,11 @@
 # The paper's procedure for continuous data, written plainly from docs/method.md.
 #
-#   Rscript reference.R DATA.csv START.json
+#   Rscript reference_paper.R DATA.csv START.json
 #
 # Prints, as JSON, the estimates and standard errors of all twelve estimators from that start.
 
-scores <- list(
-  sgee = list(psi = function(u, k) u, slope = function(u, k) u^0, constants = NA,
-              usual = NA),
-  rsgee = list(
-    psi = function(u, k) pmax(-k, pmin(k, u)), slope = function(u, k) abs(u) <= k,
-    constants = 1.345, usual = 1.345
-  ),
-  ersgee = list(
-    psi = function(u, k) u * exp(-u^2 / k),
-    slope = function(u, k) (1 - 2 * u^2 / k) * exp(-u^2 / k),
-    constants = c(2.3476, 2.7875, 3.3794, 4.2414, 5.6792, 8.9081, 22.4744), usual = 8.9081
-  ),
-  rtgee = list(
-    psi = function(u, k) (abs(u) < k) * u * (1 - (u / k)^2)^2,
-    slope = function(u, k) (abs(u) < k) * (1 - (u / k)^2) * (1 - 5 * (u / k)^2),
-    constants = c(2.6972, 2.8972, 3.1369, 3.4437, 3.8827, 4.6851, 7.0414), usual = 4.6851
-  )
-)
+script <- sub("--file=", "", grep("--file=", commandArgs(), value = TRUE))
+scores <- source(file.path(dirname(script), "scores.R"))$value
 
 arguments <- commandArgs(TRUE)
 data <- read.csv(arguments[1])
