@@ -22,7 +22,9 @@ design:
 vary:
   drug:
     No effect: {}
-    Effect: {coefficients.terms: {"arm=drug:time": -0.2}}
+    Small: {coefficients.terms: {"arm=drug:time": 0.1}}
+    Medium: {coefficients.terms: {"arm=drug:time": 0.2}}
+    Large: {coefficients.terms: {"arm=drug:time": 0.3}}
   subjects: [30, 60, 120, 200]
 
 report: ["arm=drug:time"]
