@@ -80,7 +80,7 @@ def subjects(bench: Bench) -> Iterator[Figure]:
     for tuning in ("paper", "auto"):
         seconds = {count: seconds_a_replicate(bench, "paper/table1", 200_000 // count, "--tuning",
                                               tuning, "--set", f"subjects={count}")
-                   for count in (100, 1000, 10000)}
+                   for count in (100, 1000, 10000, 100_000)}
         for few, many in pairwise(seconds):
             yield Figure(f"{few} to {many} subjects, {tuning}: time", seconds[many] / seconds[few],
                          12, f"{1000 * seconds[few]:.1f} ms, {1000 * seconds[many]:.1f} ms")

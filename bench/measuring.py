@@ -1,5 +1,6 @@
 """What the benchmarks share: running geesim, and printing each figure beside its target."""
 import argparse
+import csv
 import os
 import subprocess
 import sys
@@ -60,6 +61,10 @@ class Bench:
 
     def table(self, path: str) -> str:
         return self.measure("table", path, "--format", "csv").out
+
+    def metric(self, path: str, name: str) -> list[float]:
+        table = self.measure("table", path, "--format", "csv", "--metrics", name).out
+        return [float(row["value"]) for row in csv.DictReader(table.splitlines())]
 
 
 def run_benchmarks(description: str, *parts: Callable[[Bench], Iterable[Figure]]) -> int:

@@ -68,7 +68,7 @@ std::string_view estimate_and_doubt(Workspace& workspace, Model& model, const Ve
 
 }  // namespace
 
-Outcome failed_fit(const Model& model, std::string_view stage) {
+Attempt failed_fit(const Model& model, std::string_view stage) {
   const char* cause = "did not converge";
   if (model.status == FitStatus::singular)
     cause = "is singular: the data do not determine every term";
@@ -81,7 +81,7 @@ Outcome failed_fit(const Model& model, std::string_view stage) {
   return {{model.status, std::string(stage) + " " + cause}, model.separated};
 }
 
-Outcome conclude(Workspace& workspace, const Model& result, const Vector& start,
+Attempt conclude(Workspace& workspace, const Model& result, const Vector& start,
                  Covariance covariance) {
   Model model = result;
   Fit fit{.lambda = model.lambda,

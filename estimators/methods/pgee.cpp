@@ -221,7 +221,7 @@ class Pgee final : public Estimator {
   }
 
  private:
-  Outcome attempt(const Problem& problem, Caution caution) {
+  Attempt attempt(const Problem& problem, Caution caution) {
     const Data& data = problem.workspace.data();
     Solver& solver = problem.workspace.solver;
     const std::vector<bool> exempt = exempt_terms(problem.panel, options_);

@@ -21,7 +21,7 @@ class PlainGee final : public Estimator {
   }
 
  private:
-  Outcome attempt(const Problem& problem, Caution caution) {
+  Attempt attempt(const Problem& problem, Caution caution) {
     Workspace& workspace = problem.workspace;
     Model model = fit_independence(workspace.data(), terms(problem), workspace.solver);
     if (!model.converged()) return failed_fit(model, "the fit under independence");

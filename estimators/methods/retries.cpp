@@ -5,8 +5,8 @@
 namespace geesim {
 
 Fit fit_with_retries(const Problem& problem, Caution most,
-                     const std::function<Outcome(Caution)>& attempt) {
-  Outcome first = attempt(Caution::none);
+                     const std::function<Attempt(Caution)>& attempt) {
+  Attempt first = attempt(Caution::none);
   if (first.fit.status == FitStatus::converged || first.separated) return first.fit;
 
   FitDetails* const details = problem.details;
@@ -14,7 +14,7 @@ Fit fit_with_retries(const Problem& problem, Caution most,
   for (const Caution caution : {Caution::held_correlation, Caution::plain_start}) {
     if (caution > most) break;
     if (details != nullptr) *details = {first_details.trace, first_details.wants_influence};
-    Outcome next = attempt(caution);
+    Attempt next = attempt(caution);
     next.fit.iterations = first.fit.iterations += next.fit.iterations;
     if (next.separated && first.fit.coefficients.empty()) return next.fit;
     if (next.fit.status != FitStatus::converged) continue;

@@ -16,6 +16,6 @@ enum class Caution {
 /// The first attempt that converges, with a note if it was not the very first; or else that one.
 /// Separation is the data's, and is not tried again.
 Fit fit_with_retries(const Problem& problem, Caution most,
-                     const std::function<Outcome(Caution)>& attempt);
+                     const std::function<Attempt(Caution)>& attempt);
 
 }  // namespace geesim

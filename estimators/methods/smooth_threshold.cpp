@@ -37,7 +37,7 @@ class SmoothThresholdGee final : public Estimator {
   }
 
  private:
-  Outcome attempt(const Problem& problem, Caution caution) {
+  Attempt attempt(const Problem& problem, Caution caution) {
     Workspace& workspace = problem.workspace;
     const std::vector<bool> exempt = exempt_terms(problem.panel, options_);
     const bool plain = caution == Caution::plain_start;
@@ -58,12 +58,13 @@ class SmoothThresholdGee final : public Estimator {
 
     Search search{workspace, start, exempt, score_.constants,
                   options_.constant.value_or(score_.usual_constant)};
-    if (!options_.constant && !rule_.as_published && trusted.near_outliers)
-      search.first_constant = score_.constants.front();
+    // Near outliers bias a larger constant, which its variance does not show.
+    const bool strict = !options_.constant && !rule_.as_published && trusted.near_outliers;
+    if (strict) search.first_constant = score_.constants.front();
     // With counts or binary data, a redescending ψ can reject the few rows that keep a root finite.
     if (!options_.constant && plain && workspace.data().family->discrete())
       search.first_constant = score_.constants.back();
-    if (options_.constant || caution != Caution::none) {
+    if (options_.constant || strict || caution != Caution::none) {
       search.usual_constant = search.first_constant;
       search.constants = {&search.usual_constant, 1};
     }

@@ -18,15 +18,15 @@ design:
 estimators: [{method: [gee, rsgee, rtgee], lambda: 0}]
 """
 DESIGNS = {  # The intercept, the slope and anything else.
-    ("gaussian", "log"): (1.5, 0.4, {}),
+    ("gaussian", "log"): (2.5, 0.2, {}),
     ("poisson", "identity"): (6, 1.5, {"dispersion": 2}),
     ("binomial", "probit"): (-0.3, 0.6, {}),
     ("binomial", "cloglog"): (-0.8, 0.6, {}),
     ("binomial", "log"): (-1.2, 0.3, {}),
     ("binomial", "identity"): (0.45, 0.15, {}),
-    ("gamma", "log"): (1, 0.5, {"dispersion": 0.5}),
+    ("gamma", "log"): (1, 0.5, {"dispersion": 2}),
     ("gamma", "inverse"): (0.01, 0.003, {"dispersion": 0.1}),
-    ("gamma", "identity"): (5000, 1500, {"dispersion": 2}),
+    ("gamma", "identity"): (5000, 1500, {"dispersion": 0.3}),
 }
 MODEL = ("data.csv", "--response", "y", "--subject", "id", "--time", "time")
 

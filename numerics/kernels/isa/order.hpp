@@ -24,7 +24,7 @@ Split gather_transformed(const double* values, size_t count, Interval interval, 
   size_t i = 0;
   for (; i + lanes <= count; i += lanes)
     take(transform(Whole::load(values + i)), (1U << lanes) - 1);
-  if (i < count) take(transform(Part{count - i}.load(values + i)), (1U << (count - i)) - 1);
+  if (i < count) take(transform(Tail{count - i}.load(values + i)), (1U << (count - i)) - 1);
   return split;
 }
 

@@ -48,7 +48,7 @@ struct Whole {
 };
 
 /// The first few lanes, for the end of a column. The others load as zero.
-struct Part {
+struct Tail {
   size_t count;
 
 #if defined(__AVX512F__)
@@ -63,11 +63,11 @@ struct Part {
 #endif
 };
 
-/// Calls body(i, Whole or Part) for each pack of the rows [begin, end).
+/// Calls body(i, Whole or Tail) for each pack of the rows [begin, end).
 template <typename Body>
 [[gnu::always_inline]] inline void for_each_pack(size_t begin, size_t end, Body body) {
   for (; begin + lanes <= end; begin += lanes) body(begin, Whole{});
-  if (begin < end) body(begin, Part{end - begin});
+  if (begin < end) body(begin, Tail{end - begin});
 }
 
 /// Combines the lanes pairwise, halving their number each time.
