@@ -24,9 +24,10 @@ WIDE: Design = {"subjects": 50, "covariates": {"count": 100, "correlation": {"ar
                 "coefficients": {"cycle": [0.15], "count": 10}}
 INDEPENDENT: Design = {"errors": {"correlation": "independence"}}
 OUTLIERS: Design = {"contamination": [{"target": "response", "fraction": 0.1, "add": 10}]}
-CLEAN = {"graded": GRADED, "graded, 30 subjects": GRADED | {"subjects": 30}, "dense": DENSE,
-         "weak among 100": WIDE, "sparse": {}, "graded, independent": GRADED | INDEPENDENT,
-         "dense, independent": DENSE | INDEPENDENT, "weak, independent": WIDE | INDEPENDENT}
+CLEAN: dict[str, Design] = {
+    "graded": GRADED, "graded, 30 subjects": GRADED | {"subjects": 30}, "dense": DENSE,
+    "weak among 100": WIDE, "sparse": {}, "graded, independent": GRADED | INDEPENDENT,
+    "dense, independent": DENSE | INDEPENDENT, "weak, independent": WIDE | INDEPENDENT}
 
 
 def in_r(bench: Bench, task: str, files: int) -> float:

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 """Times the tuning rules against release 1.0.0, whose build GEESIM_RELEASED names, and the families
-against each other. Each figure is a ratio of the best of three runs on one thread, taken in turn."""
+against each other. Each is a ratio of the best of three runs on one thread, taken in turn."""
 import json
 import os
 import sys
@@ -27,7 +27,7 @@ def tables(bench: Bench) -> Iterator[Figure]:
         runs = [[side.measure("run", *PAPER_TABLES, "--tuning", tuning, "--threads", 1,
                               "--overwrite", "-o", f"tables{number}").seconds
                  for number, side in enumerate((released, bench))] for _ in range(3)]
-        old, new = map(min, zip(*runs))
+        old, new = (min(run[side] for run in runs) for side in (0, 1))
         yield Figure(f"Tables 1 to 6, {tuning}: speed", old / new, 1.3,
                      f"{old:.2f} s, {new:.2f} s", at_least=True)
 

@@ -2,9 +2,9 @@
 #
 #   Rscript reference_auto.R DATA.csv ASIDE.json
 #
-# ASIDE.json lists, for each method, the rows that the program set aside; nothing else comes from it.
-# The start is robustbase's, and terms leave the model of all terms one at a time, with a refit and an
-# exact jackknife after each. Prints the fits of all methods and correlations as JSON.
+# ASIDE.json lists, for each method, the rows that the program set aside; nothing else comes from
+# it. The start is robustbase's, and terms leave the model of all terms one at a time, with a refit
+# and an exact jackknife after each. Prints the fits of all methods and correlations as JSON.
 
 script <- sub("--file=", "", grep("--file=", commandArgs(), value = TRUE))
 scores <- source(file.path(dirname(script), "scores.R"))$value
