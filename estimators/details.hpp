@@ -31,6 +31,7 @@ struct Iteration {
 struct FitDetails {
   std::function<void(const Iteration&)> trace;  ///< Set by the caller, if wanted.
   bool wants_influence = false;                 ///< Likewise.
+  bool wants_rows = true;                       ///< Likewise.
 
   std::vector<double> start;        ///< β0 of every term, if the method has one.
   double scale = not_available;     ///< φ.

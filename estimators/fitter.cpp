@@ -55,6 +55,14 @@ Fit Fitter::fit(Estimator& estimator, FitDetails* details) {
   }
 }
 
+Fit Fitter::fit_in_place(Panel& panel, Estimator& estimator, FitDetails* details) {
+  load(panel);
+  workspace_->borrow(panel);
+  Fit result = fit(estimator, details);
+  workspace_->give_back(panel);
+  return result;
+}
+
 std::unique_ptr<Estimator> with_link(std::unique_ptr<Estimator> estimator,
                                      std::optional<Link> link) {
   return link ? std::make_unique<Relinked>(std::move(estimator), *link) : std::move(estimator);

@@ -25,6 +25,10 @@ class Fitter {
   /// of the estimator. The result does not depend on which estimators were fitted before.
   Fit fit(Estimator& estimator, FitDetails* details = nullptr);
 
+  /// Loads and fits without ever holding the design twice, but leaves it changed by rounding. Only
+  /// for a built-in estimator with the panel's own link, since the design is away meanwhile.
+  Fit fit_in_place(Panel& panel, Estimator& estimator, FitDetails* details = nullptr);
+
  private:
   std::unique_ptr<Workspace> workspace_;
   const Panel* panel_ = nullptr;

@@ -8,6 +8,11 @@ void Workspace::load(const Panel& panel) {
       least_squares_start_.fresh = false;
 }
 
+void Workspace::borrow(Panel& panel) {
+  load(panel);
+  data_.get([&](Data& data) { data.borrow(panel); });
+}
+
 const Data& Workspace::data() {
   return data_.get([&](Data& data) { data.load(*panel_); });
 }

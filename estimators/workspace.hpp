@@ -13,6 +13,9 @@ namespace geesim {
 class Workspace {
  public:
   void load(const Panel& panel);
+  /// The same as Data has them.
+  void borrow(Panel& panel);
+  void give_back(Panel& panel) { data_.value.give_back(panel); }
 
   const Data& data();
   const Leverages& leverages();

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "numerics/kernels/kernels.hpp"
+#include "support/large_pages.hpp"
 
 namespace geesim {
 
@@ -14,7 +15,9 @@ template <typename T>
 struct CacheAligned {
   using value_type = T;
   T* allocate(std::size_t count) {
-    return static_cast<T*>(::operator new (count * sizeof(T), std::align_val_t{cache_line}));
+    void* const memory = ::operator new (count * sizeof(T), std::align_val_t{cache_line});
+    prefer_large_pages(memory, count * sizeof(T));
+    return static_cast<T*>(memory);
   }
   void deallocate(T* memory, std::size_t /*count*/) {
     ::operator delete (memory, std::align_val_t{cache_line});
@@ -24,6 +27,13 @@ struct CacheAligned {
 
 /// One value for each row of the data. Resizing keeps the memory, so a thread allocates once.
 using Buffer = std::vector<double, CacheAligned<double>>;
+
+/// Leaves new values unspecified, so that their pages take no memory until they are written.
+template <typename T>
+struct Untouched : CacheAligned<T> {
+  void construct(T* /*value*/) {}
+};
+using ScratchBuffer = std::vector<double, Untouched<double>>;
 
 /// Positions in Panel::terms.
 using Terms = std::vector<int>;
@@ -38,7 +48,7 @@ class ColumnBuffer {
     count_ = count;
     stride_ = (rows + line - 1) / line * line;
     if (values_.size() < stride_ * count) {
-      values_ = Buffer();  // Growing would copy, and hold both copies at once.
+      values_ = ScratchBuffer();  // Growing would copy, and hold both copies at once.
       values_.resize(stride_ * count);
     }
   }
@@ -56,7 +66,7 @@ class ColumnBuffer {
   }
 
  private:
-  Buffer values_;
+  ScratchBuffer values_;
   std::size_t rows_ = 0;
   std::size_t count_ = 0;
   std::size_t stride_ = 0;

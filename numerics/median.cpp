@@ -11,6 +11,7 @@ namespace {
 
 constexpr int most_passes = 5;
 constexpr std::size_t few = 96;  // Up to here, counting ranks beats partitioning.
+constexpr std::size_t sample_size = 2048;
 
 }  // namespace
 
@@ -48,6 +49,15 @@ double MedianFinder::find(std::span<const double> values, const double* centre) 
     reach = margin + std::abs(miss) / 3;
   }
 
+  if (count > 4 * sample_size) {
+    const Interval likely = sample(values, centre);
+    const auto [below, inside] = gather(likely);
+    if (below <= low && high < below + inside) {
+      spacing_ = (likely.high - likely.low) / static_cast<double>(inside);
+      return last_ = pick(inside, low - below, high - below);
+    }
+  }
+
   constexpr double infinity = std::numeric_limits<double>::infinity();
   gather({-infinity, infinity});
   last_ = pick(count, low, high);
@@ -56,6 +66,21 @@ double MedianFinder::find(std::span<const double> values, const double* centre) 
   if (count > few) std::nth_element(gathered_.begin(), fortieth, gathered_.begin() + high);
   spacing_ = count > few ? (last_ - *fortieth) * 10 / static_cast<double>(count) : 0;
   return last_;
+}
+
+/// The values that lie four standard errors to either side of the median of a scattered sample.
+Interval MedianFinder::sample(std::span<const double> values, const double* centre) {
+  constexpr std::size_t reach = 90;
+  double* const drawn = gathered_.data();
+  for (std::size_t k = 0; k < sample_size; ++k) {
+    const double value = values[k * 2654435761U % values.size()];
+    drawn[k] = centre != nullptr ? std::abs(value - *centre) : value;
+  }
+  double* const low = drawn + sample_size / 2 - reach;
+  double* const high = drawn + sample_size / 2 + reach;
+  std::nth_element(drawn, high, drawn + sample_size);
+  std::nth_element(drawn, low, high);
+  return {*low, *high};
 }
 
 double MedianFinder::pick(std::size_t count, std::size_t low, std::size_t high) {

@@ -25,9 +25,10 @@ class MedianFinder {
 
  private:
   double find(std::span<const double> values, const double* centre);
+  Interval sample(std::span<const double> values, const double* centre);
   double pick(std::size_t count, std::size_t low, std::size_t high);
 
-  Buffer gathered_;
+  ScratchBuffer gathered_;
   double last_ = 0;
   double spacing_ = 0;  ///< Between neighbouring values near the median; 0 if unknown.
 };

@@ -1,6 +1,7 @@
 #include "support/large_pages.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <memory>
@@ -12,19 +13,20 @@ namespace {
 
 constexpr std::size_t large_page = std::size_t{2} << 20;
 
-/// Of the whole large pages within the vector's room. It is only advice, so it may fail.
-void advise_on(std::vector<double>& values, int advice) {
-  void* start = values.data();
-  std::size_t bytes = values.capacity() * sizeof(double);
-  if (std::align(large_page, large_page, start, bytes) != nullptr)
-    ::madvise(start, bytes / large_page * large_page, advice);
+/// Of the whole pages within the memory, if that is large. It is only advice, so it may fail.
+void advise_on(void* start, std::size_t bytes, int advice) {
+  static const auto page = static_cast<std::size_t>(::sysconf(_SC_PAGESIZE));
+  if (bytes >= large_page && std::align(page, page, start, bytes) != nullptr)
+    ::madvise(start, bytes / page * page, advice);
 }
 
 }  // namespace
 
+void prefer_large_pages(void* start, std::size_t bytes) { advise_on(start, bytes, MADV_HUGEPAGE); }
+
 void reserve_in_large_pages(std::vector<double>& values, std::size_t count) {
   values.reserve(count);
-  advise_on(values, MADV_HUGEPAGE);
+  prefer_large_pages(values.data(), values.capacity() * sizeof(double));
 }
 
 void grow_in_place(std::vector<double>& values, std::size_t size, int threads) {
@@ -37,8 +39,12 @@ void grow_in_place(std::vector<double>& values, std::size_t size, int threads) {
   values.resize(size);
 }
 
+void release_pages(std::span<double> values) {
+  advise_on(values.data(), values.size_bytes(), MADV_DONTNEED);
+}
+
 void release_pages(std::vector<double>& values) {
-  advise_on(values, MADV_DONTNEED);
+  release_pages(std::span(values));
   values = std::vector<double>();
 }
 

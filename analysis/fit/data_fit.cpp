@@ -36,6 +36,30 @@ bool may_drop_terms(const Panel& panel, const EstimatorOptions& options) {
   return options.method != "gee" && options.lambda != 0.0 && exempt < panel.terms.size();
 }
 
+/// `fit` is given the estimator and the details, and has freed its workspace when it returns.
+template <typename Fitting>
+DataFit fit_by(const Dataset& data, EstimatorOptions options, Fitting fit) {
+  const Panel& panel = data.panel;
+  options.keep = terms_named(data, options.keep);
+  DataFit result{.options = std::move(options), .details = {.wants_influence = true}};
+  const std::unique_ptr<Estimator> estimator = make_estimator(result.options);
+
+  const Stopwatch stopwatch;
+  result.fit = fit(*estimator, &result.details);
+  result.seconds = stopwatch.seconds();
+  if (!result.converged() && data.doubts_offset) {
+    result.fit.message = "the fit failed, most likely because the offset lacks its logarithm";
+  }
+
+  result.terms.resize(panel.terms.size());
+  for (const Coefficient& c : result.fit.coefficients) result.terms[c.term] = estimate_of(c);
+  result.tests = joint_tests(panel, result.fit, result.details);
+  result.follows_selection = may_drop_terms(panel, result.options);
+  result.fitted.resize(panel.rows());
+  predict(panel, result.fit, result.fitted);
+  return result;
+}
+
 }  // namespace
 
 bool DataFit::is_for_prediction() const {
@@ -75,29 +99,22 @@ void refuse_size(const Dataset& data, const EstimatorOptions& options) {
 }
 
 DataFit fit_dataset(const Dataset& data, EstimatorOptions options) {
-  const Panel& panel = data.panel;
-  options.keep = terms_named(data, options.keep);
-  DataFit result{.options = std::move(options), .details = {.wants_influence = true}};
-  const std::unique_ptr<Estimator> estimator = make_estimator(result.options);
-
-  const Stopwatch stopwatch;
-  {
+  return fit_by(data, std::move(options), [&](Estimator& estimator, FitDetails* details) {
     Fitter fitter;
-    fitter.load(panel);
-    result.fit = fitter.fit(*estimator, &result.details);
-    result.seconds = stopwatch.seconds();
-  }
-  if (!result.converged() && data.doubts_offset) {
-    result.fit.message = "the fit failed, most likely because the offset lacks its logarithm";
-  }
+    fitter.load(data.panel);
+    return fitter.fit(estimator, details);
+  });
+}
 
-  result.terms.resize(panel.terms.size());
-  for (const Coefficient& c : result.fit.coefficients) result.terms[c.term] = estimate_of(c);
-  result.tests = joint_tests(panel, result.fit, result.details);
-  result.follows_selection = may_drop_terms(panel, result.options);
-  result.fitted.resize(panel.rows());
-  predict(panel, result.fit, result.fitted);
-  return result;
+DataFit fit_dataset_in_place(Dataset& data, EstimatorOptions options) {
+  constexpr std::size_t large_design = 1U << 23U;
+  if (data.panel.design.size() < large_design || !is_built_in(options.method) ||
+      options.link != data.panel.link) {
+    return fit_dataset(data, std::move(options));
+  }
+  return fit_by(data, std::move(options), [&](Estimator& estimator, FitDetails* details) {
+    return Fitter().fit_in_place(data.panel, estimator, details);
+  });
 }
 
 std::vector<std::size_t> most_downweighted(const DataFit& result, std::size_t count) {

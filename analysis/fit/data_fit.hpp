@@ -41,6 +41,9 @@ void refuse_size(const Dataset& data, const EstimatorOptions& options);
 /// honoured; a fit that fails is returned with its status.
 DataFit fit_dataset(const Dataset& data, EstimatorOptions options);
 
+/// The same in about half the memory, if the design is large. That is then changed by rounding.
+DataFit fit_dataset_in_place(Dataset& data, EstimatorOptions options);
+
 /// The rows with the smallest weights, at most `count` of them, and none that counts in full.
 std::vector<std::size_t> most_downweighted(const DataFit& result, std::size_t count);
 

@@ -19,7 +19,7 @@ constexpr double alarm_size = 0.01;
 
 struct PlainFit {
   Fit fit;  ///< Its terms are the whole panel's.
-  FitDetails details{.wants_influence = true};
+  FitDetails details{.wants_influence = true, .wants_rows = false};
 };
 
 PlainFit fit_plain(const Panel& panel, const Positions& terms, const EstimatorOptions& like,

@@ -53,10 +53,10 @@ class FitCommand final : public Command {
     if (!fitted_path_.empty()) check_fitted_path();
     if (!plots_folder_.empty()) check_plots_folder();
     model_.data.csv.threads = threads_;
-    const Dataset data = model_.read(path_);
+    Dataset data = model_.read(path_);
 
     const ThreadsForFit shared(threads_);
-    DataFit result = fit_dataset(data, model_.estimator);
+    DataFit result = fit_dataset_in_place(data, model_.estimator);
     result.plain = compare_with_plain(data.panel, result);
     const bool has_estimate = has_estimates(result.fit);
     if (has_estimate && folds_) {

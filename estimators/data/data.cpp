@@ -30,7 +30,25 @@ double correlation_supported_by(const Panel& panel) {
 
 }  // namespace
 
-void Data::load(const Panel& panel) {
+void Data::borrow(Panel& panel) {
+  load(panel, panel.design);
+  release_pages(panel.design);
+}
+
+void Data::give_back(Panel& panel) {
+  reserve_in_large_pages(panel.design, rows() * x.count());
+  Buffer unweighted;
+  for (int term = 0; term < static_cast<int>(x.count()); ++term) {
+    panel.design.resize(panel.design.size() + rows());
+    const ConstSpan centred = covariate(term, unweighted);
+    const Span column = panel.column(term);
+    const double by = centre(term);
+    for (std::size_t i = 0; i < rows(); ++i) column[order.panel_row[i]] = centred[i] + by;
+    release_pages(x[term]);
+  }
+}
+
+void Data::load(const Panel& panel, Span expendable_design) {
   family = &kind_of(panel.family);
   link = &link_of(panel);
   linear = real() && link->id == Link::identity;
@@ -46,6 +64,7 @@ void Data::load(const Panel& panel) {
     thread_local MadFinder find_mad;
     columns[term] = term == intercept ? MedianAndMad{1, 0} : find_mad(panel.column(term));
     arrange(order, panel.column(term), centre(term), x[term]);
+    if (!expendable_design.empty()) release_pages(expendable_design.subspan(term * rows(), rows()));
   });
   load_response(panel);
   load_weights(panel);

@@ -18,7 +18,12 @@ namespace geesim {
 /// intercept, and keeps a covariate such as the calendar year from being nearly aliased with it.
 class Data {
  public:
-  void load(const Panel& panel);
+  void load(const Panel& panel) { load(panel, {}); }
+
+  /// The same, but the panel's design is moved here, column by column, and is empty until it is
+  /// given back. It then differs by the rounding of its centring.
+  void borrow(Panel& panel);
+  void give_back(Panel& panel);
 
   [[nodiscard]] std::size_t rows() const { return order.rows(); }
   [[nodiscard]] std::size_t subjects() const { return order.subjects(); }
@@ -79,6 +84,7 @@ class Data {
   double least_scale = 0;  ///< Residuals with less spread than this are rounding errors.
 
  private:
+  void load(const Panel& panel, Span expendable_design);
   void load_response(const Panel& panel);
   void load_weights(const Panel& panel);
 

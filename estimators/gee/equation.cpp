@@ -292,6 +292,7 @@ void Equation::describe(FitDetails& details) {
         "the independence correlation");
   }
 
+  if (!details.wants_rows) return;
   const RowOrder& order = data_->order;
   details.residual = order.in_panel_order(residuals_.pearson);
   for (double& e : details.residual) e *= 1 / residuals_.scale;

@@ -28,7 +28,8 @@ std::vector<Coefficient> coefficients_of(const Data& data, const Model& model) {
 
 void describe(Workspace& workspace, const Fit& fit, FitDetails& details) {
   workspace.solver.equation().describe(details);
-  details.distance = workspace.data().order.in_panel_order(workspace.leverages().distance);
+  if (details.wants_rows)
+    details.distance = workspace.data().order.in_panel_order(workspace.leverages().distance);
   const Sandwich& sandwich = workspace.sandwich;
   for (Index j = 0; j < sandwich.covariance.cols(); ++j) {
     details.covariance.emplace_back(sandwich.covariance.col(j).begin(),

@@ -13,7 +13,8 @@ Fit fit_with_retries(const Problem& problem, Caution most,
   const FitDetails first_details = details != nullptr ? *details : FitDetails();
   for (const Caution caution : {Caution::held_correlation, Caution::plain_start}) {
     if (caution > most) break;
-    if (details != nullptr) *details = {first_details.trace, first_details.wants_influence};
+    if (details != nullptr)
+      *details = {first_details.trace, first_details.wants_influence, first_details.wants_rows};
     Attempt next = attempt(caution);
     next.fit.iterations = first.fit.iterations += next.fit.iterations;
     if (next.separated && first.fit.coefficients.empty()) return next.fit;

@@ -186,7 +186,7 @@ TEST_CASE("a median is exact whatever was asked before") {
   MadFinder find;
   Values values;
   for (int round = 0; round < 600; ++round) {
-    if (round % 6 == 0) values = normals(1 + engine() % 1500, engine);
+    if (round % 6 == 0) values = normals(1 + engine() % (round % 5 == 0 ? 20000 : 1500), engine);
     for (double& value : values) {
       value += 0.01 * std::normal_distribution()(engine);
       if (round % 42 == 3) value *= 1e6;

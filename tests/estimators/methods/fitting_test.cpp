@@ -21,6 +21,18 @@ bool same_bits(const Fit& a, const Fit& b) {
                     b.coefficients.end(), same);
 }
 
+TEST_CASE("a fit in place has the same bits, and gives the design back") {
+  Panel panel = make_panel({.missed = 0.2});
+  panel.terms.push_back({"intercept", true});
+  panel.design.resize(panel.design.size() + panel.rows(), 1);
+  for (std::size_t row = 0; row < panel.rows(); ++row) panel.weight.push_back(1.0 + row % 3);
+  Panel lent = panel;
+  CHECK(same_bits(Fitter().fit_in_place(lent, *make_estimator({})), fit_panel(panel, {})));
+  REQUIRE(lent.design.size() == panel.design.size());
+  for (std::size_t i = 0; i < panel.design.size(); ++i)
+    REQUIRE(std::abs(lent.design[i] - panel.design[i]) < 1e-14);
+}
+
 TEST_CASE("a fit does not depend on what its thread fitted before") {
   Fitter shared;
   unsigned seed = 0;

@@ -39,8 +39,7 @@ TEST_CASE(
     const Panel panel = averaged(family, overdispersion);
     const Fit plain = fit_panel(panel, {"gee"});
     for (const char* method : {"rsgee", "rtgee"}) {
-      CAPTURE(family);
-      CAPTURE(overdispersion);
+      CAPTURE(panel.family);
       const Fit fit = fit_panel(panel, {method});
       REQUIRE(fit.status == FitStatus::converged);
       REQUIRE(fit.coefficients.size() == 2);
