@@ -28,11 +28,15 @@ class Exchangeable final : public WorkingCorrelation {
     present_ = sum(inverse_size_);
     pairs_ = sum_of_squares(inverse_size_) - present_;
     contrasts_ = 0;
+    double with_pairs = 0;
     for (double& size : inverse_size_) {
+      with_pairs += size > 1 ? 1 : 0;
       contrasts_ += std::max(size - 1, 0.0);
       size = 1 / std::max(size, 1.0);
     }
     usual_size_ = median_size(order);
+    // A few subjects' means can be fitted exactly, and would then seem to have no variance.
+    lowest_ = (std::clamp(2 / with_pairs, correlation_margin, 0.5) - 1) / (usual_size_ - 1);
   }
 
   void estimate(ConstSpan psi) override {
@@ -45,7 +49,7 @@ class Exchangeable final : public WorkingCorrelation {
       const double mean_square = squares / present_;
       moment_ = (sum_of_squares(totals_) - squares) / pairs_ / mean_square;
       const double within = (squares - sum_of_squares(totals_, inverse_size_)) / contrasts_;
-      alpha_ = std::clamp(moment_, (correlation_margin - 1) / (usual_size_ - 1),
+      alpha_ = std::clamp(moment_, lowest_,
                           std::min(highest_correlation(within / mean_square), rows_.highest));
     }
     if (rows_.inflation.empty()) return;
@@ -133,6 +137,7 @@ class Exchangeable final : public WorkingCorrelation {
   double pairs_ = 0;       ///< of ordered pairs of them within subjects,
   double contrasts_ = 0;   ///< and of independent differences among those.
   double usual_size_ = 2;  ///< Of a subject.
+  double lowest_ = 0;      ///< Of α.
   Buffer inverse_size_;
 
   double moment_ = 0;  ///< α before its bounds.

@@ -199,7 +199,9 @@ void Equation::subject_variances(const Terms& terms, const Matrix& directions, S
   if (!data_->real())
     level *= static_cast<double>(data_->rows()) / sum_of_squares(residuals_.slope);
   choose_slope(data_->real() ? slope : Slope::variance);
-  const double factor = score_dispersion() * common_slope_;
+  // Discrete responses vary by their nature, though ψ may have rejected all that show it.
+  const double least = data_->family->discrete() ? 1 : 0;
+  const double factor = std::max(score_dispersion(), least) * common_slope_;
   out.resize(data_->subjects(), static_cast<std::size_t>(directions.cols()));
   for (const Block& block : data_->order.blocks) {
     block_columns_.resize(block.rows(), 3);

@@ -81,6 +81,9 @@ std::vector<FarRow> readmit(
 
 std::vector<double> predictor_errors(const Data& data, const Terms& terms, Matrix covariance,
                                      double correlation, std::span<const FarRow> rows) {
+  // The residuals do not show the subjects' levels that the terms have fitted.
+  const double unseen = std::min(data.between_terms(terms) / data.effective_subjects, 1.0);
+  correlation = std::lerp(correlation, 1.0, unseen);
   for (Index j = 0; j < covariance.rows(); ++j) {
     const double factor = std::sqrt(data.design_effect(terms[j], correlation));
     covariance.row(j) *= factor;

@@ -110,6 +110,20 @@ inline size_t bits_set(unsigned bits) {
 inline void store_chosen(double* to, Pack pack, unsigned bits) {
 #if defined(__AVX512F__)
   Whole::store(to, _mm512_maskz_compress_pd(bits, pack));
+#elif defined(__AVX2__)
+  static constexpr auto orders = [] {
+    struct {
+      int halves[16][8] = {};
+    } all;
+    for (unsigned chosen = 0; chosen < 16; ++chosen) {
+      for (int half = 0, place = 0; half < 8; ++half) {
+        if ((chosen >> (half / 2) & 1U) != 0) all.halves[chosen][place++] = half;
+      }
+    }
+    return all;
+  }();
+  const __m256i order = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(orders.halves[bits]));
+  Whole::store(to, _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(pack), order)));
 #else
   for (size_t lane = 0; lane < lanes; ++lane) {
     *to = pack[lane];
