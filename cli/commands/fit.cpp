@@ -26,7 +26,7 @@ class FitCommand final : public Command {
                      "Cross-validate, leaving out one subject or one of K folds of subjects",
                      [this](const std::string& text) { folds_ = parse_folds(text); });
     arguments.option("--threads", "T",
-                     "Threads for reading and cross-validation; by default every core",
+                     "Threads for a large file and for cross-validation; by default every core",
                      [this](const std::string& text) {
                        threads_ = static_cast<int>(count_argument(text, 1, 1024));
                      });

@@ -1,4 +1,4 @@
-# Automatic tuning for continuous data, written plainly from docs/method.md.
+# Automatic tuning for continuous data, written plainly from docs/method.md and docs/tuning.md.
 #
 #   Rscript reference_auto.R DATA.csv ASIDE.json
 #

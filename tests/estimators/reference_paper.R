@@ -1,4 +1,4 @@
-# The paper's procedure for continuous data, written plainly from docs/method.md.
+# The paper's procedure for continuous data, written plainly from docs/method.md and docs/tuning.md.
 #
 #   Rscript reference_paper.R DATA.csv START.json
 #

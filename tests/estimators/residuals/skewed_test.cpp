@@ -69,6 +69,7 @@ TEST_CASE("those for the gamma family are within it of averages over the law's q
   Equation equation;
   for (const double phi : {0.0013, 0.21, 1.0, 5.7}) {
     std::vector<double> quantiles;
+    quantiles.reserve(4000);
     for (int k = 0; k < 4000; ++k)
       quantiles.push_back(phi * gamma_at_normal(1 / phi, normal_quantile((k + 0.5) / 4000)));
     const double mean = 7;
