@@ -1,5 +1,6 @@
 """A run keeps within the memory that it may use."""
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -7,18 +8,18 @@ from external_studies import in_python
 from harness import GEESIM
 from sample_runs import serial_table, table, write_study
 
-IN_NAMESPACE = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
-MOCK_GROUP = """mount -t tmpfs none /sys/fs/cgroup && mkdir /sys/fs/cgroup/memory &&
-    echo "$0" | tee /sys/fs/cgroup/memory.max >/sys/fs/cgroup/memory/memory.limit_in_bytes &&
-    exec "$@" """
+IN_MOCK_GROUP = ["unshare", "--map-root-user", "--mount", "sh", "-c",
+                 'mount --bind group /sys/fs/cgroup && exec "$@"', "sh"]
 
 
 def within(megabytes, *arguments):
     """Runs geesim where its control group seems to have this limit, and returns its messages."""
-    if subprocess.run([*IN_NAMESPACE, MOCK_GROUP, "0", "true"], capture_output=True).returncode:
-        pytest.skip("this user cannot mount a tmpfs")
-    done = subprocess.run([*IN_NAMESPACE, MOCK_GROUP, f"{megabytes}000000", GEESIM, *arguments],
-                          capture_output=True, text=True)
+    Path("group/memory").mkdir(parents=True, exist_ok=True)
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        Path("group", name).write_text(f"{megabytes}000000\n")
+    if subprocess.run([*IN_MOCK_GROUP, "true"], capture_output=True).returncode:
+        pytest.skip("this user cannot mount a folder")
+    done = subprocess.run([*IN_MOCK_GROUP, GEESIM, *arguments], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stderr
 

@@ -62,9 +62,11 @@ def test_a_worker_that_is_killed_once_costs_nothing():
 
 
 def test_a_method_that_is_always_killed_is_soon_left_alone():
-    write_study({"method": "gee"}, in_python(
-        "geesim.serve(lambda d: print(1, file=open('faults', 'a'), flush=True) or os.kill(0, 9))"),
-        replicates=200)
+    write_study({"method": "gee"}, in_python("""
+def fit(d):
+    print(1, file=open("faults", "a"), flush=True)
+    os.kill(os.getpid(), 9)
+geesim.serve(fit)"""), replicates=200)
     run("--threads", 1, status=3)
     assert len(faults()) == 15 and status("s.h5")["stored_fits"] == 200
 

@@ -31,7 +31,8 @@ SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdPidFile={folder}/slurmd.pid
 MailProg=/bin/true
-ProctrackType=proctrack/linuxproc
+# Not linuxproc, which takes a job that has no process yet for the ancestor of every process.
+ProctrackType=proctrack/pgid
 TaskPlugin=task/none
 SlurmdParameters=config_overrides
 SelectType=select/cons_tres
