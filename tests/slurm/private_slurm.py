@@ -31,7 +31,7 @@ SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdPidFile={folder}/slurmd.pid
 MailProg=/bin/true
-# Not linuxproc, which takes a job that has no process yet for the ancestor of every process.
+# It signals one process group, where linuxproc searches all processes of the machine.
 ProctrackType=proctrack/pgid
 TaskPlugin=task/none
 SlurmdParameters=config_overrides
