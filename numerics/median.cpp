@@ -27,7 +27,7 @@ double MedianFinder::find(std::span<const double> values, const double* centre) 
   const std::size_t count = values.size();
   const std::size_t low = (count - 1) / 2;
   const std::size_t high = count / 2;
-  gathered_.resize(count + gather_slack);
+  gathered_.resize(count);
   const auto gather = [&](Interval interval) {
     return kernels().gather(values.data(), count, centre, interval, gathered_.data());
   };

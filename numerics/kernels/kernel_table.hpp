@@ -24,9 +24,6 @@ struct Interval {
   double high = 0;
 };
 
-/// Room beyond its results that `gather` may overwrite.
-inline constexpr std::size_t gather_slack = 8;
-
 /// Rows of columns of 16-bit floats, two columns to a word, as subjects × visits.
 struct SketchBlock {
   const unsigned* words = nullptr;

@@ -168,7 +168,7 @@ TEST_CASE("gathering and ranking agree with sorting") {
           below += distance < 0.5 ? 1 : 0;
           if (distance >= 0.5 && distance <= 1) inside.push_back(distance);
         }
-        Values out(rows + gather_slack);
+        Values out(rows);
         const Split split = table.gather(values.data(), rows, &centre, {0.5, 1}, out.data());
         out.resize(split.inside);
         CHECK(split.below == below);

@@ -1,30 +1,41 @@
 #pragma once
 
-// Order statistics: the two steps of an exact median, and the extremes. None has a branch that
-// depends on the data.
+// Order statistics: the two steps of an exact median, and the extremes.
 
 #include "numerics/kernels/isa/pack.hpp"
 #include "numerics/kernels/kernel_table.hpp"
 
 namespace geesim::GEESIM_ISA {
 
+/// Few values lie inside, so they are first marked, 64 to a word, with no branch on the data.
 template <typename Transform>
 Split gather_transformed(const double* values, size_t count, Interval interval, double* out,
                          Transform transform) {
+  constexpr size_t word = 64;
   const Pack low = broadcast(interval.low);
   const Pack high = broadcast(interval.high);
+  Mask below{};
   Split split;
-  const auto take = [&](Pack pack, unsigned present) {
-    const unsigned below = less(pack, low) & present;
-    const unsigned inside = ~(below | less(high, pack)) & present;
-    store_chosen(out + split.inside, pack, inside);
-    split.below += bits_set(below);
-    split.inside += bits_set(inside);
-  };
-  size_t i = 0;
-  for (; i + lanes <= count; i += lanes)
-    take(transform(Whole::load(values + i)), (1U << lanes) - 1);
-  if (i < count) take(transform(Tail{count - i}.load(values + i)), (1U << (count - i)) - 1);
+  for (size_t first = 0; first < count; first += word) {
+    const size_t rest = count - first;
+    Bits beyond = rest < word ? ~Bits{} << rest : 0;
+    const auto mark = [&](size_t i, Pack pack) {
+      below = pack < low ? below + 1 : below;
+      beyond |= outside(pack, low, high) << i;
+    };
+    if (rest >= word) {
+#pragma GCC unroll 32
+      for (size_t i = 0; i < word; i += lanes) mark(i, transform(Whole::load(values + first + i)));
+    } else {
+      for_each_pack(0, rest, [&](size_t i, auto part) {
+        mark(i, first_lanes(rest - i) ? transform(part.load(values + first + i)) : low);
+      });
+    }
+    for (Bits inside = ~beyond; inside != 0; inside &= inside - 1) {
+      out[split.inside++] = transform(broadcast(values[first + __builtin_ctzll(inside)]))[0];
+    }
+  }
+  for (size_t lane = 0; lane < lanes; ++lane) split.below += below[lane];
   return split;
 }
 

@@ -10,8 +10,6 @@
 
 #ifdef __AVX2__
 #include <immintrin.h>
-#elif defined(__aarch64__)
-#include <arm_neon.h>
 #endif
 
 namespace geesim::GEESIM_ISA {
@@ -89,46 +87,19 @@ inline double total(Pack pack) {
   return reduce(pack, [](Pack a, Pack b) { return a + b; });
 }
 
-/// One bit for each lane in which a < b.
-inline unsigned less(Pack a, Pack b) {
+using Bits = unsigned long long;
+
+/// One bit for each lane that is below `low` or above `high`.
+inline Bits outside(Pack pack, Pack low, Pack high) {
 #if defined(__AVX512F__)
-  return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
-#elif defined(__AVX2__)
-  return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ));
-#elif defined(__aarch64__)
-  return static_cast<unsigned>(vaddvq_u64(vcltq_f64(a, b) & uint64x2_t{1, 2}));
+  return _mm512_cmp_pd_mask(pack, low, _CMP_LT_OQ) | _mm512_cmp_pd_mask(high, pack, _CMP_LT_OQ);
 #else
-  return static_cast<unsigned>(a[0] < b[0]) | static_cast<unsigned>(a[1] < b[1]) << 1U;
+  const Mask mask = (pack < low) | (high < pack);
+#if defined(__AVX2__)
+  return static_cast<unsigned>(_mm256_movemask_pd(__builtin_bit_cast(Pack, mask)));
+#else
+  return (mask[0] & 1) | (mask[1] & 2);
 #endif
-}
-
-inline size_t bits_set(unsigned bits) {
-  return lanes == 2 ? bits - (bits >> 1U) : __builtin_popcount(bits);
-}
-
-/// Writes the chosen lanes side by side, and may write up to a whole pack.
-inline void store_chosen(double* to, Pack pack, unsigned bits) {
-#if defined(__AVX512F__)
-  Whole::store(to, _mm512_maskz_compress_pd(bits, pack));
-#elif defined(__AVX2__)
-  static constexpr auto orders = [] {
-    struct {
-      int halves[16][8] = {};
-    } all;
-    for (unsigned chosen = 0; chosen < 16; ++chosen) {
-      for (int half = 0, place = 0; half < 8; ++half) {
-        if ((chosen >> (half / 2) & 1U) != 0) all.halves[chosen][place++] = half;
-      }
-    }
-    return all;
-  }();
-  const __m256i order = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(orders.halves[bits]));
-  Whole::store(to, _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(pack), order)));
-#else
-  for (size_t lane = 0; lane < lanes; ++lane) {
-    *to = pack[lane];
-    to += bits >> lane & 1U;
-  }
 #endif
 }
 

@@ -48,7 +48,7 @@ inline void combine(const double* base, Columns x, const double* weights, double
 }
 
 inline void times_matrix(Columns x, Columns m, double* out) {
-  for_each_group<lanes == 8 ? 10 : 8>(0, m.count, [&]<size_t Width>(size_t first) {
+  for_each_group<10>(0, m.count, [&]<size_t Width>(size_t first) {
     const double* weights[Width];
     for (size_t k = 0; k < Width; ++k) weights[k] = column(m, first + k);
     for_each_pack(0, x.rows, [&](size_t i, auto part) {
@@ -107,10 +107,12 @@ void add_tile(const double* const* left, const Columns& b, size_t first, size_t 
 }
 
 inline void cross(Columns a, const double* weights, Columns b, bool symmetric, double* out) {
-  constexpr size_t tile_height = lanes == 8 ? 5 : 3;  // AVX-512 has twice the registers.
+  // A tile's sums fill the registers, its columns the first-level cache, and a panel the second.
+  // Processors with AVX-512 have more of each.
+  constexpr size_t tile_height = lanes == 8 ? 5 : 4;
   constexpr size_t tile_width = lanes == 8 ? 4 : 3;
-  constexpr size_t tile_rows = stretch / 2;
-  constexpr size_t panel_width = 120;  // So many stretches of B stay in the second-level cache.
+  constexpr size_t tile_rows = lanes == 8 ? 512 : 336;
+  constexpr size_t panel_width = lanes == 8 ? 120 : 96;
   alignas(64) double weighted[tile_height][tile_rows];
 
   for (size_t i = 0; i < a.count * b.count; ++i) out[i] = 0;
