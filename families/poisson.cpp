@@ -1,11 +1,15 @@
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 
 #include "families/family.hpp"
 #include "numerics/quantiles.hpp"
 
 namespace geesim {
 namespace {
+
+/// So many steps of a sum over counts take as long as an incomplete beta function.
+constexpr double long_walk = 500;
 
 /// std::lgamma writes a global variable, so threads cannot share it.
 double log_gamma(double x) {
@@ -28,18 +32,36 @@ double log_probability(double k, double mean, double dispersion) {
 double count_at_normal(double z, double mean, double dispersion) {
   const double sd = std::sqrt(dispersion * mean);
   // At a skewness below 0.01, Cornish and Fisher's expansion is within 0.001 sd of the quantile.
-  if (mean > 4e4 * dispersion) {
-    return std::round(mean + sd * z + (2 * dispersion - 1) * (z * z - 1) / 6);
+  const double guess = mean + sd * z + (2 * dispersion - 1) * (z * z - 1) / 6;
+  if (mean > 4e4 * dispersion) return std::round(guess);
+
+  // Adds up P(k + 1) = P(k) (mean + (φ − 1) k) / (φ (k + 1)), from where the lower tail is nothing,
+  // or, if that is a long way, from just below the quantile.
+  const double share = normal_cdf(z);
+  const double lowest = std::max(0.0, std::floor(mean - 9 * sd));
+  double k = guess > lowest + long_walk ? std::floor(guess - sd / 32) : lowest;
+  const auto share_below = [&] { return k > lowest ? count_cdf(k - 1, mean, dispersion) : 0; };
+  double below = share_below();
+  for (double back = sd / 8; k > lowest && below >= share; back *= 2) {
+    k = std::max(std::floor(k - back), lowest);
+    below = share_below();
   }
-  // Adds up P(k + 1) = P(k) (mean + (φ − 1) k) / (φ (k + 1)), from where the lower tail is nothing.
-  double k = std::max(0.0, std::floor(mean - 9 * sd));
   double probability = std::exp(log_probability(k, mean, dispersion));
-  for (double rest = normal_cdf(z) - probability; rest > 0; rest -= probability) {
+  for (double rest = share - below - probability; rest > 0; rest -= probability) {
     if (k > mean && probability < 1e-17) break;  // What is left is rounding error.
     probability *= (mean + (dispersion - 1) * k) / (dispersion * (k + 1));
     ++k;
   }
   return k;
+}
+
+/// By repeated squaring, which for the strides below is several times as fast as std::pow.
+double whole_power(double base, double exponent) {
+  double power = 1;
+  for (auto bits = static_cast<std::uint64_t>(exponent); bits > 0; bits >>= 1U, base *= base) {
+    if (bits % 2 == 1) power *= base;
+  }
+  return power;
 }
 
 /// Walks outwards from the mean. With t(y) = μ + (φ − 1) y, the law obeys
@@ -72,7 +94,7 @@ void tabulate_counts(double mean, double dispersion, LawPoints& points) {
       const double middle = y + (step - 1) / 2;
       const double t = mean + (phi - 1) * middle;
       const double ratio = t / (phi * (middle + 1));
-      f *= step == 1 ? ratio : step == -1 ? 1 / ratio : std::pow(ratio, step);
+      f *= whole_power(step > 0 ? ratio : 1 / ratio, std::abs(step));
       g += step / t;
       y += step;
       add(y, f * (direction * step + stride_at(y)) / 2, g);

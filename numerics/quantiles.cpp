@@ -21,6 +21,12 @@ double gamma_at_normal(double shape, double z) {
                : boost::math::gamma_q_inv(shape, normal_cdf(-z), InDoubles());
 }
 
+double count_cdf(double count, double mean, double dispersion) {
+  if (dispersion == 1) return boost::math::gamma_q(count + 1, mean, InDoubles());
+  const double excess = dispersion - 1;
+  return boost::math::ibetac(count + 1, mean / excess, excess / dispersion, InDoubles());
+}
+
 double chi_squared_cut(double degrees_of_freedom, double tail) {
   return 2 * boost::math::gamma_q_inv(degrees_of_freedom / 2, tail, InDoubles());
 }

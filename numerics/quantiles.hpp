@@ -11,6 +11,9 @@ double normal_quantile(double probability);
 /// The quantile at Φ(z) of the gamma law of scale 1.
 double gamma_at_normal(double shape, double z);
 
+/// P(Y ≤ count) for the Poisson law, or with a dispersion above 1 the negative binomial.
+double count_cdf(double count, double mean, double dispersion);
+
 /// The value that a χ² variable exceeds with the given probability.
 double chi_squared_cut(double degrees_of_freedom, double tail);
 

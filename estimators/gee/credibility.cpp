@@ -40,8 +40,8 @@ double surplus_of_events(const Equation& equation) {
 
 double scale_at(Equation& equation, Model model, const Vector& start) {
   model.take_from(start);
-  return equation.score_residuals(model) ? equation.residuals().scale
-                                         : std::numeric_limits<double>::infinity();
+  return equation.find_scale(model) ? equation.residuals().scale
+                                    : std::numeric_limits<double>::infinity();
 }
 
 std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, double start_scale) {

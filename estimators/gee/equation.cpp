@@ -56,19 +56,27 @@ void Equation::bind(const Data& data, const Specification& specification) {
                          specification.as_published});
 }
 
-bool Equation::score_residuals(const Model& model) {
-  constant_ = model.constant;
-  combine(data_->offset, data_->x.only(model.terms), model.beta, residuals_.pearson);
+Scoring Equation::scoring() const {
   const Specification& given = specification_;
-  const Scoring scoring{given.score,        constant_,         given.dispersion,     present_,
-                        given.as_published, given.least_scale, given.excess_variance};
-  if (!residuals_.standardise(*data_, scoring)) return false;
-  residual_model_->score(*data_, scoring, residuals_);
+  return {given.score,        constant_,         given.dispersion,     present_,
+          given.as_published, given.least_scale, given.excess_variance};
+}
+
+bool Equation::find_scale(const Model& model) {
+  combine(data_->offset, data_->x.only(model.terms), model.beta, residuals_.pearson);
+  if (!residuals_.standardise(*data_, scoring())) return false;
+  residuals_.scale = residual_model_->scale_of(*data_, scoring(), residuals_);
   return residuals_.scale > 0 && std::isfinite(residuals_.scale);
 }
 
+void Equation::score_residuals(double constant) {
+  constant_ = constant;
+  residual_model_->score(*data_, scoring(), residuals_);
+}
+
 bool Equation::evaluate(const Model& model, Renew renew) {
-  if (!score_residuals(model)) return false;
+  if (!find_scale(model)) return false;
+  score_residuals(model.constant);
   if (!present_.empty()) multiply(residuals_.psi, present_, residuals_.psi);
   if (renew == Renew::all || (renew == Renew::as_specified && !specification_.hold_correlation)) {
     correlation_->estimate(residuals_.psi);

@@ -48,8 +48,9 @@ class Equation {
   enum class Renew { as_specified, all, keep_correlation };
   bool evaluate(const Model& model, Renew renew = Renew::as_specified);
 
-  /// The first part of that: the residuals and φ, and nothing that rests on them.
-  bool score_residuals(const Model& model);
+  /// The first two steps of that: the residuals and φ, and then their ψ, with any constant.
+  bool find_scale(const Model& model);
+  void score_residuals(double constant);
 
   void score(const Terms& terms, Vector& u) const;
   /// Each subject's part of U, as subjects × terms.
@@ -97,6 +98,7 @@ class Equation {
   void describe(FitDetails& details);
 
  private:
+  [[nodiscard]] Scoring scoring() const;
   [[nodiscard]] ConstSpan weights_on_scores() const;
   double level_variance();
   void choose_slope(Slope slope);

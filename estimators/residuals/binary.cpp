@@ -11,8 +11,13 @@ namespace {
 ///     ψ − E ψ = (y − μ) J        K = J √(φ v)
 class BinaryResiduals final : public ResidualModel {
  public:
+  double scale_of(const Data& /*data*/, const Scoring& scoring,
+                  const Residuals& /*residuals*/) override {
+    return std::sqrt(scoring.dispersion.value_or(1));
+  }
+
   void score(const Data& data, const Scoring& scoring, Residuals& out) override {
-    const double scale = out.scale = std::sqrt(scoring.dispersion.value_or(1));
+    const double scale = out.scale;
     if (!scoring.score->robust)
       return scoring.score->apply(out.pearson, scale, 0, out.psi, out.slope);
 

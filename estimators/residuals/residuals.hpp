@@ -46,8 +46,11 @@ class ResidualModel {
   /// Forgets the last fit, so that the next does not depend on it.
   virtual void restart() {}
 
-  /// Sets `psi`, `slope` and `scale`. The scale is not positive and finite if the residuals are
-  /// degenerate.
+  /// √φ, which does not depend on the score's constant. It is not positive and finite if the
+  /// residuals are degenerate.
+  virtual double scale_of(const Data& data, const Scoring& scoring, const Residuals& residuals) = 0;
+
+  /// Sets `psi` and `slope` of the residuals whose scale was found last.
   virtual void score(const Data& data, const Scoring& scoring, Residuals& residuals) = 0;
 };
 

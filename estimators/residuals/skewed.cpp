@@ -26,19 +26,22 @@ class SkewedResiduals final : public ResidualModel {
  public:
   void restart() override { log_dispersion_.reset(); }
 
-  void score(const Data& data, const Scoring& scoring, Residuals& out) override {
+  double scale_of(const Data& data, const Scoring& scoring, const Residuals& residuals) override {
     if (!scoring.score->robust) {
-      const double mean_square = sum_of_squares(out.pearson) / static_cast<double>(data.rows());
-      out.scale = std::sqrt(scoring.dispersion.value_or(mean_square));
-      return scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
+      const double mean_square =
+          sum_of_squares(residuals.pearson) / static_cast<double>(data.rows());
+      return std::sqrt(scoring.dispersion.value_or(mean_square));
     }
-    rescale(data, scoring, out);
-    const double dispersion =
-        scoring.dispersion ? *scoring.dispersion : find_dispersion(data, scoring);
-    out.scale = std::sqrt(dispersion);
-    scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
+    rescale(data, scoring, residuals);
+    dispersion_ = scoring.dispersion ? *scoring.dispersion : find_dispersion(data, scoring);
+    return std::sqrt(dispersion_);
+  }
 
-    score_table(*data.family, scoring).slice(first_node_, octaves_, dispersion, slice_);
+  void score(const Data& data, const Scoring& scoring, Residuals& out) override {
+    scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
+    if (!scoring.score->robust) return;
+
+    score_table(*data.family, scoring).slice(first_node_, octaves_, dispersion_, slice_);
     const ConstSpan mean_psi = slice_[0];
     const ConstSpan slope = slice_[1];
     for (std::size_t i = 0; i < data.rows(); ++i) {
@@ -153,7 +156,8 @@ class SkewedResiduals final : public ResidualModel {
 
   std::map<std::tuple<Family, double, const Score*, double>, OctaveTable<2>> score_tables_;
   std::map<std::pair<Family, double>, OctaveTable<3>> dispersion_tables_;
-  std::optional<double> log_dispersion_;
+  std::optional<double> log_dispersion_;  ///< The last root.
+  double dispersion_ = 1;
   MedianFinder median_;
 
   // For each row, after rescaling.

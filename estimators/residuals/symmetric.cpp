@@ -9,15 +9,10 @@ namespace {
 /// Real outcomes, whose errors are taken to be symmetric, so E ψ = 0.
 class SymmetricResiduals final : public ResidualModel {
  public:
-  void score(const Data& data, const Scoring& scoring, Residuals& out) override {
-    out.scale = scale_of(out.pearson, data, scoring);
-    scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
-  }
-
- private:
   /// A MAD about the median does not see a wrong intercept, which can then leave ψ no row to score.
   /// About 0, half of the rows are always within the scale.
-  double scale_of(ConstSpan residuals, const Data& data, const Scoring& scoring) {
+  double scale_of(const Data& data, const Scoring& scoring, const Residuals& all) override {
+    const ConstSpan residuals = all.pearson;
     const double mean_square = sum_of_squares(residuals) / static_cast<double>(data.rows());
     if (!std::isfinite(mean_square)) return mean_square;
     if (scoring.dispersion) return std::sqrt(*scoring.dispersion);
@@ -28,6 +23,11 @@ class SymmetricResiduals final : public ResidualModel {
                      scoring.least_scale});
   }
 
+  void score(const Data& /*data*/, const Scoring& scoring, Residuals& out) override {
+    scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
+  }
+
+ private:
   MedianFinder centre_;
   MedianFinder spread_;
 };

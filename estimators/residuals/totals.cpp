@@ -11,14 +11,17 @@ namespace {
 /// the MAD of the rows whose law is near enough to the normal, and 1 if they are few.
 class TotalsResiduals final : public ResidualModel {
  public:
+  double scale_of(const Data& data, const Scoring& scoring, const Residuals& residuals) override {
+    dispersion_ =
+        scoring.dispersion ? *scoring.dispersion : dispersion_of(data, scoring, residuals);
+    return std::sqrt(dispersion_);
+  }
+
   void score(const Data& data, const Scoring& scoring, Residuals& out) override {
-    const double dispersion =
-        scoring.dispersion ? *scoring.dispersion : dispersion_of(data, scoring, out);
-    out.scale = std::sqrt(dispersion);
     scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
     for (std::size_t i = 0; i < data.rows() && scoring.score->robust; ++i) {
       const double sd = out.scale / out.precision[i];
-      tabulate(data.trials[i], out.mean[i], dispersion, sd);
+      tabulate(data.trials[i], out.mean[i], dispersion_, sd);
       work_.resize(e_.size(), 2);
       scoring.score->apply(e_, 1, scoring.constant, work_[0], work_[1]);
       multiply(work_[0], mass_, work_[0]);
@@ -66,6 +69,7 @@ class TotalsResiduals final : public ResidualModel {
     for (double k = centre; k > 0 && mass > 1e-10; --k) add(k - 1, mass /= ratio(k - 1));
   }
 
+  double dispersion_ = 1;
   MedianFinder median_;
   Buffer e_;     ///< The standardised residuals that a row can have,
   Buffer mass_;  ///< and their masses.

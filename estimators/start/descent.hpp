@@ -61,6 +61,8 @@ class Descent {
 
   /// A scale that is cheap, and withstands outliers.
   double mad_scale();
+  /// The median of |r|.
+  double median_size() { return spread_.median_distance(residual_, 0); }
 
   [[nodiscard]] const Data& data() const { return *data_; }
   [[nodiscard]] ConstSpan core() const { return core_; }

@@ -96,7 +96,7 @@ class Refinement {
       double phi[2];
       for (int k = 0; k < 2; ++k) {
         bind(huber_score, parts[k].rows);
-        solver_.equation().score_residuals(model);
+        solver_.equation().find_scale(model);
         phi[k] = std::pow(solver_.equation().residuals().scale, 2) *
                  (1 + excess_variance * parts[k].size);
       }

@@ -39,8 +39,10 @@ void descend_to_huber(Descent& descent) {
 }
 
 void keep_better_than_zero(Descent& descent, ConstSpan response) {
-  MedianFinder finder;
-  if (finder.median_distance(response, 0) < finder.median_distance(descent.residuals(), 0))
+  const auto is_smaller = [typical = descent.median_size()](double y) {
+    return std::abs(y) < typical;
+  };
+  if (2 * std::ranges::count_if(response, is_smaller) > std::ssize(response))
     descent.reset(response);
 }
 

@@ -8,9 +8,9 @@ namespace geesim {
 /// An M-estimate has the variance E ψ² / (E ψ′)², which is compared at the coefficients in hand,
 /// since every constant estimates them. The least of several noisy variances is too small, and a
 /// small constant then rejects good rows, so each step below the usual one must gain 2 / n.
-double best_constant(const Search& search, Model model) {
+double best_constant(const Search& search, const Model& model) {
   Equation& equation = search.workspace.solver.equation();
-  if (search.constants.size() == 1 || model.terms.empty() || !equation.score_residuals(model)) {
+  if (search.constants.size() == 1 || model.terms.empty() || !equation.find_scale(model)) {
     return model.constant;
   }
   const double toll = 2 / equation.data().effective_subjects;
@@ -29,8 +29,7 @@ double best_constant(const Search& search, Model model) {
       std::ranges::lower_bound(search.constants, search.usual_constant) - search.constants.begin();
   for (const double constant : search.constants) {
     const auto below_usual = static_cast<double>(std::max<std::ptrdiff_t>(steps--, 0));
-    model.constant = constant;
-    if (!equation.score_residuals(model)) continue;
+    equation.score_residuals(constant);
     const Residuals& residuals = equation.residuals();
     const double criterion = std::log(sum_of_squares(residuals.psi, share)) -
                              2 * std::log(dot(residuals.slope, share) / residuals.scale) +

@@ -19,7 +19,7 @@ struct Search {
 };
 
 /// The constant that promises the least variance at a model, and the model refitted with it.
-double best_constant(const Search& search, Model model);
+double best_constant(const Search& search, const Model& model);
 Model refit_with_best_constant(const Search& search, const Model& model);
 
 /// The smooth-threshold fit at one λ, with the best constant.

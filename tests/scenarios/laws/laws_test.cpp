@@ -136,6 +136,28 @@ TEST_CASE("counts have their mean and variance, from rare events to huge numbers
   CHECK(kind_of(Family::poisson).at_normal(40, 2, 1) < 40);
 }
 
+TEST_CASE("a large count is the first at which the masses, summed from 0, reach its share") {
+  for (const double mean : {40.0, 4000.0, 22000.0}) {
+    for (const double dispersion : {1.0, 1.001, 50.0, 3000.0}) {
+      const long double excess = dispersion - 1;
+      long double log_mass = excess == 0 ? -mean : -mean / excess * std::log1p(excess);
+      long double total = std::exp(log_mass);
+      double count = 0;
+      for (int step = -45; step <= 45; ++step) {
+        const double z = step / 10.0;
+        for (; total < std::erfc(-z / std::sqrt(2.0)) / 2; ++count) {
+          log_mass += std::log((mean + excess * count) / (dispersion * (count + 1.0L)));
+          total += std::exp(log_mass);
+        }
+        CAPTURE(mean);
+        CAPTURE(dispersion);
+        CAPTURE(z);
+        CHECK(kind_of(Family::poisson).at_normal(z, mean, dispersion) == count);
+      }
+    }
+  }
+}
+
 TEST_CASE("neighbouring seeds, designs, replicates and purposes share no random numbers") {
   std::set<std::uint64_t> seen;
   for (std::uint64_t key = 0; key < 256; ++key) {
