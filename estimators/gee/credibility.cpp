@@ -1,5 +1,6 @@
 #include "estimators/gee/credibility.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -8,18 +9,41 @@ namespace {
 
 constexpr double least_share_with_weight = 1.0 / 3;
 constexpr double largest_scale_ratio = 4;
+constexpr double wild_overshoot = 30;
+constexpr double harmless_overshoot = 3;
 constexpr double largest_remaining_step = 0.1;  // In standard errors.
 constexpr double least_variance_ratio = 1e-12;  // Of the model's: below it is rounding error.
 
-/// The rows that ψ and W leave over a hundredth of their weight.
+/// The share of the rows that ψ and W leave over a hundredth of their weight. A few long subjects
+/// can hold most rows, so it is also taken with every subject counting the same, and the lower
+/// holds.
 double share_with_weight(Equation& equation) {
+  const Data& data = equation.data();
   const ConstSpan by_residual = equation.residual_weights();
   const ConstSpan weight = equation.specification().weight;
-  std::size_t count = 0;
-  for (std::size_t i = 0; i < by_residual.size(); ++i) {
-    count += by_residual[i] > 0.01 && (weight.empty() || weight[i] > 0) ? 1 : 0;
+  double rows = 0;
+  double subjects = 0;
+  for (const Block& block : data.order.blocks) {
+    std::size_t count = 0;
+    for (std::size_t i = block.first_row; i < block.first_row + block.rows(); ++i)
+      count += by_residual[i] > 0.01 && (weight.empty() || weight[i] > 0) ? 1 : 0;
+    rows += static_cast<double>(count);
+    subjects += static_cast<double>(count) / static_cast<double>(block.visits);
   }
-  return static_cast<double>(count) / static_cast<double>(by_residual.size());
+  return std::min(rows / static_cast<double>(data.rows()),
+                  subjects / static_cast<double>(data.subjects()));
+}
+
+Extent extent_of(const Equation& equation) {
+  const Data& data = equation.data();
+  const Residuals& residuals = equation.residuals();
+  if (data.family->outcomes != Outcomes::counts) return {residuals.scale};
+  const ConstSpan weight = equation.specification().weight;
+  double highest = 0;
+  for (std::size_t i = 0; i < data.rows(); ++i) {
+    if (weight.empty() || weight[i] > 0) highest = std::max(highest, residuals.mean[i]);
+  }
+  return {residuals.scale, highest / std::max(data.highest_response, 1.0)};
 }
 
 /// Rare events all have large residuals, so their weights say nothing. Instead, how many times more
@@ -38,26 +62,29 @@ double surplus_of_events(const Equation& equation) {
 
 }  // namespace
 
-double scale_at(Equation& equation, Model model, const Vector& start) {
+Extent extent_at(Equation& equation, Model model, const Vector& start) {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
   model.take_from(start);
-  return equation.find_scale(model) ? equation.residuals().scale
-                                    : std::numeric_limits<double>::infinity();
+  return equation.find_scale(model) ? extent_of(equation) : Extent{infinity, infinity};
 }
 
-std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, double start_scale) {
+std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, Extent start) {
   const Data& data = equation.data();
-  const double scale = equation.residuals().scale;
+  const Extent own = extent_of(equation);
   if (equation.specification().score->robust &&
       share_with_weight(equation) < least_share_with_weight) {
-    return "it rejects over two thirds of the rows";
+    return "it rejects over two thirds of the rows or subjects";
   }
   if (equation.specification().score->robust && data.family->discrete() &&
       surplus_of_events(equation) > 2) {
     return "it takes most of the events for outliers";
   }
+  if (own.overshoot > wild_overshoot && start.overshoot < harmless_overshoot) {
+    return "it expects counts far beyond any that were seen, which its start did not";
+  }
   const bool exact = equation.score_dispersion() < exact_fit_dispersion;
   if (exact) return {};
-  if (scale > largest_scale_ratio * start_scale) {
+  if (own.scale > largest_scale_ratio * start.scale) {
     return "its residuals are several times as large as those of its start";
   }
 

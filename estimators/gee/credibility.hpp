@@ -6,11 +6,19 @@
 
 namespace geesim {
 
-/// The scale that the model's terms have with the coefficients of a start; infinite if none.
-double scale_at(Equation& equation, Model model, const Vector& start);
+/// The measures by which a fit is compared with its start.
+struct Extent {
+  double scale = 0;
+  /// The highest mean of a row that is not set aside, over the highest response. 0 unless they are
+  /// counts.
+  double overshoot = 0;
+};
+
+/// That of the model's terms with the coefficients of a start; infinite if they give no residuals.
+Extent extent_at(Equation& equation, Model model, const Vector& start);
 
 /// The last defence against a confident wrong number: why a fit that the solver calls converged is
 /// not to be believed, or nothing. The equation and the sandwich must stand at the fit.
-std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, double start_scale);
+std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, Extent start);
 
 }  // namespace geesim

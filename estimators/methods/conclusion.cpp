@@ -52,7 +52,7 @@ void describe(Workspace& workspace, const Fit& fit, FitDetails& details) {
 std::string_view estimate_and_doubt(Workspace& workspace, Model& model, const Vector& start,
                                     Covariance covariance, Fit& fit) {
   Equation& equation = workspace.solver.equation();
-  const double start_scale = scale_at(equation, model, start);
+  const Extent at_start = extent_at(equation, model, start);
   if (!(equation.evaluate(model) && workspace.sandwich.compute(equation, model, covariance))) {
     if (model.converged()) model.status = FitStatus::singular;
     return {};
@@ -64,7 +64,7 @@ std::string_view estimate_and_doubt(Workspace& workspace, Model& model, const Ve
     fit.coefficients[j].df = workspace.sandwich.df[j];
   }
   if (workspace.solver.details() != nullptr) describe(workspace, fit, *workspace.solver.details());
-  return model.converged() ? doubt_about(equation, workspace.sandwich, start_scale) : "";
+  return model.converged() ? doubt_about(equation, workspace.sandwich, at_start) : "";
 }
 
 }  // namespace

@@ -23,6 +23,15 @@ TEST_CASE("over awkward designs no converged fit is wild, and few fail") {
   CHECK(failed < 0.005 * designs);
 }
 
+TEST_CASE("designs that invite a fit of a few subjects give no wild one") {
+  for (const int seed : {29131, 29358, 47157, 64716, 65591, 76610, 95112, 97263, 126466, 157393}) {
+    const AwkwardDesign design(seed);
+    std::string reason;
+    const Verdict verdict = judge(design, reason);
+    CHECK_MESSAGE(verdict != Verdict::wild, seed, ": ", reason, " | ", design.description);
+  }
+}
+
 /// What the gate says of a model that a solver might have called converged.
 std::string verdict_on(const Panel& panel, const Specification& specification, const Vector& beta,
                        Covariance covariance = Covariance::sandwich) {
@@ -45,7 +54,7 @@ TEST_CASE("the gate passes a root, and names what is wrong with any other fit") 
       verdict_on(panel, {}, Vector::Constant(2, 0.1)).ends_with("short of a root of its equation"));
   CHECK(verdict_on(panel, {}, Vector::Constant(2, 10)).ends_with("as those of its start"));
   CHECK(verdict_on(panel, {.score = &tukey_score, .dispersion = 1}, Vector::Constant(2, 10))
-            .ends_with("two thirds of the rows"));
+            .ends_with("two thirds of the rows or subjects"));
 
   // Each of two subjects has a level of its own.
   panel = make_panel({.subjects = 2, .covariates = 2});
