@@ -1,6 +1,7 @@
 #include "panel/cell_scan.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <unordered_map>
@@ -21,20 +22,21 @@ bool is_missing(std::string_view cell, const CsvOptions& options) {
 }
 
 double number_in(std::string_view cell, std::size_t row, CellFindings& found) {
-  std::optional<double> value = cell_number(cell, found.decimal_mark.value_or('.'));
+  double value = number_or_nan(cell, found.decimal_mark.value_or('.'));
   const auto is_mark = [](char c) { return c == '.' || c == ','; };
   if (!found.decimal_mark && std::any_of(cell.begin(), cell.end(), is_mark)) {
+    const bool by_point = !std::isnan(value);
     const std::optional<double> with_comma = cell_number(cell, ',');
-    if (value && with_comma) {
+    if (by_point && with_comma) {
       found.undecided.emplace_back(row, cell);
-    } else if (value || with_comma) {
-      found.decimal_mark = value ? '.' : ',';
+    } else if (by_point || with_comma) {
+      found.decimal_mark = by_point ? '.' : ',';
       found.deciding_row = row;
-      if (!value) value = with_comma;
+      value = with_comma.value_or(value);
     }
   }
-  if (!value) found.first_other = row;
-  return value.value_or(missing);
+  if (std::isnan(value)) found.first_other = row;
+  return value;
 }
 
 /// Gives each distinct label its position in a list.
@@ -64,24 +66,28 @@ struct RowBlock {
   std::vector<CellFindings> columns;
 };
 
+/// A few rows are split at a time, and then read column by column. Row by row, every value would
+/// go to another cache line, and the lines of long columns compete for one place in the cache.
 void scan_block(const CsvFile& file, std::span<const ColumnRequest> requests, RowBlock& block,
                 std::vector<ScannedColumn>& columns) {
   block.columns.assign(requests.size(), {file.options().decimal_mark});
   std::vector<LabelCounter> counters(requests.size());
-  CsvRecord record;
-  for (std::size_t row = block.first; row < block.end; ++row) {
-    file.read_row(row, record);
+  std::array<CsvRecord, 16> records;
+  for (std::size_t first = block.first; first < block.end; first += records.size()) {
+    const std::size_t end = std::min(first + records.size(), block.end);
+    for (std::size_t row = first; row < end; ++row) file.read_row(row, records[row - first]);
     for (std::size_t j = 0; j < requests.size(); ++j) {
       CellFindings& found = block.columns[j];
-      if (found.first_other) continue;
-      const std::string_view cell = record.cells[requests[j].column];
-      double& value = columns[j].values[row];
-      if (is_missing(cell, file.options())) {
-        value = missing;
-      } else if (requests[j].reading == Reading::labels) {
-        value = static_cast<double>(counters[j].add({cell_label(cell), row, 1}, found.labels));
-      } else {
-        value = number_in(cell, row, found);
+      for (std::size_t row = first; row < end && !found.first_other; ++row) {
+        const std::string_view cell = records[row - first].cells[requests[j].column];
+        double& value = columns[j].values[row];
+        if (is_missing(cell, file.options())) {
+          value = missing;
+        } else if (requests[j].reading == Reading::labels) {
+          value = static_cast<double>(counters[j].add({cell_label(cell), row, 1}, found.labels));
+        } else {
+          value = number_in(cell, row, found);
+        }
       }
     }
   }
@@ -98,7 +104,7 @@ void append_numbers(const CellFindings& later, ScannedColumn& column) {
     return;
   }
   for (const auto& [row, cell] : later.undecided) {
-    column.values[row] = cell_number(cell, *column.decimal_mark).value_or(missing);
+    column.values[row] = number_or_nan(cell, *column.decimal_mark);
   }
   if (later.decimal_mark && later.decimal_mark != column.decimal_mark) {
     column.first_other = later.deciding_row;

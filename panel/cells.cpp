@@ -5,11 +5,14 @@
 #include <charconv>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 
 #include "support/text.hpp"
 
 namespace geesim {
 namespace {
+
+constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
 
 constexpr std::string_view wide_spaces[] = {"\u00A0", "\u202F", "\u2009",
                                             "\u200B", "\u3000", "\uFEFF"};
@@ -74,23 +77,23 @@ std::optional<double> local_number(std::string_view cell, char decimal_mark) {
 
 /// Most cells are a few digits around the mark. Up to 15 of them are a whole number over a power of
 /// ten, both exact, so that one division rounds correctly.
-std::optional<double> short_number(std::string_view cell, char decimal_mark) {
+double short_number(std::string_view cell, char decimal_mark) {
   static constexpr std::array<double, 16> powers{1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                                  1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
   static constexpr std::array<double, 2> signs{1, -1};
-  const std::size_t sign = cell.starts_with('-') ? 1 : 0;
-  cell.remove_prefix(sign);
-  if (cell.empty() || cell.size() > 15 || !is_digit(cell[0])) return std::nullopt;
+  if (cell.empty() || cell.size() > 15) return no_number;
+  const auto sign = static_cast<std::size_t>(cell[0] == '-');  // A branch could not be predicted.
   std::int64_t whole = 0;
-  std::size_t i = 0;
+  std::size_t i = sign;
   const auto take_digits = [&] {
     for (; i < cell.size() && is_digit(cell[i]); ++i) whole = 10 * whole + (cell[i] - '0');
   };
   take_digits();
+  if (i == sign) return no_number;
   if (i < cell.size() && cell[i] == decimal_mark) ++i;
   const std::size_t decimals = cell.size() - i;
   take_digits();
-  if (i < cell.size()) return std::nullopt;
+  if (i < cell.size()) return no_number;
   return signs[sign] * static_cast<double>(whole) / powers[decimals];
 }
 
@@ -140,8 +143,8 @@ bool is_missing_mark(std::string_view cell) {
   return std::find(marks.begin(), marks.end(), lower_case(cell)) != marks.end();
 }
 
-std::optional<double> cell_number(std::string_view cell, char decimal_mark) {
-  if (const std::optional<double> value = short_number(cell, decimal_mark)) return value;
+double number_or_nan(std::string_view cell, char decimal_mark) {
+  if (const double value = short_number(cell, decimal_mark); !std::isnan(value)) return value;
   if (decimal_mark == '.') {
     double value = 0;
     const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
@@ -149,7 +152,12 @@ std::optional<double> cell_number(std::string_view cell, char decimal_mark) {
       return value;
     }
   }
-  return local_number(cell, decimal_mark);
+  return local_number(cell, decimal_mark).value_or(no_number);
+}
+
+std::optional<double> cell_number(std::string_view cell, char decimal_mark) {
+  const double value = number_or_nan(cell, decimal_mark);
+  return std::isnan(value) ? std::nullopt : std::optional(value);
 }
 
 bool is_number(std::string_view cell) { return cell_number(cell, '.') || cell_number(cell, ','); }

@@ -15,6 +15,8 @@ bool is_missing_mark(std::string_view cell);
 /// A finite number with this decimal mark, '.' or ','. The other mark, a space or an apostrophe may
 /// stand between groups of three digits.
 std::optional<double> cell_number(std::string_view cell, char decimal_mark);
+/// The same for the loop over all cells, where passing an optional would take longer than parsing.
+double number_or_nan(std::string_view cell, char decimal_mark);
 
 /// Whether the cell is a number with either decimal mark.
 bool is_number(std::string_view cell);

@@ -36,6 +36,12 @@ void release_freed_memory() {
 #endif
 }
 
+void release_large_blocks_when_freed() {
+#ifdef __GLIBC__
+  ::mallopt(M_MMAP_THRESHOLD, 1 << 20);
+#endif
+}
+
 double cgroup_memory_limit(const std::string& membership, const std::string& mount) {
   double least = HUGE_VAL;
   for (const std::string& line : split(membership, '\n')) {

@@ -10,6 +10,10 @@ std::string format_bytes(double bytes);
 /// Hands the memory that has been freed back to the system, where the C library can.
 void release_freed_memory();
 
+/// From now on does so with each large block as it is freed. That suits one large fit, and not a
+/// study, which needs the same blocks again and again.
+void release_large_blocks_when_freed();
+
 /// The most bytes that this process can have: the machine's memory, or less if its control group
 /// or its limit on address space says so.
 double memory_limit();

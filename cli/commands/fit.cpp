@@ -9,6 +9,7 @@
 #include "numerics/sharing.hpp"
 #include "plots/drawing/gnuplot.hpp"
 #include "support/files.hpp"
+#include "support/memory.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -52,6 +53,7 @@ class FitCommand final : public Command {
   ExitStatus run() override {
     if (!fitted_path_.empty()) check_fitted_path();
     if (!plots_folder_.empty()) check_plots_folder();
+    if (!folds_) release_large_blocks_when_freed();
     model_.data.csv.threads = threads_;
     Dataset data = model_.read(path_);
 

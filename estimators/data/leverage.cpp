@@ -69,6 +69,7 @@ void Leverages::measure(const Data& data) {
     far.push_back({row, spread_out ? FarRow::all_columns : static_cast<std::size_t>(column_[row])});
   }
   keep_farthest(2 * (rows - std::min(data.x.count(), rows / 2)) / 5);
+  for (const Span scratch : {Span(largest_), Span(column_)}) release_pages(scratch);
 }
 
 /// Rows that tie at the boundary go together, so that their order does not matter.

@@ -33,6 +33,7 @@ void RobustStarter::find(const Data& data, const Leverages& leverages, Solver& s
   } else {
     refine(data, descent_.model(), far, solver, start);
   }
+  descent_.rest();
 }
 
 void RobustStarter::complete(Start& start) {
