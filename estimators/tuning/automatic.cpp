@@ -68,6 +68,7 @@ class Stepwise {
       }
     }
     if (solver_.details() != nullptr && model_.converged()) describe_path(*solver_.details());
+    elimination_.rest();
     return model_;
   }
 

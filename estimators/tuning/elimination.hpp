@@ -48,6 +48,12 @@ class Elimination {
   /// The remaining terms, in rising order, with their estimates.
   [[nodiscard]] Model remaining() const;
 
+  /// Gives back the pages of large buffers, until it begins again.
+  void rest() {
+    scores_.rest();
+    influence_.rest();
+  }
+
  private:
   struct Test {
     int group = 0;

@@ -87,6 +87,25 @@ inline double total(Pack pack) {
   return reduce(pack, [](Pack a, Pack b) { return a + b; });
 }
 
+/// Adds each pack's total to one of as many adjacent values. Four packs of four share their
+/// shuffles.
+template <size_t Count>
+[[gnu::always_inline]] inline void add_totals(const Pack (&packs)[Count], double* to) {
+  if constexpr (lanes == 4 && Count == 4) {
+    const auto halve = [](auto a, auto b) {
+      return decltype(a){a[0], a[1], b[0], b[1]} + decltype(a){a[2], a[3], b[2], b[3]};
+    };
+    const auto pair_up = [](auto a, auto b) {
+      return decltype(a){a[0], b[0], a[2], b[2]} + decltype(a){a[1], b[1], a[3], b[3]};
+    };
+    Whole::store(to,
+                 Whole::load(to) + pair_up(halve(packs[0], packs[2]), halve(packs[1], packs[3])));
+  } else {
+#pragma GCC unroll 8
+    for (size_t j = 0; j < Count; ++j) to[j] += total(packs[j]);
+  }
+}
+
 using Bits = unsigned long long;
 
 /// One bit for each lane that is below `low` or above `high`.

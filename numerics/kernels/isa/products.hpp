@@ -100,10 +100,7 @@ void add_tile(const double* const* left, const Columns& b, size_t first, size_t 
     }
   });
 #pragma GCC unroll 8
-  for (size_t k = 0; k < Width; ++k) {
-#pragma GCC unroll 8
-    for (size_t j = 0; j < Height; ++j) out[j + k * stride] += total(sums[k][j]);
-  }
+  for (size_t k = 0; k < Width; ++k) add_totals(sums[k], out + k * stride);
 }
 
 inline void cross(Columns a, const double* weights, Columns b, bool symmetric, double* out) {
