@@ -9,53 +9,35 @@ namespace geesim {
 
 namespace {
 
-std::size_t stretches_of(const Columns& x) {
-  return (x.rows + shared_stretch - 1) / shared_stretch;
-}
-
-Columns stretch_of(Columns x, std::size_t number) {
-  x.data += number * shared_stretch;
-  x.rows = std::min(shared_stretch, x.rows - number * shared_stretch);
+Columns part_of(Columns x, Stretch stretch) {
+  x.data += stretch.first;
+  x.rows = stretch.rows();
   return x;
 }
 
-const double* stretch_of(ConstSpan values, std::size_t number) {
-  return values.empty() ? nullptr : values.data() + number * shared_stretch;
-}
-
-/// Sets `out` to the sum, in order, of what compute(number, to) gives for each stretch.
-template <typename Dense, typename Compute>
-void sum_stretches(const Columns& x, Dense& out, Compute compute) {
-  if (stretches_of(x) <= 1) return compute(0, out.data());
-  constexpr std::size_t at_once = 32;
-  std::vector<Dense> parts(std::min(at_once, stretches_of(x)), out.setZero());
-  for (std::size_t first = 0; first < stretches_of(x); first += at_once) {
-    const std::size_t count = std::min(at_once, stretches_of(x) - first);
-    share_out(count, x.rows, [&](std::size_t k) { compute(first + k, parts[k].data()); });
-    for (std::size_t k = 0; k < count; ++k) out += parts[k];
-  }
+const double* part_of(ConstSpan values, Stretch stretch) {
+  return values.empty() ? nullptr : values.data() + stretch.first;
 }
 
 }  // namespace
 
 void combine(ConstSpan base, const Columns& x, const Eigen::Ref<const Vector>& weights, Span out) {
-  share_out(stretches_of(x), x.rows, [&](std::size_t k) {
-    kernels().combine(stretch_of(base, k), stretch_of(x, k), weights.data(),
-                      &out[k * shared_stretch]);
+  for_each_stretch({0, x.rows}, [&](Stretch rows) {
+    kernels().combine(part_of(base, rows), part_of(x, rows), weights.data(), &out[rows.first]);
   });
 }
 
 void project(const Columns& x, ConstSpan v, Vector& out) {
   out.resize(static_cast<Index>(x.count));
-  sum_stretches(x, out, [&](std::size_t k, double* to) {
-    kernels().project(stretch_of(x, k), stretch_of(v, k), to);
+  sum_stretches(x.rows, out, [&](Stretch rows, Vector& part) {
+    kernels().project(part_of(x, rows), part_of(v, rows), part.data());
   });
 }
 
 void gram(const Columns& x, ConstSpan weights, Matrix& out) {
   out.resize(static_cast<Index>(x.count), static_cast<Index>(x.count));
-  sum_stretches(x, out, [&](std::size_t k, double* to) {
-    kernels().cross(stretch_of(x, k), stretch_of(weights, k), stretch_of(x, k), true, to);
+  sum_stretches(x.rows, out, [&](Stretch rows, Matrix& part) {
+    kernels().cross(part_of(x, rows), part_of(weights, rows), part_of(x, rows), true, part.data());
   });
 }
 

@@ -13,6 +13,7 @@ thread_local int threads_for_fit = 1;
 
 ThreadsForFit::ThreadsForFit(int threads) : before_(std::exchange(threads_for_fit, threads)) {}
 ThreadsForFit::~ThreadsForFit() { threads_for_fit = before_; }
+int ThreadsForFit::count() { return threads_for_fit; }
 
 void share_out_in_threads(std::size_t count, const std::function<void(std::size_t)>& work) {
   const int threads = threads_for_fit;

@@ -42,6 +42,8 @@ double number_in(std::string_view cell, std::size_t row, CellFindings& found) {
 /// Gives each distinct label its position in a list.
 class LabelCounter {
  public:
+  void expect(std::size_t labels) { position_of_.reserve(labels); }
+
   std::size_t add(Label label, std::vector<Label>& labels) {
     if (last_ >= labels.size() || labels[last_].text != label.text) {
       last_ = position_of_.try_emplace(label.text, labels.size()).first->second;
@@ -113,6 +115,10 @@ void append_numbers(const CellFindings& later, ScannedColumn& column) {
 
 void join_labels(std::vector<RowBlock>& blocks, std::size_t j, ScannedColumn& column) {
   LabelCounter counter;
+  std::size_t most = 0;
+  for (const RowBlock& block : blocks) most += block.columns[j].labels.size();
+  counter.expect(most);
+  column.labels.reserve(most);
   for (RowBlock& block : blocks) {
     std::vector<double> position;
     for (Label& label : block.columns[j].labels) {

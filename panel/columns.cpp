@@ -164,10 +164,13 @@ class LabelReader {
     return numbers;
   }
 
+  /// A label's number if it is one, its natural key, its text, and its position so far.
+  using Key = std::tuple<double, std::string, std::string_view, std::size_t>;
+
   /// The order must not depend on that of the rows.
   Column in_natural_order() {
-    // A label's number if it is one, its natural key, its text, and its position so far.
-    std::vector<std::tuple<double, std::string, std::string_view, std::size_t>> keys;
+    std::vector<Key> keys;
+    keys.reserve(labels_.size());
     for (const Label& label : labels_) {
       keys.emplace_back(cell_number(label.text, '.').value_or(HUGE_VAL), natural_key(label.text),
                         label.text, keys.size());
@@ -180,19 +183,21 @@ class LabelReader {
       column.labels.emplace_back(text);
     }
     column.values = recoded(ranks);
-    note_look_alikes(column.labels);
+    note_look_alikes(keys);
     return column;
   }
 
   /// "Male" and "male" may be a slip, but the genotypes "Aa" and "aa" are not.
-  void note_look_alikes(const std::vector<std::string>& sorted) {
-    const auto pair = std::adjacent_find(sorted.begin(), sorted.end(), [](auto& a, auto& b) {
-      return natural_key(a) == natural_key(b) || b == a + ".0";
+  void note_look_alikes(const std::vector<Key>& sorted) {
+    const auto text = [](const Key& key) { return std::get<2>(key); };
+    const auto pair = std::ranges::adjacent_find(sorted, [&](const Key& a, const Key& b) {
+      return std::get<1>(a) == std::get<1>(b) ||
+             (text(b).starts_with(text(a)) && text(b).substr(text(a).size()) == ".0");
     });
     if (pair == sorted.end()) return;
-    file_.notes.push_back(
-        fmt::format("column '{}' has both '{}' and '{}', which count as different",
-                    file_.names()[request_.column], excerpt(pair[0]), excerpt(pair[1])));
+    file_.notes.push_back(fmt::format(
+        "column '{}' has both '{}' and '{}', which count as different",
+        file_.names()[request_.column], excerpt(text(pair[0])), excerpt(text(pair[1]))));
   }
 
   CsvFile& file_;

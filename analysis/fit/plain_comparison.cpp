@@ -10,6 +10,7 @@
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
 #include "metrics/interval.hpp"
+#include "numerics/sharing.hpp"
 
 namespace geesim {
 namespace {
@@ -128,11 +129,12 @@ void shortlist(const Panel& panel, const PlainFit& plain, std::vector<DroppedTer
   const double mean =
       std::accumulate(residual.begin(), residual.end(), 0.0) / static_cast<double>(panel.rows());
   for (double& value : residual) value -= mean;
-  for (DroppedTerm& term : dropped) {
+  share_out(dropped.size(), panel.rows(), [&](std::size_t k) {
+    DroppedTerm& term = dropped[k];
     for (const std::size_t column : term.columns) {
       term.promise = std::max(term.promise, correlation_z(panel.column(column), residual));
     }
-  }
+  });
   std::erase_if(dropped, [](const DroppedTerm& term) { return term.promise < least_promise; });
   std::stable_sort(dropped.begin(), dropped.end(),
                    [](const auto& a, const auto& b) { return a.promise > b.promise; });

@@ -55,9 +55,9 @@ class FitCommand final : public Command {
     if (!plots_folder_.empty()) check_plots_folder();
     if (!folds_) release_large_blocks_when_freed();
     model_.data.csv.threads = threads_;
+    const ThreadsForFit shared(threads_);
     Dataset data = model_.read(path_);
 
-    const ThreadsForFit shared(threads_);
     DataFit result = fit_dataset_in_place(data, model_.estimator);
     result.plain = compare_with_plain(data.panel, result);
     const bool has_estimate = has_estimates(result.fit);

@@ -26,20 +26,24 @@ std::vector<Alias> constant_columns(const Panel& panel) {
 
 /// XᵀX of the columns less their shifts, built a few rows at a time.
 Matrix shifted_gram(const Panel& panel, const Vector& shift) {
-  constexpr std::size_t stretch = 1024;
-  Matrix sum = Matrix::Zero(shift.size(), shift.size());
-  Matrix part;
-  ColumnBuffer shifted;
-  for (std::size_t begin = 0; begin < panel.rows(); begin += stretch) {
-    shifted.resize(std::min(stretch, panel.rows() - begin), panel.terms.size());
-    for (Index j = 0; j < shift.size(); ++j) {
-      set_rows(
-          shifted[j], [by = shift[j]](double x) { return x - by; }, panel.column(j).subspan(begin));
+  constexpr std::size_t few = 1024;
+  Matrix total(shift.size(), shift.size());
+  sum_stretches(panel.rows(), total, [&](Stretch rows, Matrix& sum) {
+    sum.setZero();
+    Matrix part;
+    ColumnBuffer shifted;
+    for (std::size_t begin = rows.first; begin < rows.end; begin += few) {
+      shifted.resize(std::min(few, rows.end - begin), panel.terms.size());
+      for (Index j = 0; j < shift.size(); ++j) {
+        set_rows(
+            shifted[j], [by = shift[j]](double x) { return x - by; },
+            panel.column(j).subspan(begin));
+      }
+      gram(shifted.all(), {}, part);
+      sum += part;
     }
-    gram(shifted.all(), {}, part);
-    sum += part;
-  }
-  return sum;
+  });
+  return total;
 }
 
 }  // namespace

@@ -39,11 +39,14 @@ void Data::give_back(Panel& panel) {
   reserve_in_large_pages(panel.design, rows() * x.count());
   Buffer unweighted;
   for (int term = 0; term < static_cast<int>(x.count()); ++term) {
-    panel.design.resize(panel.design.size() + rows());
+    grow_in_place(panel.design, panel.design.size() + rows(), ThreadsForFit::count());
     const ConstSpan centred = covariate(term, unweighted);
     const Span column = panel.column(term);
     const double by = centre(term);
-    for (std::size_t i = 0; i < rows(); ++i) column[order.panel_row[i]] = centred[i] + by;
+    for_each_stretch({0, rows()}, [&](Stretch some) {
+      for (std::size_t i = some.first; i < some.end; ++i)
+        column[order.panel_row[i]] = centred[i] + by;
+    });
     release_pages(x[term]);
   }
 }

@@ -35,9 +35,9 @@ void Leverages::measure(const Data& data) {
     const ConstSpan values = data.covariate(term, covariate_);
     if (mad == 0 || data.groups.in_interaction[term] || !has_many_values(values, mad)) continue;
     ++columns;
-    for_each_row(rows, [sum, x = values.data(), centre = median - data.centre(term),
-                        factor = 1 / (mad_to_sd * mad), largest = largest_.data(),
-                        column = column_.data(), here = 2.0 * term](std::size_t i) {
+    const auto add = [sum, x = values.data(), centre = median - data.centre(term),
+                      factor = 1 / (mad_to_sd * mad), largest = largest_.data(),
+                      column = column_.data(), here = 2.0 * term](std::size_t i) {
       const double z = (x[i] - centre) * factor;
       const double so_far = largest[i];
       const double where = column[i];
@@ -45,6 +45,9 @@ void Leverages::measure(const Data& data) {
       const double side = z > 0 ? here + 1 : here;
       column[i] = z * z > so_far ? side : where;
       largest[i] = larger(z * z, so_far);
+    };
+    for_each_stretch({0, rows}, [&](Stretch some) {
+      for_each_row(some.rows(), [=](std::size_t i) { add(some.first + i); });
     });
   }
   if (columns == 0) return;
