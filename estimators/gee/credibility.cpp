@@ -34,7 +34,7 @@ double share_with_weight(Equation& equation) {
                   subjects / static_cast<double>(data.subjects()));
 }
 
-Extent extent_of(const Equation& equation) {
+Footprint footprint_of(const Equation& equation) {
   const Data& data = equation.data();
   const Residuals& residuals = equation.residuals();
   if (data.family->outcomes != Outcomes::counts) return {residuals.scale};
@@ -62,15 +62,15 @@ double surplus_of_events(const Equation& equation) {
 
 }  // namespace
 
-Extent extent_at(Equation& equation, Model model, const Vector& start) {
+Footprint footprint_at(Equation& equation, Model model, const Vector& start) {
   constexpr double infinity = std::numeric_limits<double>::infinity();
   model.take_from(start);
-  return equation.find_scale(model) ? extent_of(equation) : Extent{infinity, infinity};
+  return equation.find_scale(model) ? footprint_of(equation) : Footprint{infinity, infinity};
 }
 
-std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, Extent start) {
+std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, Footprint start) {
   const Data& data = equation.data();
-  const Extent own = extent_of(equation);
+  const Footprint own = footprint_of(equation);
   if (equation.specification().score->robust &&
       share_with_weight(equation) < least_share_with_weight) {
     return "it rejects over two thirds of the rows or subjects";

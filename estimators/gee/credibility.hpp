@@ -7,7 +7,7 @@
 namespace geesim {
 
 /// The measures by which a fit is compared with its start.
-struct Extent {
+struct Footprint {
   double scale = 0;
   /// The highest mean of a row that is not set aside, over the highest response. 0 unless they are
   /// counts.
@@ -15,10 +15,10 @@ struct Extent {
 };
 
 /// That of the model's terms with the coefficients of a start; infinite if they give no residuals.
-Extent extent_at(Equation& equation, Model model, const Vector& start);
+Footprint footprint_at(Equation& equation, Model model, const Vector& start);
 
 /// The last defence against a confident wrong number: why a fit that the solver calls converged is
 /// not to be believed, or nothing. The equation and the sandwich must stand at the fit.
-std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, Extent start);
+std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, Footprint start);
 
 }  // namespace geesim

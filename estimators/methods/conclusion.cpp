@@ -52,7 +52,7 @@ void describe(Workspace& workspace, const Fit& fit, FitDetails& details) {
 std::string_view estimate_and_doubt(Workspace& workspace, Model& model, const Vector& start,
                                     Covariance covariance, Fit& fit) {
   Equation& equation = workspace.solver.equation();
-  const Extent at_start = extent_at(equation, model, start);
+  const Footprint at_start = footprint_at(equation, model, start);
   if (!(equation.evaluate(model) && workspace.sandwich.compute(equation, model, covariance))) {
     if (model.converged()) model.status = FitStatus::singular;
     return {};
