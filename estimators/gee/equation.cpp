@@ -202,7 +202,7 @@ void Equation::subject_information_with(int term, const Terms& terms, ColumnBuff
 }
 
 void Equation::subject_variances(const Terms& terms, const Matrix& directions, Slope slope,
-                                 ColumnBuffer& out) {
+                                 ColumnBuffer& out, Vector& one_event) {
   double level = level_variance() / (residuals_.scale * residuals_.scale);
   if (!data_->real())
     level *= static_cast<double>(data_->rows()) / sum_of_squares(residuals_.slope);
@@ -211,6 +211,8 @@ void Equation::subject_variances(const Terms& terms, const Matrix& directions, S
   const double least = data_->family->discrete() ? 1 : 0;
   const double factor = std::max(score_dispersion(), least) * common_slope_;
   out.resize(data_->subjects(), static_cast<std::size_t>(directions.cols()));
+  one_event.setZero(directions.cols());
+  Vector shares = one_event;
   for (const Block& block : data_->order.blocks) {
     block_columns_.resize(block.rows(), 3);
     const Span predictor = block_columns_[0];
@@ -232,8 +234,23 @@ void Equation::subject_variances(const Terms& terms, const Matrix& directions, S
             return by_level > std::abs(factor * by_model) ? by_level : factor * by_model;
           },
           variances, totals);
+      if (!data_->family->discrete()) continue;
+      effect_of_event(block, weights, work);
+      multiply(work, weights, work);
+      one_event[j] += sum_of_squares(work);
+      shares[j] += sum_of_squares(weights);
     }
   }
+  if (data_->family->discrete()) one_event.array() /= shares.array();
+}
+
+/// What one more event in each row adds to Σ weights · e / √φ.
+void Equation::effect_of_event(const Block& block, ConstSpan weights, Span out) const {
+  const double dispersion = residuals_.scale * residuals_.scale;
+  set_rows(
+      out, [=](double weight, double precision) { return weight * precision / dispersion; },
+      weights, block.rows_of(residuals_.precision));
+  if (!data_->weight.empty()) set_rows(out, std::divides(), out, block.rows_of(data_->weight));
 }
 
 /// The mean over subjects of the mean product of ψ within each, less its standard error.

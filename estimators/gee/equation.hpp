@@ -78,8 +78,11 @@ class Equation {
   void subject_information_with(int term, const Terms& terms, ColumnBuffer& out);
   /// out[i, j] is the variance of b_jᵀ U_i that the model expects, for the columns b_j of
   /// `directions`. It allows for a level that a subject's rows share, even if R does not.
+  ///
+  /// one_event[j] is the mean square of what one more event adds to b_jᵀ U, over the rows by their
+  /// shares of its variance. It is 0 unless the responses are discrete.
   void subject_variances(const Terms& terms, const Matrix& directions, Slope slope,
-                         ColumnBuffer& out);
+                         ColumnBuffer& out, Vector& one_event);
 
   /// Σ hᵀR⁻¹h, where h = W (ψ − E ψ), for the equation as published.
   double weighted_deviance();
@@ -101,6 +104,7 @@ class Equation {
   [[nodiscard]] Scoring scoring() const;
   [[nodiscard]] ConstSpan weights_on_scores() const;
   double level_variance();
+  void effect_of_event(const Block& block, ConstSpan weights, Span out) const;
   void choose_slope(Slope slope);
   void decorrelate(const Block& block, ConstSpan values, ConstSpan factors, Span out);
   void project_by_subject(const Block& block, const Terms& terms, ConstSpan v,

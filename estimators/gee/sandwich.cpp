@@ -89,17 +89,22 @@ bool Sandwich::leave_each_out(Equation& equation, const Terms& terms, Equation::
 /// rests on one or two subjects fits them, and their scores say nothing of its variance; so it
 /// keeps at least (2 / n)² of the model's, and has the degrees of freedom of all subjects as far as
 /// it does.
+///
+/// Likewise, where discrete responses hardly change, the scores can all be small because no event
+/// happened to occur. As in Wilson's interval, the standard error is at least the effect of two
+/// events, unless the model's is smaller.
 void Sandwich::allow_for_few_subjects(Equation& equation, const Terms& terms,
                                       const Matrix& directions, Equation::Slope slope) {
-  equation.subject_variances(terms, directions, slope, correction_);
+  Vector one_event;
+  equation.subject_variances(terms, directions, slope, correction_, one_event);
   subjects_behind.resize(covariance.rows());
   const auto all = static_cast<double>(correction_.rows());
   for (Index j = 0; j < covariance.rows(); ++j) {
     const double expected = sum(correction_[j]);
     const double subjects = subjects_behind[j] =
         expected > 0 ? expected * expected / sum_of_squares(correction_[j]) : all;
-    covariance(j, j) =
-        std::max(covariance(j, j), expected * std::min(1.0, 4 / (subjects * subjects)));
+    const double least = std::max(4 * expected / (subjects * subjects), 4 * one_event[j]);
+    covariance(j, j) = std::max(covariance(j, j), std::min(least, expected));
     df[j] = std::max(std::min(std::max(subjects - 1, 8 / subjects), all - 1), 1.0);
   }
 }

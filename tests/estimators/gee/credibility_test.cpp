@@ -23,13 +23,21 @@ TEST_CASE("over awkward designs no converged fit is wild, and few fail") {
   CHECK(failed < 0.005 * designs);
 }
 
-TEST_CASE("designs that invite a fit of a few subjects give no wild one") {
-  for (const int seed : {29131, 29358, 47157, 64716, 65591, 76610, 95112, 97263, 126466, 157393}) {
+void check_not_wild(std::initializer_list<int> seeds) {
+  for (const int seed : seeds) {
     const AwkwardDesign design(seed);
     std::string reason;
     const Verdict verdict = judge(design, reason);
     CHECK_MESSAGE(verdict != Verdict::wild, seed, ": ", reason, " | ", design.description);
   }
+}
+
+TEST_CASE("designs that invite a fit of a few subjects give no wild one") {
+  check_not_wild({29131, 29358, 47157, 64716, 65591, 76610, 95112, 97263, 126466, 157393});
+}
+
+TEST_CASE("discrete responses that hardly change within subjects give no wild fit") {
+  check_not_wild({34688, 44473, 202653, 206739, 230746, 234064, 249124, 270345});
 }
 
 /// What the gate says of a model that a solver might have called converged.
@@ -73,6 +81,25 @@ TEST_CASE("a term that one subject alone has gets the standard error of a subjec
     const Fit fit = fit_panel(panel, {"gee", kind});
     REQUIRE(fit.status == FitStatus::converged);
     CHECK(fit.coefficients[0].se == doctest::Approx(std::sqrt(0.49 + 0.49 / 5)).epsilon(0.08));
+  }
+}
+
+TEST_CASE("where all subjects agree by chance, the standard error is the effect of two events") {
+  for (const Family family : {Family::poisson, Family::binomial}) {
+    Panel panel =
+        make_panel({.family = family, .subjects = 200, .covariates = 1, .coefficients = {}});
+    for (std::size_t row = 0; row < panel.rows(); ++row) {
+      panel.column(0)[row] = 1;
+      panel.response[row] = row % 5 == row / 5 % 5 ? 1 : 0;  // One event for each subject.
+    }
+    const auto estimate = [&] {
+      const Fit fit = fit_panel(panel, {"gee", Correlation::independence});
+      REQUIRE(fit.status == FitStatus::converged);
+      return fit.coefficients[0];
+    };
+    const Coefficient before = estimate();
+    panel.response[1] = panel.response[5] = 1;
+    CHECK(before.se / (estimate().estimate - before.estimate) == doctest::Approx(1).epsilon(0.01));
   }
 }
 
