@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 project(geesim
-  VERSION 1.0.0
+  VERSION 1.1.0
   DESCRIPTION "Monte Carlo harness for robust variable selection in longitudinal data"
   LANGUAGES C CXX)  # FindHDF5 needs C
 
@@ -27,7 +27,8 @@ geesim_layer(families   OPTIMISE 2 USES numerics)
 geesim_layer(panel      OPTIMISE 2 USES families)
 geesim_layer(estimators OPTIMISE 2 USES panel      NEEDS Eigen3::Eigen)
 geesim_layer(metrics    OPTIMISE 2 USES numerics)
-geesim_layer(scenarios  OPTIMISE 2 USES estimators metrics NEEDS Eigen3::Eigen Boost::headers yaml-cpp::yaml-cpp)
+geesim_layer(inference  OPTIMISE 1 USES estimators metrics NEEDS Eigen3::Eigen)
+geesim_layer(scenarios  OPTIMISE 2 USES inference metrics NEEDS Eigen3::Eigen Boost::headers yaml-cpp::yaml-cpp)
 geesim_layer(engine     OPTIMISE 2 USES scenarios  NEEDS OpenMP::OpenMP_CXX)
 geesim_layer(outputs    OPTIMISE 1 USES engine     NEEDS hdf5::hdf5 ZLIB::ZLIB)
 geesim_layer(runs       OPTIMISE 1 USES outputs    NEEDS nlohmann_json::nlohmann_json)

@@ -40,11 +40,13 @@ struct FitDetails {
   std::vector<double> visit_times;  ///< Unstructured: the visits, and
   std::vector<std::vector<double>> correlation;  ///< the matrix over them.
   std::vector<double> by_lag;                    ///< M-dependent: the same, at the lags 1, 2, ...
+  double qic = not_available;                    ///< Pan's (2001) criterion,
+  double cic = not_available;                    ///< and Hin and Wang's (2009).
   double threshold = not_available;  ///< Automatic tuning: the χ² that a term must exceed.
   std::vector<PathPoint> path;       ///< From the smallest model to the largest.
   std::vector<std::string> notes;    ///< Fallbacks that the user should know of.
 
-  // Of the selected coefficients, in their order.
+  // Of Fit::for_inference(), in their order.
   std::vector<std::vector<double>> covariance;
   std::vector<std::vector<double>> influence;  ///< Of each subject of the panel, on each of them.
 

@@ -2,6 +2,7 @@
 
 #include "estimators/workspace.hpp"
 #include "families/family.hpp"
+#include "geesim/error.hpp"
 
 namespace geesim {
 
@@ -17,8 +18,8 @@ class Relinked final : public Estimator {
     panel_ = problem.panel;
     panel_.link = link_;
     workspace_.load(panel_);
-    Fit fit = estimator_->fit(
-        {panel_, workspace_, problem.true_coefficients, problem.seed, problem.details});
+    Fit fit = estimator_->fit({panel_, workspace_, problem.true_coefficients, problem.seed,
+                               problem.details, problem.wants_covariance});
     fit.link = link_;
     return fit;
   }
@@ -47,8 +48,11 @@ void Fitter::load(const Panel& panel, std::span<const double> true_coefficients,
 
 Fit Fitter::fit(Estimator& estimator, FitDetails* details) {
   try {
-    return estimator.fit({*panel_, *workspace_, true_coefficients_, seed_, details});
+    return estimator.fit({*panel_, *workspace_, true_coefficients_, seed_, details,
+                          wants_covariance || details != nullptr});
   } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const Interrupted&) {
     throw;
   } catch (const std::exception& error) {
     return {.status = FitStatus::error, .message = error.what()};

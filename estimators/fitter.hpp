@@ -21,13 +21,16 @@ class Fitter {
   void load(const Panel& panel, std::span<const double> true_coefficients = {},
             std::uint64_t seed = 0);
 
-  /// An exception becomes a failed fit with its message, unless memory ran out, which says nothing
-  /// of the estimator. The result does not depend on which estimators were fitted before.
+  /// An exception becomes a failed fit with its message, unless memory ran out or it was
+  /// interrupted, which says nothing of the estimator. The result does not depend on which
+  /// estimators were fitted before.
   Fit fit(Estimator& estimator, FitDetails* details = nullptr);
 
   /// Loads and fits without ever holding the design twice, but leaves it changed by rounding. Only
   /// for a built-in estimator with the panel's own link, since the design is away meanwhile.
   Fit fit_in_place(Panel& panel, Estimator& estimator, FitDetails* details = nullptr);
+
+  bool wants_covariance = false;  ///< Passed on in the Problem; details imply it.
 
  private:
   std::unique_ptr<Workspace> workspace_;

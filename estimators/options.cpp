@@ -184,6 +184,14 @@ Covariance covariance_of(const EstimatorOptions& options) {
                                                                           : Covariance::corrected);
 }
 
+std::string selector_name(const EstimatorOptions& options) {
+  if (!is_built_in(options.method) || why_ignored(options, "lambda") || options.lambda == 0.0)
+    return {};
+  if (options.method == "pgee") return "scad";
+  if (options.lambda || options.tuning == Tuning::paper) return "smooth_threshold";
+  return options.tuning == Tuning::predict ? "cross_validation" : "stepwise";
+}
+
 const std::string& name_of(FitStatus status) {
   static const Names names{"converged",  "not_converged", "singular",
                            "degenerate", "error",         "timed_out"};

@@ -37,6 +37,10 @@ std::string identity_of(EstimatorOptions options);
 
 Covariance covariance_of(const EstimatorOptions& options);
 
+/// What selects the terms, as tables say it: "stepwise", "smooth_threshold", "scad", ... Empty if
+/// nothing does, or if the method is not built in.
+std::string selector_name(const EstimatorOptions& options);
+
 inline std::string name_of(Correlation correlation) {
   return std::string(kind_of(correlation).name);
 }

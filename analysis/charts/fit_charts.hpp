@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/fit/data_fit.hpp"
+#include "inference/data_fit.hpp"
 #include "plots/drawing/chart.hpp"
 
 namespace geesim {

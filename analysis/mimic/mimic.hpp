@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "analysis/fit/data_fit.hpp"
+#include "inference/data_fit.hpp"
 
 namespace geesim {
 

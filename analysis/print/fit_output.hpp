@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/fit/data_fit.hpp"
+#include "inference/data_fit.hpp"
 
 namespace geesim {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/fit/data_fit.hpp"
+#include "inference/data_fit.hpp"
 #include "panel/data_options.hpp"
 #include "scenarios/study/study.hpp"
 #include "scenarios/yaml/shape.hpp"

@@ -1,8 +1,8 @@
 #include "cli/arguments/fit_arguments.hpp"
 
-#include "analysis/fit/data_fit.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
+#include "inference/data_fit.hpp"
 #include "support/text.hpp"
 
 namespace geesim {

@@ -2,10 +2,10 @@
 #include <stdexcept>
 
 #include "analysis/charts/fit_charts.hpp"
-#include "analysis/fit/data_fit.hpp"
 #include "analysis/print/fit_output.hpp"
 #include "cli/arguments/fit_arguments.hpp"
 #include "geesim/error.hpp"
+#include "inference/data_fit.hpp"
 #include "numerics/sharing.hpp"
 #include "plots/drawing/gnuplot.hpp"
 #include "support/files.hpp"

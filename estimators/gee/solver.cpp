@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "estimators/details.hpp"
+#include "support/interruption.hpp"
 
 namespace geesim {
 namespace {
@@ -155,6 +156,7 @@ bool Solver::uninformative(const Model& model) const {
 }
 
 void Solver::record_step(const Model& model, int number, double squared_step) {
+  check_interruption();
   ++iterations_;
   if (number == 1) ++models_;
   if (details_ == nullptr || !details_->trace) return;

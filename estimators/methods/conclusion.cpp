@@ -63,6 +63,9 @@ std::string_view estimate_and_doubt(Workspace& workspace, Model& model, const Ve
     fit.coefficients[j].se = std::sqrt(workspace.sandwich.covariance(j, j));
     fit.coefficients[j].df = workspace.sandwich.df[j];
   }
+  fit.covariance.assign(
+      workspace.sandwich.covariance.data(),
+      workspace.sandwich.covariance.data() + workspace.sandwich.covariance.size());
   if (workspace.solver.details() != nullptr) describe(workspace, fit, *workspace.solver.details());
   return model.converged() ? doubt_about(equation, workspace.sandwich, at_start) : "";
 }

@@ -23,6 +23,13 @@ struct Term {
   std::vector<std::string> variables;
 };
 
+/// A variable as it was recorded or drawn, before a formula made terms of it.
+struct Variate {
+  std::string name;
+  std::vector<double> values;       ///< For each row. A factor's are positions in `levels`.
+  std::vector<std::string> levels;  ///< Empty for a number.
+};
+
 /// Longitudinal data. A subject's rows are adjacent and in strictly rising time, every subject has
 /// a row, and every value is finite.
 struct Panel {
@@ -38,6 +45,15 @@ struct Panel {
       weight;  ///< Prior weights above 0, which divide a row's variance. Empty for ones.
   /// Binomial totals; the response is then the share of successes. Empty for ones.
   std::vector<double> trials;
+  /// Inverse probabilities above 0, which multiply a row's score. Empty for ones.
+  std::vector<double> sampling_weight;
+  /// Where a subject is a cluster that is seen in periods: each row's period and, if the same
+  /// members are followed, its member, both from 0. Rows rise by period and then by member, and
+  /// `time` only counts them. Otherwise both are empty.
+  std::vector<int> period;
+  std::vector<int> member;
+  /// Every covariate by name, those outside the terms too. Empty unless an estimator needs them.
+  std::vector<Variate> frame;
 
   [[nodiscard]] std::size_t subjects() const { return first_row.size() - 1; }
   [[nodiscard]] std::size_t rows() const { return first_row.back(); }

@@ -1,4 +1,4 @@
-#include "analysis/fit/residual_shape.hpp"
+#include "inference/residual_shape.hpp"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,8 @@
 #include <cmath>
 #include <optional>
 
-#include "analysis/fit/data_fit.hpp"
 #include "families/family.hpp"
+#include "inference/data_fit.hpp"
 #include "metrics/monte_carlo.hpp"
 #include "support/text.hpp"
 

@@ -1,14 +1,14 @@
-#include "analysis/fit/plain_comparison.hpp"
+#include "inference/plain_comparison.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "analysis/fit/data_fit.hpp"
-#include "analysis/fit/subpanel.hpp"
 #include "estimators/fitter.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
+#include "inference/data_fit.hpp"
+#include "inference/subpanel.hpp"
 #include "metrics/interval.hpp"
 #include "numerics/sharing.hpp"
 

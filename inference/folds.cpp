@@ -1,4 +1,4 @@
-#include "analysis/fit/folds.hpp"
+#include "inference/folds.hpp"
 
 #include <fmt/core.h>
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "analysis/fit/folds.hpp"
 #include "geesim/estimator.hpp"
+#include "inference/folds.hpp"
 
 namespace geesim {
 

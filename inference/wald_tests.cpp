@@ -1,4 +1,4 @@
-#include "analysis/fit/inference.hpp"
+#include "inference/wald_tests.hpp"
 
 #include <algorithm>
 #include <cmath>

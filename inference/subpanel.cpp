@@ -1,4 +1,4 @@
-#include "analysis/fit/subpanel.hpp"
+#include "inference/subpanel.hpp"
 
 #include <numeric>
 

@@ -1,4 +1,4 @@
-#include "analysis/fit/data_fit.hpp"
+#include "inference/data_fit.hpp"
 
 #include <fmt/core.h>
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "analysis/fit/inference.hpp"
-#include "analysis/fit/residual_shape.hpp"
+#include "inference/residual_shape.hpp"
+#include "inference/wald_tests.hpp"
 
 namespace geesim {
 

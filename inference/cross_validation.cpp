@@ -1,14 +1,14 @@
-#include "analysis/fit/cross_validation.hpp"
+#include "inference/cross_validation.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "analysis/fit/subpanel.hpp"
 #include "estimators/data/aliases.hpp"
 #include "estimators/fitter.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
+#include "inference/subpanel.hpp"
 #include "metrics/monte_carlo.hpp"
 #include "support/parallel.hpp"
 

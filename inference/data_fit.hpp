@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "analysis/fit/cross_validation.hpp"
-#include "analysis/fit/plain_comparison.hpp"
+#include "inference/cross_validation.hpp"
+#include "inference/plain_comparison.hpp"
 #include "panel/dataset.hpp"
 
 namespace geesim {
