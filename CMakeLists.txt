@@ -2,8 +2,9 @@ cmake_minimum_required(VERSION 3.21)
 project(geesim
   VERSION 1.1.0
   DESCRIPTION "Monte Carlo harness for robust variable selection in longitudinal data"
-  LANGUAGES C CXX)  # FindHDF5 needs C
+  LANGUAGES CXX)
 
+option(GEESIM_CORE_ONLY "Build geesim::core alone, which needs only Eigen, Boost and fmt" OFF)
 option(GEESIM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(GEESIM_UNITY "Compile each folder as one unit: a faster clean build, slower small ones" ON)
 option(GEESIM_WERROR "Treat warnings as errors" OFF)
@@ -20,15 +21,22 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
 
-# A layer includes only the layers above it in this list.
-geesim_layer(support    OPTIMISE 1 NEEDS OpenMP::OpenMP_CXX)
-geesim_layer(numerics   OPTIMISE 2 USES support    NEEDS Eigen3::Eigen Boost::headers)
+# A layer includes only the layers above it in this list. First comes the core, which fits data.
+geesim_support_layers()
+geesim_layer(numerics   OPTIMISE 2 USES portable   NEEDS Eigen3::Eigen Boost::headers)
 geesim_layer(families   OPTIMISE 2 USES numerics)
 geesim_layer(panel      OPTIMISE 2 USES families)
 geesim_layer(estimators OPTIMISE 2 USES panel      NEEDS Eigen3::Eigen)
-geesim_layer(metrics    OPTIMISE 2 USES numerics)
-geesim_layer(inference  OPTIMISE 1 USES estimators metrics NEEDS Eigen3::Eigen)
-geesim_layer(scenarios  OPTIMISE 2 USES inference metrics NEEDS Eigen3::Eigen Boost::headers yaml-cpp::yaml-cpp)
+geesim_layer(inference  OPTIMISE 1 USES estimators NEEDS Eigen3::Eigen)
+
+include(cmake/kernels.cmake)
+if(GEESIM_CORE_ONLY)
+  return()
+endif()
+
+# The harness, which runs studies.
+geesim_layer(metrics    OPTIMISE 2 USES inference support)
+geesim_layer(scenarios  OPTIMISE 2 USES metrics    NEEDS Eigen3::Eigen Boost::headers yaml-cpp::yaml-cpp)
 geesim_layer(engine     OPTIMISE 2 USES scenarios  NEEDS OpenMP::OpenMP_CXX)
 geesim_layer(outputs    OPTIMISE 1 USES engine     NEEDS hdf5::hdf5 ZLIB::ZLIB)
 geesim_layer(runs       OPTIMISE 1 USES outputs    NEEDS nlohmann_json::nlohmann_json)
@@ -41,10 +49,14 @@ geesim_layer(cli        OPTIMISE 0 USES analysis slurm NEEDS CLI11::CLI11 nlohma
 target_compile_options(geesim_scenarios PRIVATE -ffp-contract=off)
 
 include(cmake/generated.cmake)
-include(cmake/kernels.cmake)
 
 add_executable(geesim cli/main/main.cpp)
 target_link_libraries(geesim PRIVATE geesim_cli)
+
+foreach(name awkward kernels)
+  add_executable(bench_${name} EXCLUDE_FROM_ALL bench/${name}.cpp)
+  target_link_libraries(bench_${name} PRIVATE geesim_estimators geesim_support)
+endforeach()
 
 include(cmake/install.cmake)
 include(cmake/static.cmake)
@@ -52,4 +64,10 @@ include(cmake/static.cmake)
 if(GEESIM_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  # The tests of the core read files and start programs too.
+  foreach(folder numerics families panel estimators inference core)
+    if(TARGET test_${folder})
+      target_link_libraries(test_${folder} PRIVATE geesim_support)
+    endif()
+  endforeach()
 endif()

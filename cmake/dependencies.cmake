@@ -30,6 +30,22 @@ elseif(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
   geesim_check_floor(Clang "${CMAKE_CXX_COMPILER_VERSION}" 14 "${compiler_advice}")
 endif()
 
+geesim_require(Boost 1.74)
+geesim_require(Eigen3 3.4 NO_MODULE)
+geesim_require(fmt 8.0)
+
+# From 12.2 on, <fmt/core.h> declares fmt::format only on request. Before 11 it is the light header.
+if(fmt_VERSION VERSION_GREATER_EQUAL 12)
+  set_property(TARGET fmt::fmt APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS FMT_DEPRECATED_HEAVY_CORE)
+endif()
+
+if(GEESIM_CORE_ONLY)
+  find_package(OpenMP COMPONENTS CXX)
+  return()
+endif()
+
+# The rest is for the harness.
+enable_language(C)  # FindHDF5 needs it.
 include(CheckCXXSourceCompiles)
 check_cxx_source_compiles([[
   #include <features.h>
@@ -41,20 +57,12 @@ if(NOT GEESIM_GLIBC_IS_RECENT)
   message(FATAL_ERROR "geesim needs glibc 2.28 or later. The tarball of scripts/package needs none.")
 endif()
 
-geesim_require(Boost 1.74)
 geesim_require(CLI11 2.0)
-geesim_require(Eigen3 3.4 NO_MODULE)
-geesim_require(fmt 8.0)
 geesim_require(HDF5 1.10.1 COMPONENTS C)
 geesim_require(nlohmann_json 3.9)
 geesim_require(yaml-cpp 0.6.3)
 find_package(ZLIB 1.2.9 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
-
-# From 12.2 on, <fmt/core.h> declares fmt::format only on request. Before 11 it is the light header.
-if(fmt_VERSION VERSION_GREATER_EQUAL 12)
-  set_property(TARGET fmt::fmt APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS FMT_DEPRECATED_HEAVY_CORE)
-endif()
 
 # Before 0.8 the target has no namespace.
 if(NOT TARGET yaml-cpp::yaml-cpp)

@@ -1,4 +1,4 @@
-# Sources that the build writes: the bundled files and the version.
+# Sources that the build writes for the program: the bundled files and the version.
 
 file(GLOB_RECURSE bundled CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
   scenarios/*.yaml scenarios/*.csv adapters/*.R adapters/*.py plots/*.css)

@@ -20,8 +20,3 @@ foreach(layer numerics families estimators)
   target_compile_options(geesim_${layer} PUBLIC -fopenmp-simd
     PRIVATE -fno-trapping-math -ffp-contract=fast)
 endforeach()
-
-foreach(name awkward kernels)
-  add_executable(bench_${name} EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/${name}.cpp)
-  target_link_libraries(bench_${name} PRIVATE geesim_estimators)
-endforeach()

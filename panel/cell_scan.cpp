@@ -131,11 +131,47 @@ void join_labels(std::vector<RowBlock>& blocks, std::size_t j, ScannedColumn& co
   }
 }
 
+/// Labels that a program holds are taken as they are: none is a mark of a missing value, and two
+/// that look alike stay two.
+ScannedColumn labels_in_memory(const Variate& column) {
+  ScannedColumn scanned{{}, column.values};
+  std::unordered_map<double, std::size_t> position_of;
+  for (std::size_t row = 0; row < column.values.size(); ++row) {
+    double& value = scanned.values[row];
+    if (std::isnan(value)) continue;
+    const auto [entry, is_new] = position_of.try_emplace(value, scanned.labels.size());
+    if (is_new) scanned.labels.push_back({cell_text(column, row), row});
+    ++scanned.labels[entry->second].rows;
+    value = static_cast<double>(entry->second);
+  }
+  return scanned;
+}
+
+ScannedColumn numbers_in_memory(const Variate& column) {
+  ScannedColumn scanned{{}, column.values};
+  for (std::size_t row = 0; row < column.values.size() && !scanned.first_other; ++row) {
+    double& value = scanned.values[row];
+    if (std::isnan(value)) continue;
+    if (!column.levels.empty()) value = number_or_nan(cell_text(column, row), '.');
+    if (!std::isfinite(value)) scanned.first_other = row;
+  }
+  return scanned;
+}
+
 }  // namespace
 
 std::vector<ScannedColumn> scan_cells(const CsvFile& file,
                                       std::span<const ColumnRequest> requests) {
   if (requests.empty()) return {};
+  if (!file.in_memory().empty()) {
+    std::vector<ScannedColumn> columns;
+    for (const ColumnRequest& request : requests) {
+      const Variate& column = file.in_memory()[request.column];
+      const bool as_labels = request.reading == Reading::labels;
+      columns.push_back(as_labels ? labels_in_memory(column) : numbers_in_memory(column));
+    }
+    return columns;
+  }
   const std::size_t block_rows = std::max<std::size_t>(256, (1U << 18U) / file.names().size());
   std::vector<RowBlock> blocks;
   for (std::size_t first = 0; first < file.rows(); first += block_rows) {

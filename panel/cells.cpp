@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <cstdint>
 #include <limits>
 
+#include "support/number_text.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -147,7 +147,7 @@ double number_or_nan(std::string_view cell, char decimal_mark) {
   if (const double value = short_number(cell, decimal_mark); !std::isnan(value)) return value;
   if (decimal_mark == '.') {
     double value = 0;
-    const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
+    const auto [end, error] = read_number(cell.data(), cell.data() + cell.size(), value);
     if (error == std::errc() && end == cell.data() + cell.size() && std::isfinite(value)) {
       return value;
     }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <unordered_set>
 
@@ -156,6 +157,17 @@ CsvFile::CsvFile(FileText text, std::string origin, CsvOptions options,
   set_aside(0, rows());
 }
 
+CsvFile::CsvFile(std::span<const Variate> columns, std::span<const std::size_t> row_numbers,
+                 std::string origin, CsvOptions options)
+    : origin_(std::move(origin)), options_(std::move(options)), text_(""), in_memory_(columns) {
+  for (const Variate& column : columns) names_.push_back(cell_label(column.name));
+  rows_.resize(columns.empty() ? 0 : columns[0].values.size());
+  if (rows_.empty()) throw InputError(origin_ + " has no rows");
+  for (std::size_t row = 0; row < rows(); ++row) {
+    rows_[row].line = row_numbers.empty() ? row + 1 : row_numbers[row];
+  }
+}
+
 void CsvFile::index_rows(const CsvRecord& header, bool has_row_names) {
   if (has_row_names) names_.emplace_back();
   for (const std::string_view cell : header.cells) names_.push_back(cell_label(cell));
@@ -264,6 +276,11 @@ std::size_t CsvFile::find(std::string_view name) const {
 }
 
 void CsvFile::read_row(std::size_t row, CsvRecord& record) const {
+  if (!in_memory_.empty()) {
+    std::vector<std::string>& cells = spelt_rows_[row];
+    while (cells.size() < names_.size()) cells.push_back(cell_text(in_memory_[cells.size()], row));
+    return record.cells.assign(cells.begin(), cells.end());
+  }
   CsvRecords(text_.view(), separator_, rows_[row].start, rows_[row].line).next(record);
   record.cells.resize(names_.size());
 }
@@ -282,6 +299,13 @@ CsvFile read_csv_file(const std::string& path, CsvOptions options,
   FileText text = FileText::read(path);
   refuse_foreign_file(text.view(), path);
   return {std::move(text), path == "-" ? "standard input" : path, std::move(options), expected};
+}
+
+std::string cell_text(const Variate& column, std::size_t row) {
+  const double value = column.values[row];
+  if (std::isnan(value)) return "";
+  if (!column.levels.empty()) return column.levels[static_cast<std::size_t>(value)];
+  return fmt::format("{}", value == 0 ? 0 : value);  // Never "-0".
 }
 
 std::string first_few(const std::vector<std::string>& things, std::size_t most) {

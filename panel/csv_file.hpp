@@ -1,11 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "geesim/panel.hpp"
 #include "panel/csv_records.hpp"
 #include "panel/dates.hpp"
 #include "panel/file_text.hpp"
@@ -34,6 +37,14 @@ class CsvFile {
       : CsvFile(FileText(std::move(bytes)), std::move(origin), std::move(options), expected) {}
   CsvFile(FileText text, std::string origin, CsvOptions options,
           const std::vector<std::string>& expected);
+
+  /// Columns that a program holds, and keeps alive, in place of a file's. They are of one length,
+  /// with NaN where a value is missing. The rows' numbers, 1, 2, ... if empty, stand for lines.
+  CsvFile(std::span<const Variate> columns, std::span<const std::size_t> row_numbers,
+          std::string origin, CsvOptions options);
+
+  /// Those columns; none if there is a file.
+  [[nodiscard]] std::span<const Variate> in_memory() const { return in_memory_; }
 
   /// One for each column; empty for row names and other columns with no name.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
@@ -78,11 +89,17 @@ class CsvFile {
   char separator_ = ',';
   std::vector<std::string> names_;
   std::vector<Row> rows_;
+  std::span<const Variate> in_memory_;
+  /// Their rows as text, for the few that read_row is asked for.
+  mutable std::map<std::size_t, std::vector<std::string>> spelt_rows_;
 };
 
 /// Reads the file at `path`, or standard input for "-". Throws an InputError.
 CsvFile read_csv_file(const std::string& path, CsvOptions options = {},
                       const std::vector<std::string>& expected = {});
+
+/// A value as a file would hold it: its label or its digits, and nothing if it is missing.
+std::string cell_text(const Variate& column, std::size_t row);
 
 /// The first few of many things, for a message: "a, b, c and 12 more".
 std::string first_few(const std::vector<std::string>& things, std::size_t most = 5);

@@ -1,7 +1,9 @@
 #include "support/encoding.hpp"
 
 #include <fmt/core.h>
+#ifdef __linux__
 #include <iconv.h>
+#endif
 
 #include <algorithm>
 #include <array>
@@ -55,6 +57,7 @@ const char* unmarked_utf16(std::string_view bytes) {
   return most(0) ? "UTF-16BE" : nullptr;
 }
 
+#ifdef __linux__
 std::string convert(std::string bytes, const std::string& encoding, const std::string& origin) {
   iconv_t opened = iconv_open("UTF-8", encoding.c_str());
   if (reinterpret_cast<std::intptr_t>(opened) == -1) {
@@ -77,6 +80,13 @@ std::string convert(std::string bytes, const std::string& encoding, const std::s
   }
   return text;
 }
+#else
+/// Elsewhere iconv is a library of its own, which the core does without.
+std::string convert(const std::string& /*bytes*/, const std::string& encoding,
+                    const std::string& origin) {
+  throw InputError(fmt::format("{} is in {}; save the file as UTF-8", origin, excerpt(encoding)));
+}
+#endif
 
 /// Every byte has a reading here, even the five that Windows-1252 leaves out, so that two names
 /// that differ in any other code page still differ.
@@ -122,7 +132,8 @@ std::string from_utf8_or_windows_1252(std::string_view bytes) {
   text.reserve(bytes.size());
   while (!bytes.empty()) {
     const auto start = std::find_if_not(bytes.begin(), bytes.end(), is_ascii);
-    const std::string_view run(bytes.begin(), std::find_if(start, bytes.end(), is_ascii));
+    const std::string_view run =
+        bytes.substr(0, std::find_if(start, bytes.end(), is_ascii) - bytes.begin());
     text += valid_utf8_length(run) == run.size() ? std::string(run) : from_windows_1252(run);
     bytes.remove_prefix(run.size());
   }

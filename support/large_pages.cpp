@@ -1,7 +1,9 @@
 #include "support/large_pages.hpp"
 
+#ifdef __linux__
 #include <sys/mman.h>
 #include <unistd.h>
+#endif
 
 #include <algorithm>
 #include <memory>
@@ -13,16 +15,25 @@ namespace {
 
 constexpr std::size_t large_page = std::size_t{2} << 20;
 
+enum class Advice { large_pages, not_needed };
+
+#ifdef __linux__
 /// Of the whole pages within the memory, if that is large. It is only advice, so it may fail.
-void advise_on(void* start, std::size_t bytes, int advice) {
+void advise_on(void* start, std::size_t bytes, Advice advice) {
   static const auto page = static_cast<std::size_t>(::sysconf(_SC_PAGESIZE));
-  if (bytes >= large_page && std::align(page, page, start, bytes) != nullptr)
-    ::madvise(start, bytes / page * page, advice);
+  if (bytes < large_page || std::align(page, page, start, bytes) == nullptr) return;
+  ::madvise(start, bytes / page * page,
+            advice == Advice::large_pages ? MADV_HUGEPAGE : MADV_DONTNEED);
 }
+#else
+void advise_on(void* /*start*/, std::size_t /*bytes*/, Advice /*advice*/) {}
+#endif
 
 }  // namespace
 
-void prefer_large_pages(void* start, std::size_t bytes) { advise_on(start, bytes, MADV_HUGEPAGE); }
+void prefer_large_pages(void* start, std::size_t bytes) {
+  advise_on(start, bytes, Advice::large_pages);
+}
 
 void reserve_in_large_pages(std::vector<double>& values, std::size_t count) {
   values.reserve(count);
@@ -40,7 +51,7 @@ void grow_in_place(std::vector<double>& values, std::size_t size, int threads) {
 }
 
 void release_pages(std::span<double> values) {
-  advise_on(values.data(), values.size_bytes(), MADV_DONTNEED);
+  advise_on(values.data(), values.size_bytes(), Advice::not_needed);
 }
 
 void release_pages(std::vector<double>& values) {

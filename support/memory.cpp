@@ -1,16 +1,18 @@
 #include "support/memory.hpp"
 
 #include <fmt/format.h>
+#ifdef __linux__
 #include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
+#endif
 
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <filesystem>
 #include <fstream>
 
-#include "support/files.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -59,6 +61,7 @@ double cgroup_memory_limit(const std::string& membership, const std::string& mou
   return least;
 }
 
+#ifdef __linux__
 double memory_limit() {
   const double machine =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
@@ -71,7 +74,9 @@ double memory_limit() {
 double peak_memory_of_group(int group) {
   constexpr std::string_view label = "\nVmHWM:";
   double bytes = 0;
-  for (const std::string& name : list_folder("/proc")) {
+  std::error_code no_such_folder;
+  for (const auto& entry : std::filesystem::directory_iterator("/proc", no_such_folder)) {
+    const std::string name = entry.path().filename();
     const std::optional<std::uint64_t> id = parse_count(name);
     if (!id || ::getpgid(static_cast<pid_t>(*id)) != group) continue;
     const std::string status = system_file("/proc/" + name + "/status");
@@ -81,5 +86,8 @@ double peak_memory_of_group(int group) {
   }
   return bytes;
 }
+#else
+double memory_limit() { return HUGE_VAL; }
+#endif
 
 }  // namespace geesim

@@ -15,14 +15,14 @@ void release_freed_memory();
 void release_large_blocks_when_freed();
 
 /// The most bytes that this process can have: the machine's memory, or less if its control group
-/// or its limit on address space says so.
+/// or its limit on address space says so. Infinite on systems other than Linux.
 double memory_limit();
 
 /// The least limit of the control groups in `membership`, the text of /proc/self/cgroup, and of
 /// their ancestors below `mount`. Infinite if there is none. It reads both versions of cgroups.
 double cgroup_memory_limit(const std::string& membership, const std::string& mount);
 
-/// The sum of the peak resident bytes of the living processes in a process group.
+/// The sum of the peak resident bytes of the living processes in a process group. For Linux.
 double peak_memory_of_group(int group);
 
 }  // namespace geesim

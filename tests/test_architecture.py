@@ -11,7 +11,7 @@ ROW_OF = {folder: row for row, cell in enumerate(FIRST_CELLS)
 
 def test_the_table_has_every_library_of_the_build():
     built = re.findall(r"^geesim_layer\((\w+)", (ROOT / "CMakeLists.txt").read_text(), re.M)
-    assert built and sorted(built) == sorted(ROW_OF)
+    assert built and sorted([*built, "support"]) == sorted(ROW_OF)
 
 
 def test_a_folder_includes_only_folders_in_the_rows_below_its_own():
