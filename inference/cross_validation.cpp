@@ -9,7 +9,7 @@
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
 #include "inference/subpanel.hpp"
-#include "metrics/monte_carlo.hpp"
+#include "numerics/median.hpp"
 #include "support/parallel.hpp"
 
 namespace geesim {
@@ -17,14 +17,14 @@ namespace {
 
 /// The data of one fold, in the terms that its training subjects determine. A level of a factor may
 /// occur only in the subjects left out.
-struct Split {
+struct FoldData {
   Positions left_out;
   Panel training;
   Panel test;
 };
 
-Split split_off(const Panel& panel, const Positions& fold_of, std::size_t fold) {
-  Split split;
+FoldData split_off(const Panel& panel, const Positions& fold_of, std::size_t fold) {
+  FoldData split;
   Positions others;
   for (std::size_t i = 0; i < fold_of.size(); ++i) {
     (fold_of[i] == fold ? split.left_out : others).push_back(i);
@@ -37,7 +37,7 @@ Split split_off(const Panel& panel, const Positions& fold_of, std::size_t fold) 
   return split;
 }
 
-void record_errors(const Split& split, const Fit& fit, std::vector<double>& errors) {
+void record_errors(const FoldData& split, const Fit& fit, std::vector<double>& errors) {
   const Panel& test = split.test;
   std::vector<double> mean(test.rows());
   predict(test, fit, mean);
@@ -86,7 +86,12 @@ double CrossValidation::mean() const {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
-double CrossValidation::median() const { return geesim::median(available(errors)).value; }
+double CrossValidation::median() const {
+  std::vector<double> values = available(errors);
+  if (values.empty()) return not_available;
+  const Interval middle = middle_values(values);
+  return (middle.low + middle.high) / 2;
+}
 
 double CrossValidation::largest() const {
   return errors.empty() ? not_available : errors[worst_subject()];
@@ -106,7 +111,7 @@ std::vector<CrossValidation> cross_validate(const Panel& panel,
       estimators.size(), {count, std::vector<double>(panel.subjects(), not_available)});
   std::vector<std::vector<Fit>> outcomes(count);
   in_parallel(count, threads, [&](std::size_t fold) {
-    const Split split = split_off(panel, fold_of, fold);
+    const FoldData split = split_off(panel, fold_of, fold);
     Fitter fitter;
     fitter.load(split.training);
     for (std::size_t k = 0; k < estimators.size(); ++k) {

@@ -10,6 +10,7 @@
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
 #include "geesim/error.hpp"
+#include "inference/contrast.hpp"
 #include "support/duration.hpp"
 #include "support/text.hpp"
 
@@ -53,7 +54,10 @@ DataFit fit_by(const Dataset& data, EstimatorOptions options, Fitting fit) {
 
   result.terms.resize(panel.terms.size());
   for (const Coefficient& c : result.fit.coefficients) result.terms[c.term] = estimate_of(c);
-  result.tests = joint_tests(panel, result.fit, result.details);
+  for (const JointHypothesis& hypothesis : usual_hypotheses(panel.terms, &data.model)) {
+    JointTest test = test_jointly(hypothesis, result.fit, panel, result.options);
+    if (test.df > 0) result.tests.push_back(std::move(test));
+  }
   result.follows_selection = may_drop_terms(panel, result.options);
   result.fitted.resize(panel.rows());
   predict(panel, result.fit, result.fitted);

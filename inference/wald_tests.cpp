@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "families/family.hpp"
-#include "metrics/interval.hpp"
 #include "numerics/quantiles.hpp"
+#include "support/text.hpp"
 
 namespace geesim {
 namespace {
@@ -57,15 +57,30 @@ double wishart_df(Mahalanobis& measure, const FitDetails& details, double size) 
 
 }  // namespace
 
-TermEstimate estimate_of(const Coefficient& coefficient) {
-  TermEstimate term{true, coefficient.estimate, coefficient.se};
+const std::vector<std::string>& side_names() {
+  static const std::vector<std::string> names{"two_sided", "greater", "less"};
+  return names;
+}
+
+Side read_side(std::string_view text) { return static_cast<Side>(choose(text, side_names())); }
+
+double p_value(const Coefficient& coefficient, Side side) {
+  const double statistic = coefficient.estimate / coefficient.se;
+  if (!(coefficient.se > 0 && coefficient.df > 0) || std::isnan(statistic)) return not_available;
+  const double tails = t_tails(coefficient.df, statistic);
+  if (side == Side::two_sided) return tails;
+  return (statistic > 0) == (side == Side::greater) ? tails / 2 : 1 - tails / 2;
+}
+
+TermEstimate estimate_of(const Coefficient& coefficient, double size, Side side) {
+  TermEstimate term{coefficient.selected, coefficient.estimate, coefficient.se};
   if (!(term.se > 0 && coefficient.df > 0)) return term;
-  const double margin = nominal_t(coefficient.df) * term.se;
-  term.lower = term.estimate - margin;
-  term.upper = term.estimate + margin;
+  const double margin = t_cut(coefficient.df, side == Side::two_sided ? size : 2 * size) * term.se;
+  term.lower = side == Side::less ? -HUGE_VAL : term.estimate - margin;
+  term.upper = side == Side::greater ? HUGE_VAL : term.estimate + margin;
   term.statistic = term.estimate / term.se;
   term.df = coefficient.df;
-  term.p_value = t_tails(term.df, term.statistic);
+  term.p_value = p_value(coefficient, side);
   return term;
 }
 
@@ -87,25 +102,6 @@ JointTest joint_test(const Fit& fit, const FitDetails& details,
   test.denominator_df = df - size + 1;
   test.p_value = f_tail(size, test.denominator_df, test.statistic / size * (1 - (size - 1) / df));
   return test;
-}
-
-std::vector<JointTest> joint_tests(const Panel& panel, const Fit& fit, const FitDetails& details) {
-  const auto group_at = [&](std::size_t k) -> const std::string& {
-    return panel.terms[fit.coefficients[k].term].group;
-  };
-  std::vector<JointTest> tests;
-  std::vector<std::size_t> positions;
-  for (std::size_t k = 0; k < fit.coefficients.size(); ++k) {
-    positions.push_back(k);
-    const std::string& group = group_at(k);
-    if (!group.empty() && k + 1 < fit.coefficients.size() && group_at(k + 1) == group) continue;
-    if (positions.size() > 1) {
-      tests.push_back(joint_test(fit, details, positions));
-      tests.back().group = group;
-    }
-    positions.clear();
-  }
-  return tests;
 }
 
 std::string_view ratio_name(const Panel& panel) {

@@ -10,19 +10,35 @@
 
 namespace geesim {
 
+/// The size of a test unless another is asked for. Intervals have the level that it leaves.
+inline constexpr double usual_size = 0.05;
+
+/// The alternative to a coefficient of 0.
+enum class Side { two_sided, greater, less };
+
+/// Their names, in the order of their values.
+const std::vector<std::string>& side_names();
+
+/// Throws an InputError that lists the names.
+Side read_side(std::string_view text);
+
+/// Of Wald's test; not available without a standard error.
+double p_value(const Coefficient& coefficient, Side side = Side::two_sided);
+
 /// A term's line in the table of a fit.
 struct TermEstimate {
   bool selected = false;
   double estimate = 0;
   double se = not_available;
-  double lower = not_available;  ///< The 95% interval.
+  double lower = not_available;  ///< The interval of the values that the test does not reject.
   double upper = not_available;
   double statistic = not_available;  ///< estimate / se,
   double df = not_available;         ///< which has a t law; normal, if this is infinite.
   double p_value = not_available;
 };
 
-TermEstimate estimate_of(const Coefficient& coefficient);
+TermEstimate estimate_of(const Coefficient& coefficient, double size = usual_size,
+                         Side side = Side::two_sided);
 
 /// Wald's test that several coefficients are all 0.
 struct JointTest {
@@ -37,9 +53,6 @@ struct JointTest {
 /// For these positions in `fit.coefficients`. The details must have the subjects' influences.
 JointTest joint_test(const Fit& fit, const FitDetails& details,
                      std::span<const std::size_t> positions);
-
-/// One for each group of which several columns were selected.
-std::vector<JointTest> joint_tests(const Panel& panel, const Fit& fit, const FitDetails& details);
 
 /// What the exponential of a coefficient is, such as "odds ratio"; empty if the link gives none.
 std::string_view ratio_name(const Panel& panel);

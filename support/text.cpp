@@ -1,10 +1,10 @@
 #include "support/text.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "geesim/error.hpp"
+#include "support/number_text.hpp"
 
 namespace geesim {
 namespace {
@@ -40,7 +40,7 @@ std::optional<Number> parse_whole_text(std::string_view text) {
   text = trim(text);
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   Number value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, error] = read_number(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
   return value;
 }
@@ -83,6 +83,15 @@ std::string join(std::span<const std::string> pieces, std::string_view separator
 
 std::string counted(std::size_t count, std::string_view noun) {
   return std::to_string(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
+}
+
+std::optional<double> take_number(std::string_view& text) {
+  if (text.empty() || !(is_ascii_digit(text[0]) || text[0] == '.')) return std::nullopt;
+  double value = 0;
+  const auto [end, error] = read_number(text.data(), text.data() + text.size(), value);
+  if (error != std::errc()) return std::nullopt;
+  text.remove_prefix(end - text.data());
+  return value;
 }
 
 std::optional<double> parse_number(std::string_view text) {

@@ -24,6 +24,11 @@ std::string join(std::span<const std::string> pieces, std::string_view separator
 /// "1 subject", "2 subjects".
 std::string counted(std::size_t count, std::string_view noun);
 
+inline bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// Takes off the text the finite decimal number, with no sign, that it begins with.
+std::optional<double> take_number(std::string_view& text);
+
 /// The whole text as a finite decimal number, whatever the locale.
 std::optional<double> parse_number(std::string_view text);
 

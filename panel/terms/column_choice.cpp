@@ -15,15 +15,6 @@ namespace {
 
 using Positions = std::vector<std::size_t>;
 
-/// The same for names that differ only in spaces, letter case or the order of their parts.
-std::string loose_key(std::string_view name) {
-  std::string plain = lower_case(cell_label(name));
-  std::erase_if(plain, [](char c) { return c == ' ' || c == '`'; });
-  std::vector<std::string> parts = split(plain, ':');
-  std::sort(parts.begin(), parts.end());
-  return join(parts, ":");
-}
-
 /// Every name by which some of a model's columns go.
 class ColumnIndex {
  public:
@@ -84,6 +75,14 @@ bool looks_like_formula(std::string_view entry) {
 }
 
 }  // namespace
+
+std::string loose_key(std::string_view name) {
+  std::string plain = lower_case(cell_label(name));
+  std::erase_if(plain, [](char c) { return c == ' ' || c == '`'; });
+  std::vector<std::string> parts = split(plain, ':');
+  std::sort(parts.begin(), parts.end());
+  return join(parts, ":");
+}
 
 std::size_t find_column(const ModelMatrix& model, std::string_view name) {
   const ColumnIndex index(model);

@@ -10,6 +10,9 @@
 
 namespace geesim {
 
+/// The same for names that differ only in spaces, letter case or the order of their parts.
+std::string loose_key(std::string_view name);
+
 /// The position of the column of this name, whatever its spaces, its letter case and the order of
 /// an interaction's parts. Throws an InputError with the nearest name.
 std::size_t find_column(const ModelMatrix& model, std::string_view name);

@@ -30,11 +30,11 @@ void require_numbers(const Variable& variable, std::span<const Covariate> covari
 }
 
 /// Empty unless the variable is a factor, as a comparison is in R.
-std::vector<std::string> levels_of(const Variable& variable,
-                                   std::span<const Covariate> covariates) {
+std::vector<std::string> factor_levels(const Variable& variable,
+                                       std::span<const Covariate> covariates) {
   if (variable.value) {
     require_numbers(variable, covariates);
-    if (variable.kind == VariableKind::basis || !variable.value->is_comparison()) return {};
+    if (variable.kind == VariableKind::basis || !variable.value->is_logical()) return {};
     return {"FALSE", "TRUE"};
   }
   const Covariate& covariate = covariates[variable.inputs[0]];
@@ -101,7 +101,7 @@ void ModelMatrix::code_terms() {
     std::vector<Part>& parts = parts_.emplace_back();
     for (const std::size_t variable : term) {
       if (earlier_with[variable].empty()) {
-        levels_[variable] = levels_of(formula_.variables[variable], covariates_);
+        levels_[variable] = factor_levels(formula_.variables[variable], covariates_);
       }
       Part& part = parts.emplace_back(Part{variable});
       if (levels_[variable].empty()) continue;

@@ -24,6 +24,12 @@ class RowError : public InputError {
 /// is made without data, and its const functions may be called from many threads at once.
 class ModelMatrix {
  public:
+  /// A variable's share in a term. The columns of a term's earlier parts vary faster.
+  struct Part {
+    std::size_t variable = 0;
+    std::size_t first_level = 0;  ///< 1 if a factor's reference has no column.
+  };
+
   ModelMatrix() = default;
   /// Both throw an InputError.
   ModelMatrix(Formula formula, std::vector<Covariate> covariates);
@@ -38,6 +44,13 @@ class ModelMatrix {
   /// The first column of one of the formula's terms, and the one after its last.
   [[nodiscard]] std::pair<std::size_t, std::size_t> columns_of(std::size_t term) const {
     return {first_column_[term], first_column_[term + 1]};
+  }
+
+  [[nodiscard]] std::span<const Part> parts_of(std::size_t term) const { return parts_[term]; }
+
+  /// Of one of the formula's variables; empty for a number.
+  [[nodiscard]] const std::vector<std::string>& levels_of(std::size_t variable) const {
+    return levels_[variable];
   }
 
   /// Whether poly(), ns() or scale() still take their basis from the data that they are given.
@@ -58,12 +71,6 @@ class ModelMatrix {
   [[nodiscard]] std::vector<double> offset(CovariateData data) const;
 
  private:
-  /// A variable's share in a term.
-  struct Part {
-    std::size_t variable = 0;
-    std::size_t first_level = 0;  ///< 1 if a factor's reference has no column.
-  };
-
   void code_terms();
   void name_columns();
   [[nodiscard]] std::vector<std::string> column_names(const Part& part) const;

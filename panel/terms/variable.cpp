@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <map>
 
@@ -23,30 +22,11 @@ std::string unquoted_name(std::string_view name) {
   return cell_label(is_quoted ? name.substr(1, name.size() - 2) : name);
 }
 
-/// The position of the first `mark` outside parentheses and backquotes, or the text's length.
-std::size_t find_outside(std::string_view text, char mark) {
-  std::size_t depth = 0;
-  bool is_quoted = false;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '`') is_quoted = !is_quoted;
-    if (is_quoted) continue;
-    if (depth == 0 && text[i] == mark) return i;
-    if (text[i] == '(') ++depth;
-    if (text[i] == ')' && depth > 0) --depth;
-  }
-  return text.size();
-}
-
 /// Takes the next name, number or operator off the text, and spells it as R prints it.
 std::string take_token(std::string_view& text) {
   const std::string_view all = text;
-  double number = 0;
+  if (const std::optional<double> number = take_number(text)) return canonical_number(*number);
   std::size_t length = leading_name(all);
-  if (length == 0 && !all.starts_with('-')) {
-    const auto [end, error] = std::from_chars(all.data(), all.data() + all.size(), number);
-    text.remove_prefix(error == std::errc() ? end - all.data() : 0);
-    if (error == std::errc()) return canonical_number(number);
-  }
   if (length == 0) length = all.substr(1).starts_with('=') || all.starts_with("**") ? 2 : 1;
   text.remove_prefix(length);
   return all.starts_with("**") ? "^" : std::string(all.substr(0, length));
@@ -273,16 +253,6 @@ std::size_t leading_variable(std::string_view text) {
   const std::size_t open = text.find_first_not_of(" \t\r\n", name);
   if (name == 0 || open == std::string_view::npos || text[open] != '(') return name;
   return std::min(text.size(), open + find_outside(text.substr(open + 1), ')') + 2);
-}
-
-std::vector<std::string_view> split_outside(std::string_view text, char separator) {
-  std::vector<std::string_view> pieces;
-  while (true) {
-    const std::size_t end = find_outside(text, separator);
-    pieces.push_back(trim(text.substr(0, end)));
-    if (end == text.size()) return pieces;
-    text.remove_prefix(end + 1);
-  }
 }
 
 }  // namespace geesim

@@ -70,7 +70,4 @@ Variable read_variable(std::string_view text, const CovariateNames& names);
 /// The length of the name or the whole call that the text begins with, or 0.
 std::size_t leading_variable(std::string_view text);
 
-/// The trimmed pieces between the separators that stand outside parentheses and backquotes.
-std::vector<std::string_view> split_outside(std::string_view text, char separator);
-
 }  // namespace geesim
