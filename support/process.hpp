@@ -3,12 +3,12 @@
 #include <sys/types.h>
 
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "support/files.hpp"
+#include "support/shell_quote.hpp"
 
 namespace geesim {
 
@@ -17,12 +17,6 @@ std::optional<std::string> find_program(const std::string& name);
 
 /// The absolute path of the running program.
 std::string own_program();
-
-/// The text as one word of a POSIX shell, quoted only if it needs to be.
-std::string shell_quote(std::string_view text);
-
-/// The words as a command that a shell reads back to the same words.
-std::string shell_command(std::span<const std::string> words);
 
 struct ProcessOptions {
   std::vector<std::string> arguments;    ///< The program and its arguments; no shell is involved.
