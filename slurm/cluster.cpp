@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cstdlib>
 #include <map>
+#include <set>
+#include <sstream>
 #include <stdexcept>
 
 #include "support/duration.hpp"
@@ -51,10 +53,39 @@ std::optional<std::uint64_t> setting(std::string_view config, std::string_view k
   return parse_count(config.substr(0, config.find_first_not_of("0123456789")));
 }
 
+/// The partitions of `scontrol show partition` that give each job whole nodes. Only up to 25.11
+/// does sinfo say so too.
+std::set<std::string> exclusive_partitions(const std::string& listing) {
+  constexpr std::string_view name_key = "PartitionName=";
+  std::set<std::string> names;
+  std::istringstream words(listing);
+  for (std::string word, name; words >> word;) {
+    if (word.starts_with(name_key)) name = word.substr(name_key.size());
+    if (word == "Exclusive=NODE" || word == "Exclusive=TOPO" || word == "ExclusiveTopo=YES") {
+      names.insert(name);
+    }
+  }
+  return names;
+}
+
+/// Whether sbatch's message is a verdict on the job. Slurm has too many ways to lose an answer for
+/// a list of them to be whole, so whatever is no plain verdict leaves the matter open.
+bool is_verdict(const std::string& message) {
+  const std::string text = lower_case(message);
+  const auto mentions = [&](std::initializer_list<const char*> phrases) {
+    return std::ranges::any_of(
+        phrases, [&](const char* phrase) { return text.find(phrase) != std::string::npos; });
+  };
+  return mentions({"invalid", "denied", "not allowed", "not permitted", "not available", "violates",
+                   "exceeds", "limit", "specifi", "satisfied", "unrecognized", "requires"}) &&
+         !mentions({"socket", "timed out", "zero bytes", "receive", "send failure", "connection"});
+}
+
 /// A line for each kind of node in each partition. The default partition's first name has a star.
 constexpr const char* partition_format = "%P|%R|%l|%h|%c|%m";
 
-void read_partitions(const std::string& listing, bool all_are_whole, Limits& limits) {
+void read_partitions(const std::string& listing, bool all_are_whole,
+                     const std::set<std::string>& exclusive, Limits& limits) {
   const std::vector<std::string> chosen = split(limits.partition, ',');
   const bool takes_default = limits.partition.empty();
   for (const std::string& line : split(listing, '\n')) {
@@ -70,7 +101,9 @@ void read_partitions(const std::string& listing, bool all_are_whole, Limits& lim
     }
     const std::size_t cpus = parse_count(fields[4]).value_or(0);
     const std::size_t megabytes = parse_count(fields[5]).value_or(0);
-    if (cpus == 0 || !(all_are_whole || fields[3] == "EXCLUSIVE")) continue;
+    const bool is_whole =
+        all_are_whole || fields[3] == "EXCLUSIVE" || exclusive.contains(fields[1]);
+    if (cpus == 0 || !is_whole) continue;
     const WholeNodes known = limits.whole_nodes.value_or(WholeNodes{cpus, cpus, megabytes});
     limits.whole_nodes = {std::min(known.fewest_cpus, cpus), std::max(known.most_cpus, cpus),
                           std::min(known.least_megabytes, megabytes)};
@@ -101,8 +134,16 @@ Limits Cluster::limits(const SbatchOptions& options) const {
   read_partitions(
       ask({"sinfo", "--noheader", "--all", "--exact", "--format", partition_format}).value_or(""),
       options.asks_for_whole_nodes() || config->find("= select/linear") != std::string::npos,
-      limits);
+      exclusive_partitions(ask({"scontrol", "--all", "show", "partition"}).value_or("")), limits);
   return limits;
+}
+
+bool Cluster::enforces_accounts() const {
+  return std::ranges::any_of(split(ask({"scontrol", "show", "config"}).value_or(""), '\n'),
+                             [](const std::string& line) {
+                               return line.starts_with("AccountingStorageEnforce") &&
+                                      line.find("associations") != std::string::npos;
+                             });
 }
 
 // It asks for the user's jobs, since squeue fails when asked for an id that it has forgotten. A
@@ -129,6 +170,10 @@ std::vector<QueuedJob> Cluster::jobs() const {
     job.id.erase(0, job.id.rfind('\n') + 1);  // A heading, such as "CLUSTER: name".
     if (job.index == "N/A") job.index.clear();
   }
+  const auto blames_account = [](const QueuedJob& job) { return job.reason == "InvalidAccount"; };
+  if (std::ranges::any_of(jobs, blames_account) && !enforces_accounts()) {
+    for (QueuedJob& job : jobs) job.accounts_are_enforced = false;
+  }
   return jobs;
 }
 
@@ -140,11 +185,7 @@ Receipt Cluster::submit(const std::vector<std::string>& command) {
   if (result.status == 0 && parse_count(id)) return {id, result.errors};
 
   const std::string message(trim(result.errors + result.output));
-  bool is_refusal = result.status != 0;
-  for (const char* lost_answer : {"timed out", "Zero Bytes", "receive failure", "reset by peer"}) {
-    is_refusal &= message.find(lost_answer) == std::string::npos;
-  }
-  return {std::nullopt, message, is_refusal};
+  return {std::nullopt, message, result.status != 0 && is_verdict(message)};
 }
 
 void Cluster::cancel(const std::vector<QueuedJob>& jobs) const {

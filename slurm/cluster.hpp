@@ -57,6 +57,8 @@ class Cluster {
  private:
   /// Nothing if the program is missing or fails.
   [[nodiscard]] std::optional<std::string> ask(const std::vector<std::string>& words) const;
+  /// False too if Slurm does not answer, since waiting for a job does less harm than cancelling it.
+  [[nodiscard]] bool enforces_accounts() const;
 
   std::string name_;
 };

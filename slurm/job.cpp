@@ -48,9 +48,11 @@ bool QueuedJob::can_never_start() const {
   if (!is_waiting()) return false;
   // A job that may run in several partitions shows the reason of any one of them.
   if (partition_refuses(reason)) return partition.find(',') == std::string::npos;
+  // From 23.11 on, a cluster without accounting can show this on jobs that then start by backfill.
+  if (reason == "InvalidAccount") return accounts_are_enforced;
   return is_among(reason, {"BadConstraints", "BurstBufferOperation", "DeadLine",
-                           "DependencyNeverSatisfied", "InvalidAccount", "InvalidQOS",
-                           "JobHoldMaxRequeue", "ReservationDeleted", "ReservationInvalid"}) ||
+                           "DependencyNeverSatisfied", "InvalidQOS", "JobHoldMaxRequeue",
+                           "ReservationDeleted", "ReservationInvalid"}) ||
          breaks_limit_of_one_job(reason) || says(reason, "requeued held");
 }
 

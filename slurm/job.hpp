@@ -10,8 +10,9 @@ struct QueuedJob {
   std::string index;  ///< Within the array; empty for a plain job.
   std::string state;
   std::string reason;
-  std::string partition;  ///< Several, with commas, while it waits for any of them.
-  std::string folder;     ///< Where it starts.
+  std::string partition;              ///< Several, with commas, while it waits for any of them.
+  std::string folder;                 ///< Where it starts.
+  bool accounts_are_enforced = true;  ///< By its cluster.
 
   [[nodiscard]] bool is_task() const { return !index.empty(); }
   [[nodiscard]] bool is_waiting() const;

@@ -61,8 +61,10 @@ void SbatchOptions::append(const std::vector<std::string>& words) {
 
 std::optional<std::string> SbatchOptions::value(const Option& option) const {
   if (const auto mention = last_mention(words_, option)) return mention->value;
-  const char* preset = option.variable != nullptr ? std::getenv(option.variable) : nullptr;
-  return preset != nullptr ? std::optional<std::string>(preset) : std::nullopt;
+  for (const char* variable : {option.stronger_variable, option.variable}) {
+    if (const char* preset = variable != nullptr ? std::getenv(variable) : nullptr) return preset;
+  }
+  return std::nullopt;
 }
 
 SbatchOptions SbatchOptions::without(const Option& option) const {
@@ -75,8 +77,7 @@ SbatchOptions SbatchOptions::without(const Option& option) const {
 }
 
 std::string SbatchOptions::cluster() const {
-  const char* preset = std::getenv("SLURM_CLUSTERS");
-  std::string name = value(option::clusters).value_or(preset != nullptr ? preset : "");
+  std::string name = value(option::clusters).value_or("");
   if (name == "all" || name.find(',') != std::string::npos) {
     throw InputError(fmt::format(
         "sbatch's --clusters must name one cluster, not '{}': the merge can wait only for tasks "

@@ -10,15 +10,17 @@ namespace geesim::slurm {
 /// An option of sbatch that geesim must know of.
 struct Option {
   std::string_view name;
-  std::string_view shortest;       ///< The shortest abbreviation that sbatch takes.
-  char letter = 0;                 ///< Of its short form.
-  const char* variable = nullptr;  ///< Sets it from the environment.
-  bool is_flag = false;            ///< The next word is not its value.
+  std::string_view shortest;                ///< The shortest abbreviation that sbatch takes.
+  char letter = 0;                          ///< Of its short form.
+  const char* variable = nullptr;           ///< Sets it from the environment.
+  bool is_flag = false;                     ///< The next word is not its value.
+  const char* stronger_variable = nullptr;  ///< sbatch reads it later, so it wins.
 };
 
 namespace option {
 inline constexpr Option begin{"--begin", "--be", 'b'};
-inline constexpr Option clusters{"--clusters", "--cluster", 'M', "SBATCH_CLUSTERS"};
+inline constexpr Option clusters{"--clusters",      "--cluster", 'M',
+                                 "SBATCH_CLUSTERS", false,       "SLURM_CLUSTERS"};
 inline constexpr Option cpus_per_task{"--cpus-per-task", "--cpus-per-t", 'c'};
 inline constexpr Option dependency{"--dependency", "--dep", 'd'};
 inline constexpr Option exclusive{"--exclusive", "--exclus", 0, "SBATCH_EXCLUSIVE", true};

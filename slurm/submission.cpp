@@ -165,6 +165,7 @@ void Submission::size_jobs(const std::vector<double>& costs) {
 }
 
 bool Submission::is_needless() const {
+  if (run_.only_reads()) return true;
   return missing_fits_ == 0 && run_.store().parts().empty() && !run_.changes_study();
 }
 

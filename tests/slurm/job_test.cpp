@@ -50,6 +50,9 @@ TEST_CASE("a job that waits for others, for a time or for a person may yet start
 TEST_CASE("one partition's refusal does not hold a job that may run in another, or that runs") {
   CHECK_FALSE(pending("PartitionTimeLimit", "short,long").can_never_start());
   CHECK(pending("InvalidAccount", "short,long").can_never_start());
+  CHECK_FALSE(
+      QueuedJob{.state = "PENDING", .reason = "InvalidAccount", .accounts_are_enforced = false}
+          .can_never_start());
   CHECK_FALSE(QueuedJob{.state = "RUNNING", .reason = "PartitionConfig"}.can_never_start());
 }
 

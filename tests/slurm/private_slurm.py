@@ -1,6 +1,5 @@
-"""A real one-node Slurm cluster on loopback, in a temporary folder."""
+"""A real one-node Slurm cluster in a temporary folder and a network that no other user can reach."""
 import getpass
-import ipaddress
 import os
 import shutil
 import socket
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from private_network import enter_private_network
 from sample_runs import wait_until
 
 MAX_ARRAY_SIZE = 5
@@ -20,9 +20,8 @@ SEARCH_PATH = os.environ["PATH"] + ":/usr/sbin"
 CONFIGURATION = """
 ClusterName=private
 SlurmctldHost={host}(127.0.0.1)
-SlurmctldPort={ports[0]}
-SlurmdPort={ports[1]}
-CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmctldPort=6817
+SlurmdPort=6818
 SlurmUser={user}
 SlurmdUser={user}
 AuthInfo=socket={folder}/munge.sock,cred_expire=5
@@ -51,22 +50,20 @@ PartitionName=whole Nodes={host} OverSubscribe=EXCLUSIVE
 ACCOUNTING = """
 AccountingStorageType=accounting_storage/slurmdbd
 AccountingStorageHost=127.0.0.1
-AccountingStoragePort={ports[2]}
+AccountingStoragePort=6819
 AccountingStoragePass={folder}/munge.sock
 AccountingStorageEnforce=associations,limits,qos
 """
 
 DATABASE_DAEMON = """
 AuthInfo=socket={folder}/munge.sock
-CommunicationParameters=NoInAddrAny
 DbdHost={host}
 DbdAddr=127.0.0.1
-DbdPort={ports[2]}
+DbdPort=6819
 SlurmUser={user}
 PidFile={folder}/slurmdbd.pid
 StorageType=accounting_storage/mysql
-StorageHost=127.0.0.1
-StoragePort={ports[3]}
+StorageHost=localhost
 StorageUser={user}
 """
 
@@ -104,20 +101,6 @@ def empty_queue():
     wait_until(lambda: not (jobs := queue()) or not slurm("scancel", *jobs), pause=0.1)
 
 
-def is_loopback(host):
-    try:
-        addresses = [entry[4][0] for entry in socket.getaddrinfo(host, None, socket.AF_INET)]
-    except OSError:
-        return False
-    return all(ipaddress.ip_address(address).is_loopback for address in addresses)
-
-
-def free_ports(count):
-    with ExitStack() as stack:
-        return [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
-                for _ in range(count)]
-
-
 @contextmanager
 def daemon(folder, name, *arguments):
     with open(folder / f"{name}.log", "w") as log, subprocess.Popen(
@@ -129,13 +112,12 @@ def daemon(folder, name, *arguments):
 
 
 def start_accounting(stack, folder, settings):
-    """The database, its daemon, and an account for this user."""
+    """The database, which knows this user by its socket, Slurm's daemon for it, and an account."""
     options = ["--no-defaults", f"--datadir={folder}/database", f"--user={settings['user']}",
                "--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0", "--debug-no-sync"]
     subprocess.run(["mariadb-install-db", *options], check=True, stdout=subprocess.DEVNULL)
     database_lives = stack.enter_context(daemon(
-        folder, "mariadbd", *options, "--skip-grant-tables", "--bind-address=127.0.0.1",
-        f"--port={settings['ports'][3]}", f"--socket={folder}/database.sock"))
+        folder, "mariadbd", *options, "--skip-networking", f"--socket={folder}/database.sock"))
     wait_until(lambda: database_lives() and (folder / "database.sock").exists())
     (folder / "slurmdbd.conf").write_text(DATABASE_DAEMON.format(**settings))
     (folder / "slurmdbd.conf").chmod(0o600)
@@ -158,26 +140,29 @@ def private_slurm(accounting=False):
             environment.setenv(name, value)
         programs = ["munged", "slurmctld", "slurmd", "sbatch"]
         if not all(map(shutil.which, programs + ["mariadbd", "slurmdbd"] * accounting)):
-            pytest.skip("Slurm is not installed: run scripts/install-dependencies test")
+            pytest.skip("Slurm is not installed: run scripts/test --all")
         host = socket.gethostname().split(".")[0]
-        if not (is_loopback(host) and is_loopback(socket.gethostname())):
-            pytest.skip(f"the daemons would listen on {host}, which is not loopback")
+        try:
+            enter_private_network()
+        except OSError as error:
+            pytest.skip(f"the daemons need a network namespace of their own: {error}")
 
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="slurm")))
-        folder.chmod(0o755)
         (folder / "state").mkdir()
         (folder / "spool").mkdir()
         (folder / "munge.key").write_bytes(os.urandom(128))
         (folder / "munge.key").chmod(0o600)
-        settings = {"host": host, "ports": free_ports(4), "user": getpass.getuser(),
+        settings = {"host": host, "user": getpass.getuser(),
                     "folder": folder, "array_size": MAX_ARRAY_SIZE, "cpus": NODE_CPUS}
         (folder / "slurm.conf").write_text(
             (CONFIGURATION + ACCOUNTING * accounting).format(**settings))
         environment.setenv("SLURM_CONF", str(folder / "slurm.conf"))
         environment.setenv("PRIVATE_SLURM_CONF", str(folder / "slurm.conf"))
+        environment.setenv("MYSQL_UNIX_PORT", str(folder / "database.sock"))
 
+        # munged wants its socket open to all, and must be forced to keep it in a private folder.
         munge_lives = stack.enter_context(daemon(
-            folder, "munged", "--foreground", f"--socket={folder}/munge.sock",
+            folder, "munged", "--foreground", "--force", f"--socket={folder}/munge.sock",
             *(f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed"))))
         wait_until(lambda: munge_lives() and (folder / "munge.sock").exists())
         if accounting:

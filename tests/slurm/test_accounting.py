@@ -39,12 +39,18 @@ def test_jobs_go_to_the_named_cluster_and_are_followed_and_replaced_there(how, m
             re.sub(r"SlurmctldPort=\d+", f"SlurmctldPort={closed.getsockname()[1]}", settings))
         monkeypatch.setenv("SLURM_CONF", str(Path("login.conf").resolve()))
         monkeypatch.setenv("SLURM_CLUSTERS", "login" if how == "option" else "private")
+        monkeypatch.setenv("SBATCH_CLUSTERS", "login")  # The weakest of the three.
         named = ["--cluster=private"] if how == "option" else []
 
         stuck = submit("--tasks", 7, "--wait", "--", *named, "-p", "wide", status=1)
         assert "scancel --clusters=private" in stuck.stdout and "cannot start" in stuck.stderr
         submit("--tasks", 7, "--wait", "--", *named, "-p", "brief")
     assert table() == serial_table() and not queue()
+
+
+def test_no_other_user_can_reach_the_servers():
+    assert os.readlink("/proc/self/ns/net") != os.readlink(f"/proc/{os.getppid()}/ns/net")
+    assert Path(os.environ["SLURM_CONF"]).parent.stat().st_mode & 0o077 == 0
 
 
 def test_tasks_with_more_cpus_than_the_qos_allows_are_replaced():

@@ -75,6 +75,26 @@ def test_jobs_that_were_accepted_despite_a_timeout_are_found(acceptance, monkeyp
     assert table() == serial_table()
 
 
+@pytest.mark.parametrize("message", ["Unexpected missing socket error", "Insane message length"])
+def test_whatever_is_no_verdict_may_be_a_lost_answer(message, monkeypatch):
+    wrap(monkeypatch, "sbatch", f"""if [[ $* == *task.sh* ]]; then
+        (sleep 0.5; "$real" "$@") &>/dev/null &
+        echo 'sbatch: error: Batch job submission failed: {message}' >&2; exit 1; fi""")
+    submit("--tasks", 3, "--", "--hold")
+    assert len(queue()) == 4, "three tasks and their merge"
+
+
+@pytest.mark.parametrize("enforced", [False, True])
+def test_an_invalid_account_is_final_only_where_accounts_are_enforced(enforced, monkeypatch):
+    wrap(monkeypatch, "squeue", '"$real" "$@" | sed s/JobHeldUser/InvalidAccount/; exit')
+    if enforced:
+        wrap(monkeypatch, "scontrol",
+             '"$real" "$@" | sed "/^AccountingStorageEnforce/s/none/associations,limits/"; exit')
+    first = submit("--tasks", 2, "--", "--hold")
+    assert ("cannot start (InvalidAccount)" in first.stderr) == enforced
+    assert (array_of(submit("--tasks", 2, "--", "--hold")) != array_of(first)) == enforced
+
+
 def test_the_array_is_cancelled_if_the_merge_is_lost_to_a_timeout(monkeypatch):
     wrap(monkeypatch, "sbatch", f"if [[ $* == *merge.sh ]]; then {TIMEOUT}; fi")
     done = submit("--tasks", 3, "--", "--hold", status=1)

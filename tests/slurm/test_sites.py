@@ -33,6 +33,16 @@ def test_on_a_whole_node_a_task_uses_every_cpu_and_has_the_memory_for_them(optio
     assert f"Using {NODE_CPUS} of {NODE_CPUS} CPUs" in task_logs()[0]
 
 
+@pytest.mark.parametrize("kind, is_whole", [("NODE", True), ("TOPO", True), ("USER", False)])
+def test_whole_nodes_are_known_from_scontrol_where_sinfo_does_not_say(kind, is_whole, monkeypatch):
+    wrap(monkeypatch, "sinfo", '"$real" "$@" | sed s/EXCLUSIVE/NO/; exit')
+    wrap(monkeypatch, "scontrol",
+         f'"$real" "$@" | sed "s/OverSubscribe=EXCLUSIVE/Exclusive={kind} OverSubscribe=NO/"; exit')
+    for partition in "whole", "main":
+        summary = submit("--tasks", 1, "--dry-run", "--", "-p", partition).stderr
+        assert ("a whole node" in summary) == (is_whole and partition == "whole")
+
+
 def test_a_task_that_gets_a_whole_node_unasked_keeps_within_its_memory(monkeypatch):
     write_large_study()
     wrap(monkeypatch, "sbatch", 'set -- --exclusive "$@"')
