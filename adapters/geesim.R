@@ -3,12 +3,18 @@
 # A script sources this file, whose path geesim puts in the environment variable GEESIM_R, and
 # passes its function to `serve`.
 #
-# An estimator takes a list of x, y, subject, time, offset, family, link, seed and options. It
-# returns `estimate`, and perhaps `se`, `df` and `converged`. A vector has a value for each column
-# of x, or names its terms.
+# An estimator takes a list of x, y, subject, time, offset, frame, family, link, seed and options.
+# It returns `estimate`, and perhaps `se`, `df`, `selected`, `covariance`, `converged` and `extra`.
+# A vector has a value for each column of x, or names its terms.
 #
 # A generator takes a list of subjects, visits, covariates, levels, coefficients, family, link, seed
 # and options. It returns a data frame of id, time, y and the covariates.
+
+# In the C locale R knows only ASCII, and would mangle other names of terms.
+if (!l10n_info()[["UTF-8"]] && !l10n_info()[["Latin-1"]]) {
+  invisible(Find(function(name) nzchar(suppressWarnings(Sys.setlocale("LC_CTYPE", name))),
+                 c("C.UTF-8", "en_US.UTF-8")))
+}
 
 # The entry's own options come last, and take the place of common ones of the same name.
 geesim_options <- function(fields) {
@@ -20,6 +26,27 @@ geesim_options <- function(fields) {
   options
 }
 
+# A level belongs to the covariate that was named last before it.
+geesim_levels <- function(values) {
+  keys <- names(values)
+  if (!"level" %in% keys) return(list())
+  covariates <- unname(values[keys == "covariate"])
+  split(unname(values[keys == "level"]), covariates[cumsum(keys == "covariate")[keys == "level"]])
+}
+
+# The covariates by name. Those that are columns of x are not sent again.
+geesim_read_covariates <- function(values, x, columns) {
+  levels <- geesim_levels(values)
+  listed <- values[names(values) %in% c("covariate", "covariate_term")]
+  terms <- match(listed, colnames(x))
+  structure(names = unname(listed), lapply(seq_along(listed), function(k) {
+    if (names(listed)[k] == "covariate_term") return(x[, terms[k]])
+    own <- levels[[listed[k]]]
+    if (is.null(own)) return(columns(1L))
+    structure(as.integer(columns(1L)) + 1L, levels = own, class = "factor")
+  }))
+}
+
 geesim_read_data <- function(input, values) {
   rows <- as.numeric(values[["rows"]])
   terms <- unname(values[names(values) == "term"])
@@ -27,18 +54,20 @@ geesim_read_data <- function(input, values) {
   data <- list(subject = as.integer(columns(1L)), time = columns(1L), y = columns(1L),
                offset = columns(1L), x = columns(length(terms)))
   attributes(data$x) <- list(dim = c(rows, length(terms)), dimnames = list(NULL, terms))
+  further <- unname(values[names(values) == "column"])
+  for (name in further) data[[name]] <- columns(1L)
+  frame <- c(list(id = data$subject, time = data$time, y = data$y), data[further])
+  covariates <- geesim_read_covariates(values, data$x, columns)
+  frame[names(covariates)] <- covariates
+  data$frame <- structure(frame, class = "data.frame", row.names = c(NA, -as.integer(rows)))
   data
 }
 
-# A level belongs to the covariate that was named last before it.
 geesim_read_design <- function(values) {
-  keys <- names(values)
-  all_of <- function(key) unname(values[keys == key])
-  covariates <- all_of("covariate")
+  all_of <- function(key) unname(values[names(values) == key])
   list(subjects = as.integer(values[["subjects"]]),
-       visits = if ("visits" %in% keys) as.integer(values[["visits"]]),
-       covariates = covariates,
-       levels = split(all_of("level"), covariates[cumsum(keys == "covariate")[keys == "level"]]),
+       visits = if ("visits" %in% names(values)) as.integer(values[["visits"]]),
+       covariates = all_of("covariate"), levels = geesim_levels(values),
        coefficients = structure(as.numeric(all_of("coefficient")), names = all_of("term")))
 }
 
@@ -54,7 +83,8 @@ geesim_read_request <- function(input) {
   data$family <- values[["family"]]
   data$link <- values[["link"]]
   data$seed <- as.integer(values[["seed"]])
-  is_option <- !keys %in% c("id", "rows", "seed", "family", "link", "term")
+  is_option <- !keys %in% c("id", "rows", "seed", "family", "link", "term", "column", "covariate",
+                            "covariate_term", "level")
   data$options <- geesim_options(values[if (is_fit) is_option else grepl(".", keys, fixed = TRUE)])
   list(id = values[["id"]], data = data, answer = if (is_fit) geesim_fit else geesim_drawn)
 }
@@ -68,46 +98,71 @@ geesim_as_vector <- function(values, what) {
   stop("'", what, "' has ", ncol(values), " columns; choose one, as coef(model, s = lambda) does")
 }
 
-# R's "(Intercept)" is the term "intercept". It is added to that of a column of ones which the model
-# was also given, and left out if the design has no such term.
-geesim_rename_intercept <- function(values, terms) {
-  added <- names(values) == "(Intercept)"
-  rest <- values[!added]
-  if (sum(added) != 1L || !all(names(rest) %in% terms)) return(values)
-  if (!"intercept" %in% terms) return(rest)
-  rest[["intercept"]] <- values[added] + sum(rest[names(rest) == "intercept"], na.rm = TRUE)
-  rest
+geesim_words <- function(numbers) paste(sprintf("%.17g", as.double(numbers)), collapse = " ")
+
+# A line that starts with `what`, and has these texts between tabs.
+geesim_items <- function(what, texts) {
+  paste(c(what, chartr("\t\r\n", "   ", enc2utf8(texts))), collapse = "\t")
 }
 
-# One number for each term. A named vector may leave terms out; they are `absent`.
-geesim_by_term <- function(values, what, terms, absent) {
-  values <- geesim_as_vector(values, what)
-  if (!is.numeric(values) && !(is.logical(values) && all(is.na(values)))) {
+# The lines that give numbers and their names. It is geesim that finds the terms which they mean.
+geesim_numbers <- function(values, what, names) {
+  if (!is.numeric(values) && !is.logical(values)) {
     stop("'", what, "' must be numbers, not ", class(values)[1L])
   }
-  if (!is.null(names(values))) values <- geesim_rename_intercept(values, terms)
-  given <- names(values)
-  if (length(given) == length(values) && all(given %in% terms) && !anyDuplicated(given)) {
-    return(replace(rep(absent, length(terms)), match(given, terms), values))
-  }
-  if (length(values) != length(terms)) {
-    stop("'", what, "' has ", length(values), " values for ", length(terms),
-         " terms; give one for each, or name them as colnames(data$x) does")
-  }
-  values
+  line <- paste(what, geesim_words(values))
+  if (is.null(names)) return(line)
+  c(line, geesim_items(paste0(what, ".names"), replace(names, !nzchar(names), "?")))
 }
+
+geesim_vector <- function(values, what) {
+  if (what == "selected" && is.character(values)) {
+    return(c(geesim_numbers(rep(1, length(values)), what, NULL),
+             geesim_items("selected.keys", values)))
+  }
+  values <- geesim_as_vector(values, what)
+  if (is.logical(values) && what != "selected" && !all(is.na(values))) {
+    stop("'", what, "' must be numbers, not logical")
+  }
+  geesim_numbers(values, what, names(values))
+}
+
+geesim_covariance <- function(values, what) {
+  values <- as.matrix(values)
+  if (nrow(values) != ncol(values)) stop("'covariance' must be a square matrix")
+  geesim_numbers(t(values), what, colnames(values))
+}
+
+geesim_extra <- function(values, what) {
+  names <- names(values)
+  if (length(names) != length(values) || !all(grepl("^[^=]+$", names))) {
+    stop("'extra' must name each of its values, without '='")
+  }
+  geesim_items(what, vapply(names, function(name) {
+    value <- values[[name]]
+    if (length(value) != 1L || !is.atomic(value)) {
+      stop("'", name, "' in 'extra' must be one number or one word")
+    }
+    if (!is.numeric(value) && !is.logical(value) && !is.na(value)) {
+      return(paste0("text.", name, "=", value))
+    }
+    paste0("number.", name, "=", geesim_words(value))
+  }, ""))
+}
+
+geesim_writers <- list(estimate = geesim_vector, se = geesim_vector, df = geesim_vector,
+                       selected = geesim_vector, covariance = geesim_covariance,
+                       extra = geesim_extra)
 
 geesim_fit <- function(result, data) {
   if (!is.list(result)) result <- list(estimate = result)
-  terms <- colnames(data$x)
-  numbers <- geesim_by_term(result[["estimate"]], "estimate", terms, 0)
-  se <- result[["se"]]
-  if (!is.null(se)) numbers <- c(numbers, geesim_by_term(se, "se", terms, NA))
-  df <- result[["df"]]
-  if (length(df) == 1L && !isTRUE(names(df) %in% terms)) df <- rep(unname(df), length(terms))
-  if (!is.null(se) && !is.null(df)) numbers <- c(numbers, geesim_by_term(df, "df", terms, NA))
+  lines <- lapply(names(geesim_writers), function(what) {
+    if (!is.null(result[[what]])) geesim_writers[[what]](result[[what]], what)
+  })
+  unknown <- names(result)[!names(result) %in% c(names(geesim_writers), "converged", "")]
   converged <- is.null(result[["converged"]]) || isTRUE(as.logical(result[["converged"]]))
-  c(if (converged) "converged" else "not_converged", sprintf("%.17g", as.double(numbers)))
+  c(unlist(lines), if (length(unknown) > 0L) geesim_items("unknown", unknown),
+    if (converged) "converged" else "not_converged")
 }
 
 # A column of a generator's data as numbers. A level becomes its position, from 0.
@@ -130,23 +185,25 @@ geesim_drawn <- function(result, design) {
   column <- function(name) geesim_column(result, name, design$levels[[name]])
   if (is.null(result[["time"]])) result$time <- ave(column("id"), column("id"), FUN = seq_along)
   numbers <- unlist(lapply(c("id", "time", "y", design$covariates), column), use.names = FALSE)
-  c("data", sprintf("%.17g", as.double(numbers)))
+  paste("data", geesim_words(numbers))
 }
 
-geesim_answer <- function(fun, request) {
+# An earlier fit may have chosen another kind of random numbers than the script began with.
+geesim_answer <- function(fun, request, kinds) {
+  if (!identical(RNGkind(), kinds)) suppressWarnings(RNGkind(kinds[1L], kinds[2L], kinds[3L]))
   set.seed(request$data$seed)
   request$answer(fun(request$data), request$data)
 }
 
-# Standard output is for answers, so what the function prints goes to standard error.
-geesim_quiet_answer <- function(fun, request) {
+# The function may leave a sink of its own open, which would swallow the answer.
+geesim_guarded_answer <- function(fun, request, kinds) {
   depth <- sink.number()
   sink(stderr())
   on.exit(while (sink.number() > depth) sink())
-  tryCatch(geesim_answer(fun, request), error = function(e) {
+  tryCatch(geesim_answer(fun, request, kinds), error = function(e) {
     message <- gsub("[\r\n]+", " ", conditionMessage(e))
     lacks_memory <- grepl("cannot allocate|memory exhausted", message)
-    c(if (lacks_memory) "out_of_memory" else "error", message)
+    paste(if (lacks_memory) "out_of_memory" else "error", message)
   })
 }
 
@@ -175,8 +232,8 @@ geesim_watch_files <- function() {
   }
 }
 
-geesim_say <- function(words) {
-  writeLines(paste(words, collapse = " "))
+geesim_say <- function(lines) {
+  writeLines(lines, useBytes = TRUE)
   flush(stdout())
 }
 
@@ -184,10 +241,10 @@ serve <- function(fit) {
   input <- file("stdin", "rb")
   on.exit(close(input))
   newly_loaded <- geesim_watch_files()
-  geesim_say("geesim worker 1")
+  kinds <- RNGkind()
+  geesim_say("geesim worker 2")
   while (!is.null(request <- geesim_read_request(input))) {
-    answer <- geesim_quiet_answer(fit, request)
-    for (file in newly_loaded()) geesim_say(c(request$id, "loaded", file))
-    geesim_say(c(request$id, answer))
+    answer <- geesim_guarded_answer(fit, request, kinds)
+    geesim_say(paste("geesim:", request$id, c(sprintf("loaded %s", newly_loaded()), answer)))
   }
 }

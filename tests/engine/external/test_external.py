@@ -81,8 +81,8 @@ def test_named_estimates_select_terms_and_printing_does_no_harm():
     ("None", "NULL", [math.inf, math.inf])])
 def test_a_method_may_give_its_degrees_of_freedom(python, r, expected):
     write_study(
-        in_python(f"geesim.serve(lambda d: dict(estimate=[1, 1, 0], se=[1, 1, 1], df={python}))"),
-        in_r(f"serve(function(d) list(estimate = c(1, 1, 0), se = c(1, 1, 1), df = {r}))"),
+        in_python(f"geesim.serve(lambda d: dict(estimate=[1, 1, 0], se=[1, 1, 0], df={python}))"),
+        in_r(f"serve(function(d) list(estimate = c(1, 1, 0), se = c(1, 1, 0), df = {r}))"),
         replicates=1)
     run()
     with h5py.File("s.h5") as file:
@@ -141,8 +141,6 @@ def check_one_failure(message):
     ("os.kill(os.getpid(), 11)", "died of signal 11"),
     ("os.closerange(1, 20); time.sleep(1e3)", "closed its output"),
     ("time.sleep(600)", "did not answer within 2 s"),
-    ("os.write(raw, b'noise \\xff\\n')", "printed 'noise ?' in place of an answer"),
-    ("os.write(raw, b'1 converged 5 5 5\\n')", "in place of an answer"),
     ("return [1, 2]", "has 2 values for 3 terms"),
     ("return [1, float('nan'), 0]", "'nan' as the estimate of x2"),
     ("return {'estimate': [1, 1, 0], 'se': [1, -1, 0]}", "'-1.0' as the standard error of x2"),
@@ -152,7 +150,6 @@ def check_one_failure(message):
     ("return {'estimate': [1, 1, 0], 'converged': False}", "did not converge")])
 def test_a_fault_in_python_costs_one_fit(fault, message):
     write_study(in_python(f"""
-raw = os.dup(1)
 def fit(d):
     print(file=open("calls", "a"), flush=True)
     if os.path.getsize("calls") == 2:
@@ -164,7 +161,7 @@ geesim.serve(fit)""", timeout=2 if "sleep(600)" in fault else 60))
 
 @pytest.mark.parametrize("fault, message", [
     ("stop('no\\nluck')", "no luck"), ("quit(status = 3)", "exited with status 3"),
-    ("system('echo noise')", "printed 'noise'"), ("return('high')", "must be numbers"),
+    ("return('high')", "must be numbers"),
     ("return(c(1, NA, 0))", "'NA' as the estimate of x2"), ("return(1:6)", "6 values for 3 terms"),
     ("return(matrix(1, 3, 5))", "has 5 columns")])
 def test_a_fault_in_r_costs_one_fit(fault, message):
@@ -177,18 +174,23 @@ serve(function(d) {{
     check_one_failure(message)
 
 
-def test_a_shell_script_can_speak_the_documented_protocol():
+@pytest.mark.parametrize("fault, message", [
+    ("2 converged 1 1", "answered 2 numbers for 3 terms"),
+    ("noise \\xff", "printed 'noise ?' in place of an answer"),
+    ("1 converged 5 5 5", "in place of an answer")])
+def test_a_shell_script_can_speak_the_first_protocol(fault, message):
     Path("mine.sh").write_text(r"""
         echo 'geesim worker 1'
         while IFS=$'\t' read -r -a fields; do
           declare -A request
           for field in "${fields[@]}"; do request[${field%%=*}]=${field#*=}; done
           dd bs=$((7 * 8)) count="${request[rows]}" iflag=fullblock of=/dev/null
-          if [ "${request[id]}" = 2 ]; then numbers='1 1'; else numbers='1 -0.5 0 1 1 NA'; fi
-          echo "${request[id]} converged $numbers"
+          answer="${request[id]} converged 1 -0.5 0 1 1 NA"
+          if [ "${request[id]}" = 2 ] && mkdir once; then answer=$1; fi
+          echo -e "$answer"
         done""")
-    write_study({"method": "mine", "command": ["bash", "mine.sh"]})
-    check_one_failure("answered 2 numbers for 3 terms")
+    write_study({"method": "mine", "command": ["bash", "mine.sh", fault]})
+    check_one_failure(message)
     assert metric(run(), "amse") == {"mine": 0}
 
 
