@@ -5,14 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/external/worker_pool.hpp"
 #include "engine/plan/feasibility.hpp"
 #include "engine/run/simulator.hpp"
 #include "estimators/options.hpp"
 #include "geesim/error.hpp"
 #include "outputs/format/grid.hpp"
 #include "outputs/store/store.hpp"
+#include "runs/older_fits.hpp"
 #include "support/text.hpp"
-#include "support/version.hpp"
 
 namespace geesim {
 namespace {
@@ -69,6 +70,7 @@ Replay replay_in(const Study& study, const Manifest& manifest, const ReplayReque
   simulator.draw(cell, study.seed, request.replicate);
   replay.record = simulator.fit(simulator.instance_of(estimator), &details);
   replay.notes = details.notes;
+  for (std::string& warning : take_worker_warnings()) replay.notes.push_back(std::move(warning));
 
   if (records == nullptr) return replay;
   const auto keep = [&](const Record& record) {
@@ -131,10 +133,7 @@ Replay replay_fit(const ReplayRequest& request) {
     const Manifest& manifest = store.required_manifest();
     const Study study = parse_study(manifest.study_text, request.source);
     replay = replay_in(study, manifest, request, store.records().get());
-    if (manifest.provenance.numerics_revision != numerics_revision) {
-      replay.notes.push_back(fmt::format("The results are from geesim {}, whose numbers differ.",
-                                         manifest.provenance.program_version));
-    }
+    if (!is_extendable(store)) replay.notes.push_back(note_on_older_fits(store));
   });
   return replay;
 }

@@ -9,6 +9,7 @@
 #include "estimators/options.hpp"
 #include "outputs/format/grid.hpp"
 #include "outputs/store/summaries.hpp"
+#include "runs/older_fits.hpp"
 #include "support/process.hpp"
 #include "support/text.hpp"
 
@@ -183,6 +184,7 @@ RunStatus read_status(const std::string& path) {
   });
   status.results.warnings = store.warnings();
   status.has_result_file = store.has_result_file();
+  status.is_extendable = is_extendable(store);
   status.unmerged_parts = store.parts().size();
   status.damaged = store.damaged();
   status.foreign = store.foreign();
@@ -202,7 +204,13 @@ std::string status_text(const RunStatus& status) {
   std::vector<std::string> notes = status.results.warnings;
   if (missing_fits(status.results) > 0) {
     notes.push_back(describe_missing(status.results));
-    notes.emplace_back("Unless the run is still going, repeat its command to compute them.");
+    const Provenance& made = status.results.provenance;
+    notes.push_back(
+        status.is_extendable
+            ? "Unless the run is still going, repeat its command to compute them."
+            : fmt::format(
+                  "This program's numbers differ, so only geesim {} (commit {}) can compute them.",
+                  made.program_version, made.program_commit));
   } else if (status.unmerged_parts > 0) {
     notes.push_back(fmt::format("{} not merged yet: geesim merge {}",
                                 counted(status.unmerged_parts, "part"), shell_quote(status.path)));

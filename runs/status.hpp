@@ -35,6 +35,7 @@ struct RunStatus {
   Results results;
   std::vector<Failures> failures;
   bool has_result_file = false;
+  bool is_extendable = true;  ///< This program's fits may join the stored ones.
   std::size_t unmerged_parts = 0;
   std::vector<UnusedPart> damaged;
   std::vector<UnusedPart> foreign;

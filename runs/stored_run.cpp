@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <set>
 
+#include "engine/external/worker_pool.hpp"
 #include "engine/run/frugal_runner.hpp"
 #include "engine/run/progress.hpp"
 #include "geesim/error.hpp"
 #include "outputs/store/merge.hpp"
 #include "outputs/store/mismatch.hpp"
+#include "runs/older_fits.hpp"
 #include "runs/stale_fits.hpp"
 #include "support/text.hpp"
 
@@ -75,6 +77,7 @@ std::vector<Job> StoredRun::plan(Shard shard, const StoredReplicates& stored) co
 }
 
 std::vector<Job> StoredRun::missing(Shard shard) const {
+  if (only_reads()) return {};
   return plan(shard,
               [&](SeriesKey key) { return records_ ? records_->stored(key) : ReplicateSet(); });
 }
@@ -82,6 +85,8 @@ std::vector<Job> StoredRun::missing(Shard shard) const {
 void StoredRun::judge() {
   stale_.clear();
   survey();
+  if (!is_extendable(store_) && store_.manifest()->seed == manifest_.seed)
+    return judge_older_fits();
   judge_study();
   if (mode_.retry_failed) {
     const std::vector<Job> own =
@@ -93,6 +98,11 @@ void StoredRun::judge() {
   judge_ingredients();
 }
 
+void StoredRun::judge_older_fits() {
+  store_.read([&] { older_results_ = older_results(study_, store_, mode_.retry_failed); });
+  if (!older_results_) refuse_run(store_, why_not_extendable(manifest_, store_), false);
+}
+
 void StoredRun::leave_out(const FitSet& fits) {
   if (fits.empty()) return;
   for (const auto& [key, replicates] : fits) stale_[key] = stale_[key].with(replicates);
@@ -102,9 +112,6 @@ void StoredRun::leave_out(const FitSet& fits) {
 
 void StoredRun::judge_ingredients() {
   const Ingredients stored = records_->ingredients();
-  if (const Ingredient* other = conflict_between(stored, generator_ingredients())) {
-    refuse_run(store_, "  - " + describe(*other) + " give other numbers here", false);
-  }
   std::set<std::string> differences;
   FitSet outdated;
   for (const EditedFile& file : edited_files(study_, stored)) {
@@ -151,7 +158,7 @@ bool StoredRun::changes_study() const {
 
 void StoredRun::claim() {
   constexpr int most_attempts = 20;
-  if (writer_) return;
+  if (writer_ || only_reads()) return;
   try {
     if (on_mismatch_ == OnMismatch::overwrite) store_.erase();
     for (int attempt = 0; attempt < most_attempts; ++attempt) {
@@ -168,6 +175,7 @@ void StoredRun::claim() {
 // different studies, at least one sees the other, and withdraws before it has computed anything.
 bool StoredRun::try_to_claim() {
   judge();
+  if (only_reads()) return true;
   if (!stale_.empty()) {
     merge_parts(store_, {.drop = stale_});
     mode_.retry_failed = false;
@@ -218,6 +226,10 @@ bool StoredRun::compute(const RunOptions& options, RunOutcome& outcome) {
                            [&](const RecordBuffer& records) {
                              add_ingredients(known, records.ingredients());
                              writer_->take(records);
+                             for (const std::string& warning : take_worker_warnings()) {
+                               progress.clear();
+                               options.warn(warning);
+                             }
                              progress.advance(records.size());
                              outcome.computed_fits += records.size();
                            },
@@ -275,6 +287,10 @@ RunOutcome StoredRun::run(const RunOptions& options) {
 
   claim();
   for (const std::string& warning : store_.warnings()) options.warn(warning);
+  if (only_reads()) {
+    options.note(note_on_older_fits(store_));
+    return {.finished = true, .results = shard_ ? std::nullopt : older_results_};
+  }
   RunOutcome outcome;
   try {
     const bool computed = compute(options, outcome);

@@ -28,9 +28,9 @@ struct RunOptions {
   std::function<bool()> should_stop = [] { return false; };
   /// Ends the process. Called once all is saved, if a fit does not end after a stop.
   std::function<void()> abandon = [] {};
-  /// Hears of parts that are damaged or of another study.
+  /// Hears of parts that are damaged or of another study, and of what is amiss in workers' answers.
   std::function<void(const std::string&)> warn = [](const std::string&) {};
-  /// Hears when the run uses fewer threads than it was given.
+  /// Hears when the run uses fewer threads than it was given, or gives an older program's fits.
   std::function<void(const std::string&)> note = [](const std::string&) {};
 };
 
@@ -71,6 +71,9 @@ class StoredRun {
   [[nodiscard]] const Store& store() const { return store_; }
   /// Whether the store has cells, estimators or replicates that this study leaves out.
   [[nodiscard]] bool is_narrower() const { return narrower_; }
+  /// Whether the stored fits are all that the study asks for, but of a program whose numbers
+  /// differ. The run then gives them as they are, and writes nothing.
+  [[nodiscard]] bool only_reads() const { return older_results_.has_value(); }
   /// Whether `claim` has anything to do.
   [[nodiscard]] bool changes_study() const;
 
@@ -78,6 +81,7 @@ class StoredRun {
   void survey(const std::function<void()>& checkpoint = {});
   [[nodiscard]] std::vector<Job> plan(Shard shard, const StoredReplicates& stored) const;
   void judge();
+  void judge_older_fits();
   void judge_study();
   void judge_ingredients();
   void leave_out(const FitSet& fits);
@@ -99,6 +103,7 @@ class StoredRun {
   std::size_t rounds_done_ = 0;
   bool narrower_ = false;
   bool must_prune_ = false;
+  std::optional<Results> older_results_;
   std::optional<PartWriter> writer_;
 };
 

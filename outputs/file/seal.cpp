@@ -1,5 +1,6 @@
 #include "outputs/file/seal.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <zlib.h>
 
@@ -16,6 +17,10 @@ constexpr std::size_t head_size = 8192;
 
 std::string seal_text(std::uint64_t size, unsigned long checksum) {
   return fmt::format("{}{:0{}} crc32={:08x}", first_words, size, size_digits, checksum);
+}
+
+std::uint64_t size_in(const std::string& seal) {
+  return parse_count(seal.substr(first_words.size(), size_digits)).value_or(0);
 }
 
 std::string head_of(const Descriptor& file, const std::string& path) {
@@ -55,14 +60,20 @@ std::optional<std::string> seal_defect(const Descriptor& file, const std::string
   const std::string expected = seal_for(file, path, position);
   if (found == expected) return std::nullopt;
 
-  const auto size_in = [](const std::string& text) {
-    return parse_count(text.substr(first_words.size(), size_digits)).value_or(0);
-  };
   if (size_in(expected) < size_in(found)) {
     return fmt::format("it is damaged: cut short at {} of {} bytes", size_in(expected),
                        size_in(found));
   }
   return "it is damaged, or another program changed it: its checksum is wrong";
+}
+
+bool may_be_salvaged(const std::string& path) {
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  const std::string head = head_of(file, path);
+  if (!head.starts_with("\x89HDF")) return false;
+  const std::size_t position = head.find(first_words);
+  const std::uint64_t size = identify(file).size;
+  return size >= (position == std::string::npos ? head_size : size_in(head.substr(position)));
 }
 
 }  // namespace geesim

@@ -19,4 +19,7 @@ void seal(PendingFile& file);
 /// What is wrong with the file, as in "it is cut short", or nothing if its seal holds.
 std::optional<std::string> seal_defect(const Descriptor& file, const std::string& path);
 
+/// False if the file is no HDF5 file, or is shorter than its seal says. HDF5 opens neither.
+bool may_be_salvaged(const std::string& path);
+
 }  // namespace geesim

@@ -54,8 +54,9 @@ class Comparison {
   static constexpr std::size_t most_shown = 8;
 
   static std::string version_of(const Manifest& manifest) {
-    return fmt::format("numerics revision {} (geesim {})", manifest.provenance.numerics_revision,
-                       manifest.provenance.program_version);
+    return fmt::format("numerics revision {} (geesim {}, commit {})",
+                       manifest.provenance.numerics_revision, manifest.provenance.program_version,
+                       manifest.provenance.program_commit);
   }
 
   void add(const std::string& difference) {

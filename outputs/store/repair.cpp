@@ -9,8 +9,10 @@
 
 #include "geesim/error.hpp"
 #include "outputs/file/file_writer.hpp"
+#include "outputs/file/seal.hpp"
 #include "outputs/store/summaries.hpp"
 #include "support/isolation.hpp"
+#include "support/shell_quote.hpp"
 #include "support/version.hpp"
 
 namespace geesim {
@@ -45,8 +47,16 @@ Remains read_remains(const std::string& path) {
   return remains;
 }
 
+std::string advice_without_repair(const std::string& path) {
+  return fmt::format(
+      "If it is a copy, copy it again. Otherwise move it away and run its study with -o {}, which "
+      "computes the fits anew.",
+      shell_quote(path));
+}
+
 [[noreturn]] void give_up(const std::string& path, const std::string& cause) {
-  throw InputError(fmt::format("{} is beyond repair: {}", path, cause));
+  throw InputError(
+      fmt::format("{} is beyond repair: {}.\n{}", path, cause, advice_without_repair(path)));
 }
 
 /// On a damaged file HDF5 can crash, loop or take all memory, so another process goes first.
@@ -71,8 +81,11 @@ Manifest trusted_manifest(const StoreFile& file) {
   } catch (const InputError&) {  // Then it stays altered.
   }
   if (!manifest.is_unaltered()) give_up(file.path(), "its study, seed or estimators were changed");
-  manifest.provenance.program_version = program_version();
-  manifest.provenance.program_commit = program_commit();
+  // Fits of another revision keep the name of the program that can add to them.
+  if (manifest.provenance.numerics_revision == numerics_revision) {
+    manifest.provenance.program_version = program_version();
+    manifest.provenance.program_commit = program_commit();
+  }
   return manifest;
 }
 
@@ -125,6 +138,14 @@ std::size_t rows_for(const Manifest& manifest, const RecordIndex& records) {
 }
 
 }  // namespace
+
+std::string advice_on_damage(const std::string& path) {
+  if (!may_be_salvaged(path)) return advice_without_repair(path);
+  return fmt::format(
+      "To copy its sound fits to a new file: geesim repair {} -o NEW.h5\n"
+      "To store results under this name, move the file away first.",
+      shell_quote(path));
+}
 
 Repair repair_file(const std::string& path, const std::string& destination) {
   if (identify(destination) != FileId()) {

@@ -4,8 +4,11 @@ import re
 import subprocess
 from pathlib import Path
 
-from harness import GEESIM, ROOT, yeast_file
+import pytest
+
+from harness import GEESIM, ROOT, geesim, yeast_file
 from sample_results import needs
+from sample_runs import set_attribute
 
 
 def reproduce(*arguments, yeast="absent.csv"):
@@ -30,6 +33,18 @@ def test_it_ends_with_one_screen_of_the_verdict_and_the_places_and_can_run_again
     assert re.findall(r"^Table (\d):", Path(places["Tables"]).read_text(), re.M) == list("123456")
     assert (Path(places["Figures"]) / "relative-efficiency-EF-auto.svg").is_file()
     assert "<img " in Path(places["Report"]).read_text()
+
+
+@pytest.mark.heavy
+def test_after_an_upgrade_it_starts_afresh_and_leaves_the_old_results_alone():
+    geesim("run", "paper/table1", "--replicates", 1, "-o", "out/auto/table1.h5")
+    set_attribute("out/auto/table1.h5", "numerics_revision", 0)
+    Path("out/report.html").write_text("old")
+    before = {path: path.read_bytes() for path in Path("out").rglob("*.*")}
+    done = reproduce("-o", "out", "--replicates", "2")
+    assert done.returncode == 0, done.stderr
+    assert places_in(done)["Report"].startswith("out/geesim-")
+    assert {path: path.read_bytes() for path in before} == before
 
 
 @needs("gnuplot")
