@@ -29,11 +29,33 @@ if(CMAKE_CROSSCOMPILING_EMULATOR)
     FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
   set(program ${PROJECT_BINARY_DIR}/geesim-emulated)
 endif()
-file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
-foreach(script IN LISTS scripts)
-  string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${script})
+
+function(geesim_python_test name script)
   add_test(NAME ${name}
-    COMMAND ${GEESIM_PYTHON} -B -m pytest -q -p no:cacheprovider ${script}
+    COMMAND ${GEESIM_PYTHON} -B -m pytest -q -p no:cacheprovider ${script} ${ARGN}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT GEESIM=${program} TIMEOUT 900)
+endfunction()
+
+# The label `heavy` keeps a test for `scripts/test --all`. A script has it by its folder or by its
+# `pytestmark`. One that marks only some of its tests becomes two.
+file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE "test_([^/]*)\\.py$" "\\1" name ${script})
+  file(READ ${script} text)
+  if(script MATCHES "^(slurm|install|packages)/" OR text MATCHES "\npytestmark = [^\n]*mark\\.heavy")
+    geesim_python_test(${name} ${script})
+  elseif(text MATCHES "mark\\.heavy")
+    geesim_python_test(${name} ${script} -m "not heavy")
+    set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 5)  # It has no other tests.
+    string(APPEND name /heavy)
+    geesim_python_test(${name} ${script} -m heavy)
+  else()
+    geesim_python_test(${name} ${script})
+    continue()
+  endif()
+  set_tests_properties(${name} PROPERTIES LABELS heavy TIMEOUT 3600)
+  if(script MATCHES "^install/" OR text MATCHES "scripts/package")
+    set_tests_properties(${name} PROPERTIES RESOURCE_LOCK build_folder)
+  endif()
 endforeach()

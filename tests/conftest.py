@@ -1,5 +1,15 @@
 """Lets tests import `harness`, and runs each of them in a fresh folder."""
+import os
+
 import pytest
+
+# The tests run side by side, so NumPy's and R's threads would only spin. And no process that has
+# threads can enter a user namespace, as the tests of Slurm do.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "heavy: only for `scripts/test --all`")
 
 
 @pytest.fixture(autouse=True)
