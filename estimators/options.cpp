@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "estimators/covariances/kinds.hpp"
 #include "estimators/registry.hpp"
+#include "estimators/selectors/selector.hpp"
 #include "families/links/link.hpp"
 #include "geesim/error.hpp"
 #include "support/text.hpp"
@@ -79,17 +81,15 @@ OptionSpec method_option() {
 }
 
 OptionSpec covariance_option() {
-  const Names names{"corrected", "sandwich"};
   return {"covariance",
           OptionSpec::Kind::choice,
-          "Standard errors: corrected for small samples, or the plain sandwich, which is the "
-          "default under paper tuning",
-          names,
-          [=](EstimatorOptions& options, std::string_view text) {
-            options.covariance = static_cast<Covariance>(choose(text, names));
+          "Standard errors: " + help_on(covariance_kinds()),
+          names_of(covariance_kinds()),
+          [](EstimatorOptions& options, std::string_view text) {
+            options.covariance = kind_named(covariance_kinds(), text).id;
           },
-          [=](const EstimatorOptions& options) {
-            return names[static_cast<std::size_t>(covariance_of(options))];
+          [](const EstimatorOptions& options) {
+            return std::string(kind_of(covariance_of(options)).name);
           }};
 }
 
@@ -180,16 +180,12 @@ std::string identity_of(EstimatorOptions options) {
 }
 
 Covariance covariance_of(const EstimatorOptions& options) {
-  return options.covariance.value_or(kind_of(options.tuning).as_published ? Covariance::sandwich
-                                                                          : Covariance::corrected);
+  return options.covariance.value_or(kind_of(options.tuning).recipe->covariance);
 }
 
 std::string selector_name(const EstimatorOptions& options) {
-  if (!is_built_in(options.method) || why_ignored(options, "lambda") || options.lambda == 0.0)
-    return {};
-  if (options.method == "pgee") return "scad";
-  if (options.lambda || options.tuning == Tuning::paper) return "smooth_threshold";
-  return options.tuning == Tuning::predict ? "cross_validation" : "stepwise";
+  if (!is_built_in(options.method) || keeps_every_term(options)) return {};
+  return std::string(recipe_of(options).selector->name);
 }
 
 const std::string& name_of(FitStatus status) {

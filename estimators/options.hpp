@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "estimators/correlations/kinds.hpp"
-#include "estimators/tuning/kinds.hpp"
+#include "estimators/presets.hpp"
 
 namespace geesim {
 

@@ -7,19 +7,13 @@
 
 #include "estimators/correlations/kinds.hpp"
 #include "estimators/fitter.hpp"
-#include "estimators/methods/methods.hpp"
-#include "estimators/scores/score.hpp"
+#include "estimators/presets.hpp"
+#include "estimators/selectors/selector.hpp"
 #include "families/family.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
 namespace {
-
-auto with_score(const Score& score) {
-  return [&score](const EstimatorOptions& options) {
-    return make_smooth_threshold_gee(score, options);
-  };
-}
 
 using OptionNames = std::vector<std::string_view>;
 
@@ -28,32 +22,63 @@ constexpr std::string_view common_options[] = {"method", "correlation", "scale",
                                                "link"};
 
 struct BuiltIn {
-  Method method;
+  std::string name;
+  std::string label;
+  std::string summary;
   OptionNames uses;  ///< Besides the common options.
+  const Score* score = &identity_score;
+  const Recipe* recipe = nullptr;  ///< If null, `tuning` names it.
 };
 
 const std::vector<BuiltIn>& built_ins() {
+  static const OptionNames plain{"tuning", "lambda", "keep", "start"};
   static const OptionNames robust{"tuning", "lambda", "keep", "start", "constant", "leverage"};
   static const std::vector<BuiltIn> all{
-      {{"sgee", "SGEE", "Smooth-threshold GEE; not robust", with_score(identity_score)},
-       {"tuning", "lambda", "keep", "start"}},
-      {{"rsgee", "RSGEE", "Smooth-threshold GEE with Huber's score", with_score(huber_score)},
-       robust},
-      {{"ersgee", "ERSGEE", "Smooth-threshold GEE with the exponential squared loss",
-        with_score(exponential_score)},
-       robust},
-      {{"rtgee", "RTGEE", "Smooth-threshold GEE with Tukey's biweight", with_score(tukey_score)},
-       robust},
-      {{"oracle", "Oracle", "Ordinary GEE of the true terms alone", make_oracle}, {"keep"}},
-      {{"gee", "GEE", "Ordinary GEE of all terms, with no selection", make_gee}, {}},
-      {{"pgee", "PGEE", "SCAD-penalised GEE of Wang, Zhou and Qu (2012)", make_pgee},
-       {"lambda", "keep"}}};
+      {"sgee", "SGEE", "Smooth-threshold GEE; not robust", plain},
+      {"rsgee", "RSGEE", "Smooth-threshold GEE with Huber's score", robust, &huber_score},
+      {"ersgee", "ERSGEE", "Smooth-threshold GEE with the exponential squared loss", robust,
+       &exponential_score},
+      {"rtgee", "RTGEE", "Smooth-threshold GEE with Tukey's biweight", robust, &tukey_score},
+      {"oracle",
+       "Oracle",
+       "Ordinary GEE of the true terms alone",
+       {"keep"},
+       &identity_score,
+       &oracle_recipe},
+      {"gee",
+       "GEE",
+       "Ordinary GEE of all terms, with no selection",
+       {},
+       &identity_score,
+       &gee_recipe},
+      {"pgee",
+       "PGEE",
+       "SCAD-penalised GEE of Wang, Zhou and Qu (2012)",
+       {"lambda", "keep"},
+       &identity_score,
+       &pgee_recipe}};
   return all;
+}
+
+/// The options without those that a recipe would heed, but that their method ignores.
+EstimatorOptions heeded(EstimatorOptions options) {
+  const auto reset = [&](std::string_view name, auto member) {
+    if (why_ignored(options, name)) options.*member = EstimatorOptions().*member;
+  };
+  reset("lambda", &EstimatorOptions::lambda);
+  reset("constant", &EstimatorOptions::constant);
+  reset("start", &EstimatorOptions::start);
+  reset("keep", &EstimatorOptions::keep);
+  return options;
+}
+
+std::unique_ptr<Estimator> make_built_in(const EstimatorOptions& options) {
+  return make_by_recipe(recipe_of(options), heeded(options));
 }
 
 const BuiltIn* find_built_in(const std::string& name) {
   for (const BuiltIn& built_in : built_ins()) {
-    if (built_in.method.name == name) return &built_in;
+    if (built_in.name == name) return &built_in;
   }
   return nullptr;
 }
@@ -65,7 +90,8 @@ bool is_among(std::span<const std::string_view> names, std::string_view name) {
 std::vector<Method>& registry() {
   static std::vector<Method> all = [] {
     std::vector<Method> known;
-    for (const BuiltIn& built_in : built_ins()) known.push_back(built_in.method);
+    for (const BuiltIn& built_in : built_ins())
+      known.push_back({built_in.name, built_in.label, built_in.summary, make_built_in});
     return known;
   }();
   return all;
@@ -86,6 +112,16 @@ void register_method(Method method) {
 
 bool is_built_in(const std::string& name) { return find_built_in(name) != nullptr; }
 
+Recipe recipe_of(const EstimatorOptions& options) {
+  const BuiltIn& method = *find_built_in(options.method);
+  const Recipe* preset = method.recipe != nullptr ? method.recipe : kind_of(options.tuning).recipe;
+  return recipe_of(*preset, *method.score, heeded(options));
+}
+
+bool keeps_every_term(const EstimatorOptions& options) {
+  return heeded(options).lambda == 0.0 || recipe_of(options).selector == &every_term;
+}
+
 const Method& find_method(std::string_view name) {
   std::vector<std::string> names;
   for (const Method& method : registry()) names.push_back(method.name);
@@ -99,7 +135,7 @@ std::unique_ptr<Estimator> make_estimator(const EstimatorOptions& options) {
 std::optional<std::string> why_ignored(const EstimatorOptions& options, std::string_view option) {
   const BuiltIn* built_in = find_built_in(options.method);
   if (built_in == nullptr) return std::nullopt;
-  const std::string ignores = fmt::format("{} ignores '{}'", built_in->method.label, option);
+  const std::string ignores = fmt::format("{} ignores '{}'", built_in->label, option);
   for (const CorrelationKind* kind : correlation_kinds()) {
     if (option != kind->option) continue;
     if (kind->id == options.correlation) return std::nullopt;
@@ -119,11 +155,11 @@ std::optional<std::string> obstacle_to(const EstimatorOptions& options, const Da
       return objection;
   }
   if (find_built_in(options.method) == nullptr) return std::nullopt;
-  const bool has_lambda_0 = options.lambda == 0.0 && !why_ignored(options, "lambda");
-  if ((has_lambda_0 || options.method == "gee") && static_cast<double>(size.terms) > size.rows) {
+  const bool has_lambda_0 = heeded(options).lambda == 0.0;
+  if (keeps_every_term(options) && static_cast<double>(size.terms) > size.rows) {
     return fmt::format(
         "{} keeps all {} terms, which {:.0f} rows cannot determine; {}",
-        has_lambda_0 ? "lambda 0" : "gee", size.terms, size.rows,
+        has_lambda_0 ? "lambda 0" : options.method, size.terms, size.rows,
         has_lambda_0 ? "leave lambda out, to have it tuned" : "choose a method that selects terms");
   }
   std::string visits = too_many_visits(kind_of(options.correlation), size.visits);

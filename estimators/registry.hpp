@@ -26,6 +26,9 @@ std::unique_ptr<Estimator> make_estimator(const EstimatorOptions& options);
 /// not built in is taken to use them all.
 std::optional<std::string> why_ignored(const EstimatorOptions& options, std::string_view option);
 
+/// Whether a built-in method is bound to fit all terms.
+bool keeps_every_term(const EstimatorOptions& options);
+
 struct DataSize {
   double rows = 0;  ///< Their mean, where they vary.
   std::size_t terms = 0;

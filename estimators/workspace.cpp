@@ -24,18 +24,16 @@ const Leverages& Workspace::leverages() {
 const Start& Workspace::start(StartRule rule) {
   if (rule == StartRule::mm) {
     return robust_start_.get(
-        [&](Start& start) { starter_.find(data(), leverages(), solver, start); });
+        [&](Start& start) { start = robust_start(data(), leverages().far, solver); });
   }
   return least_squares_start_.get([&](Start& start) {
-    const Model model = fit_independence(data(), data().all_terms(), solver);
-    start = {model.status, model.separated, model.at_edge};
-    if (model.converged()) adopt(model, solver.equation(), start);
+    start = start_from(fit_independence(data(), data().all_terms(), solver));
   });
 }
 
 const Start& Workspace::complete_start(StartRule rule) {
   if (rule != StartRule::mm) return start(rule);
-  return complete_start_.get([&](Start& complete) { starter_.complete(complete = start(rule)); });
+  return complete_start_.get([&](Start& complete) { complete = completed(data(), start(rule)); });
 }
 
 }  // namespace geesim

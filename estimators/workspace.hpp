@@ -1,10 +1,8 @@
 #pragma once
 
 #include "estimators/data/leverage.hpp"
-#include "estimators/gee/sandwich.hpp"
 #include "estimators/gee/solver.hpp"
 #include "estimators/start/start.hpp"
-#include "estimators/tuning/elimination.hpp"
 
 namespace geesim {
 
@@ -26,11 +24,6 @@ class Workspace {
   const Start& complete_start(StartRule rule);
 
   Solver solver;
-  Sandwich sandwich;
-  Elimination elimination;
-  ColumnBuffer subject_scores;
-  Buffer row_scratch;
-  Buffer weight;  ///< The W of the fit in hand.
 
  private:
   template <typename Value>
@@ -52,7 +45,6 @@ class Workspace {
   Cached<Start> robust_start_;
   Cached<Start> complete_start_;
   Cached<Start> least_squares_start_;
-  RobustStarter starter_;
 };
 
 }  // namespace geesim

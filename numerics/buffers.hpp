@@ -53,9 +53,6 @@ class ColumnBuffer {
     }
   }
 
-  /// Gives back the pages of a large buffer, whose values are then unspecified.
-  void rest() { release_pages(std::span(values_)); }
-
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] std::size_t count() const { return count_; }
   Span operator[](std::size_t column) { return {values_.data() + column * stride_, rows_}; }

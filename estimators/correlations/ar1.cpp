@@ -49,7 +49,9 @@ class Ar1 final : public WorkingCorrelation {
     chain_.factorise(*rows_.order, rho_, rows_.inflation);
   }
 
-  void solve(const Block& block, ConstSpan v, Span out) override { chain_.solve(block, v, out); }
+  void solve(const Block& block, ConstSpan v, Span out) const override {
+    chain_.solve(block, v, out);
+  }
 
   void describe(FitDetails& details) const override {
     details.alpha = alpha_;

@@ -57,7 +57,7 @@ class Exchangeable final : public WorkingCorrelation {
   }
 
   /// V = diag(1 / u) + α 11ᵀ, so V⁻¹v = u ∘ (v − α Σ u v / (1 + α Σ u)).
-  void solve(const Block& block, ConstSpan v, Span out) override {
+  void solve(const Block& block, ConstSpan v, Span out) const override {
     const Span shift = block.subjects_of(totals_);
     if (rows_.inflation.empty()) return solve_unweighted(block, v, shift, out);
     const ConstSpan precision = block.rows_of(precision_);
@@ -142,9 +142,9 @@ class Exchangeable final : public WorkingCorrelation {
 
   double moment_ = 0;  ///< α before its bounds.
   double alpha_ = 0;
-  Buffer precision_;  ///< u, for each row.
-  Buffer shrinkage_;  ///< α / (1 + α Σ u), for each subject.
-  Buffer totals_;
+  Buffer precision_;       ///< u, for each row.
+  Buffer shrinkage_;       ///< α / (1 + α Σ u), for each subject.
+  mutable Buffer totals_;  ///< Scratch.
 };
 
 }  // namespace

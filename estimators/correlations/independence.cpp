@@ -17,7 +17,7 @@ class Independence final : public WorkingCorrelation {
 
   void estimate(ConstSpan /*psi*/) override {}
 
-  void solve(const Block& block, ConstSpan v, Span out) override {
+  void solve(const Block& block, ConstSpan v, Span out) const override {
     if (weight_.empty()) {
       std::copy(v.begin(), v.end(), out.begin());
     } else {

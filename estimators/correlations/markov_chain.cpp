@@ -45,7 +45,7 @@ void MarkovChain::filter_variances(const Block& block, ConstSpan inflation) {
 }
 
 /// Forwards, each row's innovation over its variance; backwards, Durbin and Koopman's smoother.
-void MarkovChain::solve(const Block& block, ConstSpan v, Span out) {
+void MarkovChain::solve(const Block& block, ConstSpan v, Span out) const {
   if (!weighted_) return solve_unweighted(block, v, out);
   const ConstSpan rho = block.rows_of(rho_);
   const ConstSpan gains = block.rows_of(gain_);
@@ -76,7 +76,7 @@ void MarkovChain::solve(const Block& block, ConstSpan v, Span out) {
 }
 
 /// R⁻¹ is tridiagonal: with z = (v − ρ v_before) / (1 − ρ²), R⁻¹v = z − ρ_after z_after.
-void MarkovChain::solve_unweighted(const Block& block, ConstSpan v, Span out) {
+void MarkovChain::solve_unweighted(const Block& block, ConstSpan v, Span out) const {
   const std::size_t n = block.subjects;
   const Span z = Span(gain_).first(block.rows());
   const ConstSpan rho = block.rows_of(rho_).subspan(n);

@@ -12,17 +12,17 @@ class MarkovChain {
   /// The spans must stay as they are until the next call. `inflation` is that of CorrelatedRows.
   void factorise(const RowOrder& order, ConstSpan rho, ConstSpan inflation);
 
-  void solve(const Block& block, ConstSpan v, Span out);
+  void solve(const Block& block, ConstSpan v, Span out) const;
 
  private:
   void filter_variances(const Block& block, ConstSpan inflation);
-  void solve_unweighted(const Block& block, ConstSpan v, Span out);
+  void solve_unweighted(const Block& block, ConstSpan v, Span out) const;
 
   ConstSpan rho_;
   bool weighted_ = false;
-  Buffer precision_;  ///< Of each row's innovation.
-  Buffer gain_;       ///< How far the innovation moves the prediction of the next row.
-  Buffer state_;
+  Buffer precision_;      ///< Of each row's innovation.
+  mutable Buffer gain_;   ///< How far the innovation moves the prediction of the next row.
+  mutable Buffer state_;  ///< Scratch.
 };
 
 }  // namespace geesim

@@ -10,7 +10,7 @@ namespace {
 /// The paper's R_un: R[j, k] = Σ ψ_j ψ_k / √(Σ ψ_j² Σ ψ_k²), each sum over the subjects seen at
 /// both visits.
 ///
-/// Unless it is to be as published, two things keep so many parameters from fitting the residuals
+/// If it is to be smooth, two things keep so many parameters from fitting the residuals
 /// themselves. ψ is centred at each visit, so that a trend which the terms miss is no correlation.
 /// And each entry is drawn towards a simple structure, wholly if it has under two subjects for
 /// each visit.
@@ -42,10 +42,10 @@ class Unstructured final : public VisitMatrix {
   }
 
  private:
-  [[nodiscard]] bool centres_visits() const override { return !rows().as_published; }
+  [[nodiscard]] bool centres_visits() const override { return rows().smooth; }
 
   [[nodiscard]] double shrinkage(Index j, Index k) const {
-    if (rows().as_published) return 0;
+    if (!rows().smooth) return 0;
     const double wanted = 2 * static_cast<double>(moments().subjects.rows() - 1);
     return std::min(std::pow(wanted / std::max(moments().subjects(j, k), 1.0), 2), 1.0);
   }
@@ -58,7 +58,7 @@ class Unstructured final : public VisitMatrix {
       }
       r(k, k) = 1;
     }
-    if (rows().as_published || r.cols() < 2) return;
+    if (!rows().smooth || r.cols() < 2) return;
     find_simple_structure(moments.subjects, r);
     for (Index k = 0; k < r.cols(); ++k) {
       for (Index j = 0; j < k; ++j)

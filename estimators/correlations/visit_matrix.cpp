@@ -131,7 +131,7 @@ void VisitMatrix::factorise(Pattern& pattern) {
                            pattern.factors.data());
 }
 
-void VisitMatrix::solve(const Block& block, ConstSpan v, Span out) {
+void VisitMatrix::solve(const Block& block, ConstSpan v, Span out) const {
   auto pattern = std::partition_point(patterns_.begin(), patterns_.end(), [&](const Pattern& one) {
     return one.first_row < block.first_row;
   });

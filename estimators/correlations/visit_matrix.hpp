@@ -15,7 +15,7 @@ class VisitMatrix : public WorkingCorrelation {
 
   void prepare(const CorrelatedRows& rows) final;
   void estimate(ConstSpan psi) final;
-  void solve(const Block& block, ConstSpan v, Span out) final;
+  void solve(const Block& block, ConstSpan v, Span out) const final;
   void describe(FitDetails& details) const override;
 
  protected:

@@ -16,7 +16,7 @@ struct CorrelatedRows {
   ConstSpan present;    ///< 0 for a row of weight 0, and 1 for the others.
   double highest = 1;   ///< The data cannot support a higher correlation than this.
   std::size_t longest_lag = 1;  ///< The order of an m-dependent correlation.
-  bool as_published = false;
+  bool smooth = true;           ///< An unstructured correlation is centred and shrunk.
 };
 
 /// The working correlation R of a subject's rows. Vectors are in the RowOrder.
@@ -39,7 +39,7 @@ class WorkingCorrelation {
   virtual void estimate(ConstSpan psi) = 0;
 
   /// out = V⁻¹ v, subject by subject. Both hold the block's rows alone, and must not overlap.
-  virtual void solve(const Block& block, ConstSpan v, Span out) = 0;
+  virtual void solve(const Block& block, ConstSpan v, Span out) const = 0;
 
   /// Sets how much each subject's influence on β grows because R is estimated. The factors come in
   /// as ones, which is near enough for a single parameter.

@@ -23,7 +23,10 @@ bool has_many_values(ConstSpan x, double mad) {
 
 void Leverages::measure(const Data& data) {
   const std::size_t rows = data.rows();
-  for (Buffer* buffer : {&distance, &largest_, &column_}) buffer->assign(rows, 0);
+  Buffer farness(rows);  // At first the largest of the squared, standardised covariates.
+  Buffer direction(rows);
+  Buffer covariate;
+  distance.assign(rows, 0);
   weight.assign(rows, 1);
   median_weight = 1;
   far.clear();
@@ -32,12 +35,12 @@ void Leverages::measure(const Data& data) {
   std::size_t columns = 0;
   for (int term = 0; term < static_cast<int>(data.x.count()); ++term) {
     const auto [median, mad] = data.columns[term];
-    const ConstSpan values = data.covariate(term, covariate_);
+    const ConstSpan values = data.covariate(term, covariate);
     if (mad == 0 || data.groups.in_interaction[term] || !has_many_values(values, mad)) continue;
     ++columns;
     const auto add = [sum, x = values.data(), centre = median - data.centre(term),
-                      factor = 1 / (mad_to_sd * mad), largest = largest_.data(),
-                      column = column_.data(), here = 2.0 * term](std::size_t i) {
+                      factor = 1 / (mad_to_sd * mad), largest = farness.data(),
+                      column = direction.data(), here = 2.0 * term](std::size_t i) {
       const double z = (x[i] - centre) * factor;
       const double so_far = largest[i];
       const double where = column[i];
@@ -57,33 +60,33 @@ void Leverages::measure(const Data& data) {
     sum[i] = std::sqrt(sum[i]);
     w[i] = limit / larger(sum[i], limit);
   });
-  const MedianAndMad typical = find_mad_(distance);
+  const MedianAndMad typical = MadFinder()(distance);
   median_weight = limit / std::max(typical.median, limit);
 
   // A row is far in one column, by Bonferroni's bound, or in the sum of them all.
   const double column_cut = chi_squared_cut(1, 0.05 / static_cast<double>(columns));
   const double distance_cut = std::max(typical.median + 4 * mad_to_sd * typical.mad, limit);
   for (std::size_t row = 0; row < rows; ++row) {
-    const double in_column = largest_[row] / column_cut;
+    const double in_column = farness[row] / column_cut;
     const double in_all = distance[row] * distance[row] / (distance_cut * distance_cut);
-    const bool spread_out = in_all > 1 && 2 * largest_[row] < distance[row] * distance[row];
-    largest_[row] = std::max(in_column, in_all);
-    if (largest_[row] <= 1) continue;
-    far.push_back({row, spread_out ? FarRow::all_columns : static_cast<std::size_t>(column_[row])});
+    const bool spread_out = in_all > 1 && 2 * farness[row] < distance[row] * distance[row];
+    farness[row] = std::max(in_column, in_all);
+    if (farness[row] <= 1) continue;
+    far.push_back(
+        {row, spread_out ? FarRow::all_columns : static_cast<std::size_t>(direction[row])});
   }
-  keep_farthest(2 * (rows - std::min(data.x.count(), rows / 2)) / 5);
-  for (const Span scratch : {Span(largest_), Span(column_)}) release_pages(scratch);
+  keep_farthest(2 * (rows - std::min(data.x.count(), rows / 2)) / 5, farness);
 }
 
 /// Rows that tie at the boundary go together, so that their order does not matter.
-void Leverages::keep_farthest(std::size_t most) {
+void Leverages::keep_farthest(std::size_t most, ConstSpan farness) {
   if (far.size() <= most) return;
   std::vector<double> ranked;
   ranked.reserve(far.size());
-  for (const FarRow& one : far) ranked.push_back(largest_[one.row]);
+  for (const FarRow& one : far) ranked.push_back(farness[one.row]);
   std::nth_element(ranked.begin(), ranked.begin() + most, ranked.end(), std::greater());
   std::erase_if(far,
-                [&](const FarRow& one) { return largest_[one.row] <= ranked[most] * (1 + 1e-9); });
+                [&](const FarRow& one) { return farness[one.row] <= ranked[most] * (1 + 1e-9); });
 }
 
 }  // namespace geesim

@@ -31,12 +31,7 @@ class Leverages {
   std::vector<FarRow> far;  ///< About 5% of normal data, and at most 40%.
 
  private:
-  void keep_farthest(std::size_t most);
-
-  Buffer largest_;  ///< Of the row's squared, standardised covariates.
-  Buffer column_;   ///< Its direction.
-  Buffer covariate_;
-  MadFinder find_mad_;
+  void keep_farthest(std::size_t most, ConstSpan farness);
 };
 
 }  // namespace geesim

@@ -17,10 +17,10 @@ constexpr double least_variance_ratio = 1e-12;  // Of the model's: below it is r
 /// The share of the rows that ψ and W leave over a hundredth of their weight. A few long subjects
 /// can hold most rows, so it is also taken with every subject counting the same, and the lower
 /// holds.
-double share_with_weight(Equation& equation) {
-  const Data& data = equation.data();
-  const ConstSpan by_residual = equation.residual_weights();
-  const ConstSpan weight = equation.specification().weight;
+double share_with_weight(const Evaluation& at) {
+  const Data& data = at.data();
+  const Buffer by_residual = at.residual_weights();
+  const ConstSpan weight = at.specification().weight;
   double rows = 0;
   double subjects = 0;
   for (const Block& block : data.order.blocks) {
@@ -34,11 +34,8 @@ double share_with_weight(Equation& equation) {
                   subjects / static_cast<double>(data.subjects()));
 }
 
-Footprint footprint_of(const Equation& equation) {
-  const Data& data = equation.data();
-  const Residuals& residuals = equation.residuals();
+Footprint footprint_of(const Data& data, const Residuals& residuals, ConstSpan weight) {
   if (data.family->outcomes != Outcomes::counts) return {residuals.scale};
-  const ConstSpan weight = equation.specification().weight;
   double highest = 0;
   for (std::size_t i = 0; i < data.rows(); ++i) {
     if (weight.empty() || weight[i] > 0) highest = std::max(highest, residuals.mean[i]);
@@ -48,14 +45,14 @@ Footprint footprint_of(const Equation& equation) {
 
 /// Rare events all have large residuals, so their weights say nothing. Instead, how many times more
 /// rows have an event than the means allow for.
-double surplus_of_events(const Equation& equation) {
-  const Residuals& residuals = equation.residuals();
+double surplus_of_events(const Evaluation& at) {
+  const Residuals& residuals = at.residuals;
   double seen = 0;
   double allowed = 1;
   for (std::size_t i = 0; i < residuals.pearson.size(); ++i) {
-    const double y = equation.data().y[i];
+    const double y = at.data().y[i];
     seen += y > 0 ? 1 : 0;
-    allowed += std::min(residuals.mean[i] * equation.data().prior_weight(i), 1.0);
+    allowed += std::min(residuals.mean[i] * at.data().prior_weight(i), 1.0);
   }
   return seen / allowed;
 }
@@ -65,37 +62,41 @@ double surplus_of_events(const Equation& equation) {
 Footprint footprint_at(Equation& equation, Model model, const Vector& start) {
   constexpr double infinity = std::numeric_limits<double>::infinity();
   model.take_from(start);
-  return equation.find_scale(model) ? footprint_of(equation) : Footprint{infinity, infinity};
+  Residuals residuals;
+  if (!equation.standardise(model, residuals)) return {infinity, infinity};
+  return footprint_of(equation.data(), residuals, equation.specification().weight);
 }
 
-std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, Footprint start) {
-  const Data& data = equation.data();
-  const Footprint own = footprint_of(equation);
-  if (equation.specification().score->robust &&
-      share_with_weight(equation) < least_share_with_weight) {
+std::string_view doubt_about(const Solution& fit, const Variances& variances, Footprint start) {
+  const Evaluation& at = *fit.at;
+  const Data& data = at.data();
+  const Footprint own = footprint_of(data, at.residuals, at.specification().weight);
+  if (at.specification().score->robust && share_with_weight(at) < least_share_with_weight) {
     return "it rejects over two thirds of the rows or subjects";
   }
-  if (equation.specification().score->robust && data.family->discrete() &&
-      surplus_of_events(equation) > 2) {
+  if (at.specification().score->robust && data.family->discrete() && surplus_of_events(at) > 2) {
     return "it takes most of the events for outliers";
   }
   if (own.overshoot > wild_overshoot && start.overshoot < harmless_overshoot) {
     return "it expects counts far beyond any that were seen, which its start did not";
   }
-  const bool exact = equation.score_dispersion() < exact_fit_dispersion;
+  const bool exact = at.score_dispersion() < exact_fit_dispersion;
   if (exact) return {};
   if (own.scale > largest_scale_ratio * start.scale) {
     return "its residuals are several times as large as those of its start";
   }
 
-  for (Index j = 0; j < sandwich.covariance.rows() && data.subjects() > 1; ++j) {
-    const double variance = sandwich.covariance(j, j);
+  Vector excess;
+  at.excess(fit, excess);
+  const Vector remaining_step = variances.directions.transpose().lazyProduct(excess);
+  for (Index j = 0; j < variances.covariance.rows() && data.subjects() > 1; ++j) {
+    const double variance = variances.covariance(j, j);
     if (!(std::isfinite(variance) &&
-          variance > least_variance_ratio * sandwich.model_variance[j])) {
+          variance > least_variance_ratio * variances.model_variance[j])) {
       return "a standard error is zero or not finite; the subjects may be too few for the terms";
     }
-    const double yardstick = std::sqrt(std::max(variance, 0.01 * sandwich.model_variance[j]));
-    if (!(std::abs(sandwich.remaining_step[j]) <= largest_remaining_step * yardstick)) {
+    const double yardstick = std::sqrt(std::max(variance, 0.01 * variances.model_variance[j]));
+    if (!(std::abs(remaining_step[j]) <= largest_remaining_step * yardstick)) {
       return "it stopped short of a root of its equation";
     }
   }

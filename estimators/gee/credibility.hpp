@@ -2,7 +2,8 @@
 
 #include <string_view>
 
-#include "estimators/gee/sandwich.hpp"
+#include "estimators/covariances/covariance.hpp"
+#include "estimators/gee/equation.hpp"
 
 namespace geesim {
 
@@ -18,7 +19,7 @@ struct Footprint {
 Footprint footprint_at(Equation& equation, Model model, const Vector& start);
 
 /// The last defence against a confident wrong number: why a fit that the solver calls converged is
-/// not to be believed, or nothing. The equation and the sandwich must stand at the fit.
-std::string_view doubt_about(Equation& equation, const Sandwich& sandwich, Footprint start);
+/// not to be believed, or nothing.
+std::string_view doubt_about(const Solution& fit, const Variances& variances, Footprint start);
 
 }  // namespace geesim

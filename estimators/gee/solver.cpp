@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "estimators/details.hpp"
+#include "estimators/gee/derivative.hpp"
 #include "support/interruption.hpp"
 
 namespace geesim {
@@ -19,39 +20,40 @@ constexpr double negligible_decrement = 1e-12;
 
 }  // namespace
 
-void Solver::bind(const Data& data, const Specification& specification, Tolerance tolerance,
-                  FitDetails* details) {
-  equation_.bind(data, specification);
+void Solver::begin(Tolerance tolerance, FitDetails* details) {
   tolerance_ = tolerance;
   details_ = details;
   iterations_ = models_ = 0;
-  change_.resize(data.linear ? 0 : data.rows());
 }
 
-void Solver::solve(Model& model) { model.status = iterate(model); }
+Solution Solver::solve(Model model) {
+  Solution solution{std::move(model)};
+  solution.status = iterate(solution);
+  return solution;
+}
 
-FitStatus Solver::iterate(Model& model) {
-  const auto rows = static_cast<double>(equation_.data().rows());
+FitStatus Solver::iterate(Solution& model) {
+  const auto rows = static_cast<double>(equation.data().rows());
   bool converged = model.terms.empty();
   bool stale = true;
   model.separated = false;
-  for (int number = 1;; ++number) {
-    if (!(number == 1 ? enter(model) : arrive(model, Equation::Renew::as_specified)))
-      return FitStatus::degenerate;
+  model.at = enter(model);
+  const Evaluated held = equation.specification().hold_correlation ? model.at : nullptr;
+  for (int number = 1; model.at; ++number) {
     model.at_edge = !converged && times_at_edge_ > most_times_at_edge;
     if (converged) return uninformative(model) ? FitStatus::not_converged : FitStatus::converged;
     if (number > most_iterations || model.at_edge) return FitStatus::not_converged;
     if (stale) {
       const bool slow = number > rebuild_every;
-      const bool factorised = (slow && factorise(model, Equation::Slope::secant)) ||
-                              factorise(model, Equation::Slope::mean);
+      const bool factorised =
+          (slow && factorise(model, Slope::secant)) || factorise(model, Slope::mean);
       if (!factorised) return FitStatus::singular;
     }
 
     multiply(inverse_, excess_, step_);
     const double decrement = std::abs(step_.dot(excess_));
     const double squared_step = step_.squaredNorm();
-    record_step(model, number, squared_step);
+    record_step(model, *model.at, number, squared_step);
 
     // Under separation the decrement vanishes while the predictor keeps moving.
     const double change = predictor_change(model);
@@ -67,31 +69,31 @@ FitStatus Solver::iterate(Model& model) {
     } else {
       advance(model, decrement, change);
     }
+    model.at.reset();  // Its buffers, which are in the cache, then serve the next.
+    model.at = arrive(model, held.get());
   }
+  return FitStatus::degenerate;
 }
 
-bool Solver::enter(Model& model) {
+Evaluated Solver::enter(Model& model) {
+  change_.resize(equation.data().linear ? 0 : equation.data().rows());
   descent_ = 0;
   reach_ = 1;
   times_at_edge_ = 0;
   anderson_.begin(model.beta.size());
-  if (!change_.empty()) move_ = model.beta - equation_.data().null_coefficients(model.terms);
-  return arrive(model, Equation::Renew::all);
+  if (!change_.empty()) move_ = model.beta - equation.data().null_coefficients(model.terms);
+  return arrive(model, nullptr);
 }
 
 /// Evaluates the equation where the last move ended. The move is halved for as long as the means
 /// are out of range there, or the equation pulls back harder than it pulled forward.
-bool Solver::arrive(Model& model, Equation::Renew renew) {
+Evaluated Solver::arrive(Model& model, const Evaluation* held) {
   for (int halvings = 0;; ++halvings) {
-    const bool valid = equation_.evaluate(model, renew);
-    times_at_edge_ += !valid && halvings == 0 ? 1 : 0;
-    if (valid) {
-      equation_.score(model.terms, excess_);
-      if (model.penalty.size() > 0) excess_ -= model.penalty.cwiseProduct(model.beta);
-    }
-    if (change_.empty() || halvings == most_halvings) return valid;
-    const double scale = equation_.residuals().scale;
-    if (valid && !(descent_ > 0 && scale * scale * move_.dot(excess_) < -descent_)) return true;
+    Evaluated at = equation.evaluate(model, held);
+    times_at_edge_ += !at && halvings == 0 ? 1 : 0;
+    if (at) at->excess(model, excess_);
+    if (change_.empty() || halvings == most_halvings) return at;
+    if (at && !(descent_ > 0 && at->dispersion() * move_.dot(excess_) < -descent_)) return at;
     move_ /= 2;
     descent_ /= 2;
     model.beta -= move_;
@@ -100,7 +102,7 @@ bool Solver::arrive(Model& model, Equation::Renew renew) {
   }
 }
 
-void Solver::advance(Model& model, double decrement, double change) {
+void Solver::advance(Solution& model, double decrement, double change) {
   move_ = model.beta;
   if (change > reach_) {
     model.beta += step_ * (reach_ / change);
@@ -109,12 +111,12 @@ void Solver::advance(Model& model, double decrement, double change) {
     anderson_.advance(model.beta, step_);
   }
   move_ = model.beta - move_;
-  const double scale = equation_.residuals().scale;
-  descent_ = change > 0.1 || (change > 0 && decrement > 1) ? scale * scale * move_.dot(excess_) : 0;
+  const bool is_long = change > 0.1 || (change > 0 && decrement > 1);
+  descent_ = is_long ? model.at->dispersion() * move_.dot(excess_) : 0;
 }
 
-bool Solver::factorise(const Model& model, Equation::Slope slope) {
-  equation_.information(model.terms, inverse_, slope);
+bool Solver::factorise(const Solution& model, Slope slope) {
+  inverse_ = Derivative(*model.at, slope).total(model.terms);
   if (model.penalty.size() > 0) inverse_.diagonal() += model.penalty;
   diagonal_ = inverse_.diagonal();
   anderson_.restart(diagonal_);
@@ -124,15 +126,15 @@ bool Solver::factorise(const Model& model, Equation::Slope slope) {
 /// The root mean square of the step's effect on the predictor, in its unit; 0 for a linear model.
 double Solver::predictor_change(const Model& model) {
   if (change_.empty()) return 0;
-  combine({}, equation_.data().x.only(model.terms), step_, change_);
+  combine({}, equation.data().x.only(model.terms), step_, change_);
   return std::sqrt(sum_of_squares(change_) / static_cast<double>(change_.size())) /
-         equation_.data().predictor_unit;
+         equation.data().predictor_unit;
 }
 
 /// Whether the step proves separation: it takes some means towards responses that lie at the edge
 /// of their range, and moves no other. The fit then improves along it for ever.
 bool Solver::separates() const {
-  const Data& data = equation_.data();
+  const Data& data = equation.data();
   if (!data.family->discrete() || data.link->has_units) return false;
   const double slack = 1e-8 * std::sqrt(sum_of_squares(change_) / static_cast<double>(data.rows()));
   for (std::size_t i = 0; i < data.rows(); ++i) {
@@ -146,7 +148,7 @@ bool Solver::separates() const {
 /// Whether the means have gone so far that they say nothing of some term: its effect on a log or
 /// logit predictor then has a standard error in the thousands.
 bool Solver::uninformative(const Model& model) const {
-  const Data& data = equation_.data();
+  const Data& data = equation.data();
   for (Index j = 0; !data.linear && j < model.beta.size(); ++j) {
     const double mean_square =
         sum_of_squares(data.x[model.terms[j]]) / static_cast<double>(data.rows());
@@ -155,14 +157,14 @@ bool Solver::uninformative(const Model& model) const {
   return false;
 }
 
-void Solver::record_step(const Model& model, int number, double squared_step) {
+void Solver::record_step(const Model& model, const Evaluation& at, int number,
+                         double squared_step) {
   check_interruption();
   ++iterations_;
   if (number == 1) ++models_;
   if (details_ == nullptr || !details_->trace) return;
-  const double scale = equation_.residuals().scale;
-  details_->trace({models_, number, model.terms.size(), model.lambda, model.constant, scale * scale,
-                   squared_step});
+  details_->trace({models_, number, model.terms.size(), model.lambda, model.constant,
+                   at.dispersion(), squared_step});
 }
 
 }  // namespace geesim

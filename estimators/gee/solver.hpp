@@ -16,40 +16,40 @@ struct Tolerance {
 inline constexpr Tolerance paper_tolerance{1e-8, 1e-4};
 inline constexpr Tolerance unit_free_tolerance{std::numeric_limits<double>::infinity(), 1e-6};
 
-/// Solves U − Gβ = 0 by the iteration β ← β + (S + G)⁻¹ (U − Gβ). The paper prints U + Gβ, which
-/// would push coefficients away from zero. The root does not depend on S, so S is rebuilt only
-/// after a long move, and the steps are accelerated.
+/// Steps 2 to 4 of the paper's algorithm: solves U − Gβ = 0 by the iteration
+///
+///     β ← β + (S + G)⁻¹ (U − Gβ)
+///
+/// The paper prints U + Gβ, which would push coefficients away from zero. The root does not depend
+/// on S, so S is rebuilt only after a long move, and the steps are accelerated.
 class Solver {
  public:
   /// Starts a fit. `details` may be null.
-  void bind(const Data& data, const Specification& specification, Tolerance tolerance,
-            FitDetails* details);
+  void begin(Tolerance tolerance, FitDetails* details);
 
-  /// Iterates from the model's coefficients and sets its status. Unless that is `degenerate`, the
-  /// equation is left evaluated at the result.
-  void solve(Model& model);
+  /// Iterates from the model's coefficients.
+  Solution solve(Model model);
 
   /// Evaluates the equation at the model, which is drawn towards the null model for as long as a
-  /// mean is out of range. Returns false if it is degenerate.
-  bool enter(Model& model);
+  /// mean is out of range. Returns null if it is degenerate.
+  Evaluated enter(Model& model);
 
-  Equation& equation() { return equation_; }
-  [[nodiscard]] FitDetails* details() const { return details_; }
   [[nodiscard]] int iterations() const { return iterations_; }
 
   /// Counts and traces a step that another algorithm took.
-  void record_step(const Model& model, int number, double squared_step);
+  void record_step(const Model& model, const Evaluation& at, int number, double squared_step);
+
+  Equation equation;
 
  private:
-  FitStatus iterate(Model& model);
-  bool arrive(Model& model, Equation::Renew renew);
-  void advance(Model& model, double decrement, double change);
-  bool factorise(const Model& model, Equation::Slope slope);
+  FitStatus iterate(Solution& model);
+  Evaluated arrive(Model& model, const Evaluation* held);
+  void advance(Solution& model, double decrement, double change);
+  bool factorise(const Solution& model, Slope slope);
   double predictor_change(const Model& model);
   [[nodiscard]] bool separates() const;
   [[nodiscard]] bool uninformative(const Model& model) const;
 
-  Equation equation_;
   Anderson anderson_;
   Tolerance tolerance_{};
   FitDetails* details_ = nullptr;

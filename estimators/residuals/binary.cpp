@@ -39,6 +39,12 @@ class BinaryResiduals final : public ResidualModel {
                  });
   }
 
+  /// K is exact, and no other slope is safer.
+  [[nodiscard]] RowSlopes slopes(Slope kind, const Scoring& scoring,
+                                 const Residuals& residuals) const override {
+    return ResidualModel::slopes(kind == Slope::secant ? Slope::mean : kind, scoring, residuals);
+  }
+
  private:
   Buffer if_zero_;
   Buffer if_one_;

@@ -39,6 +39,32 @@ bool Residuals::standardise(const Data& data, const Scoring& scoring) {
   return true;
 }
 
+Buffer Residuals::weights(const Scoring& scoring) const {
+  Buffer weight(pearson.size());
+  ScratchBuffer unused(pearson.size());
+  scoring.score->apply(pearson, scale, scoring.constant, weight, unused);
+  set_rows(
+      weight,
+      [unit = scale](double scored, double r) {
+        const double share = scored * unit / r;
+        return r == 0 ? 1 : smaller(share, 1);
+      },
+      weight, pearson);
+  return weight;
+}
+
+RowSlopes ResidualModel::slopes(Slope kind, const Scoring& scoring,
+                                const Residuals& residuals) const {
+  if (kind == Slope::secant) return {1, residuals.weights(scoring)};
+  RowSlopes k{1, residuals.slope};
+  if (kind == Slope::variance) multiply(k.rows, k.rows, k.rows);
+  return k;
+}
+
+double ResidualModel::score_dispersion(const Residuals& residuals, ConstSpan weight) const {
+  return sum_of_squares(residuals.psi, weight) / sum_of_squares(residuals.slope, weight);
+}
+
 MakeResidualModel residual_model_for(const Data& data) {
   if (data.real()) return make_symmetric_residuals;
   if (data.family->outcomes != Outcomes::binary) return make_skewed_residuals;

@@ -36,9 +36,27 @@ struct Residuals {
   /// Takes the linear predictor in `pearson`, and sets all but `psi`, `slope` and `scale`. Returns
   /// false if a mean is outside the family's range.
   bool standardise(const Data& data, const Scoring& scoring);
+
+  /// ψ(e) / e.
+  [[nodiscard]] Buffer weights(const Scoring& scoring) const;
 };
 
-/// The part of the estimating equation that depends on the kind of outcome.
+/// The K of real outcomes. The others have each row's expected slope in place of the first two.
+enum class Slope {
+  mean,  ///< Of ψ′(e) over all rows. It is right if the errors' law is the same in every row.
+  observed,  ///< ψ′(e): right in any case, but noisy, and it can be negative.
+  secant,    ///< ψ(e) / e: too large, and so safe for a solver.
+  variance,  ///< In proportion to the variance of ψ, as the model has it.
+};
+
+/// K = common · diag(rows), where no rows stand for ones.
+struct RowSlopes {
+  double common = 1;
+  Buffer rows;
+};
+
+/// The part of the estimating equation that depends on the kind of outcome. Unless they are
+/// overridden, its functions are those of a family that gives each row its law.
 class ResidualModel {
  public:
   virtual ~ResidualModel() = default;
@@ -50,8 +68,17 @@ class ResidualModel {
   /// residuals are degenerate.
   virtual double scale_of(const Data& data, const Scoring& scoring, const Residuals& residuals) = 0;
 
-  /// Sets `psi` and `slope` of the residuals whose scale was found last.
+  /// Sets `psi` and `slope` of residuals that have their scale.
   virtual void score(const Data& data, const Scoring& scoring, Residuals& residuals) = 0;
+
+  [[nodiscard]] virtual RowSlopes slopes(Slope kind, const Scoring& scoring,
+                                         const Residuals& residuals) const;
+
+  /// Σ w ψ² over what Slope::variance makes of it.
+  [[nodiscard]] virtual double score_dispersion(const Residuals& residuals, ConstSpan weight) const;
+
+  /// Whether K is an expectation under each row's law, so that Var ψ is about K².
+  [[nodiscard]] virtual bool knows_law() const { return true; }
 };
 
 std::unique_ptr<ResidualModel> make_symmetric_residuals();

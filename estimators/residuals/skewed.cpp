@@ -32,16 +32,17 @@ class SkewedResiduals final : public ResidualModel {
           sum_of_squares(residuals.pearson) / static_cast<double>(data.rows());
       return std::sqrt(scoring.dispersion.value_or(mean_square));
     }
+    if (scoring.dispersion) return std::sqrt(*scoring.dispersion);
     rescale(data, scoring, residuals);
-    dispersion_ = scoring.dispersion ? *scoring.dispersion : find_dispersion(data, scoring);
-    return std::sqrt(dispersion_);
+    return std::sqrt(find_dispersion(data, scoring));
   }
 
   void score(const Data& data, const Scoring& scoring, Residuals& out) override {
     scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
     if (!scoring.score->robust) return;
 
-    score_table(*data.family, scoring).slice(first_node_, octaves_, dispersion_, slice_);
+    find_sizes(scoring, out);
+    score_table(*data.family, scoring).slice(first_node_, octaves_, out.scale * out.scale, slice_);
     const ConstSpan mean_psi = slice_[0];
     const ConstSpan slope = slice_[1];
     for (std::size_t i = 0; i < data.rows(); ++i) {
@@ -53,26 +54,38 @@ class SkewedResiduals final : public ResidualModel {
   }
 
  private:
+  void find_sizes(const Scoring& scoring, const Residuals& residuals) {
+    size_.resize(residuals.mean.size());
+    set_rows(
+        size_,
+        [kappa = scoring.excess_variance](double mean, double root) {
+          const double over_g = mean * root * root;
+          const double m = over_g / larger(1 - kappa * over_g * mean, 1e-15) * mean;
+          return smaller(larger(m, least_size), most_size);
+        },
+        residuals.mean, residuals.precision);
+    const Interval sizes = kernels().extremes(size_.data(), size_.size());
+    first_node_ = SizeGrid::node(sizes.low) / SizeGrid::steps * SizeGrid::steps;
+    octaves_ = (SizeGrid::node(sizes.high) + 1 - first_node_) / SizeGrid::steps + 1;
+  }
+
   void rescale(const Data& data, const Scoring& scoring, const Residuals& residuals) {
-    for (Buffer* buffer : {&size_, &distance_, &count_, &square_, &unit_, &weight_, &work_})
+    find_sizes(scoring, residuals);
+    for (Buffer* buffer : {&distance_, &count_, &square_, &unit_, &weight_, &work_})
       buffer->resize(data.rows());
     for_each_row(data.rows(),
                  [y = ConstSpan(data.y), mean = ConstSpan(residuals.mean),
                   root = ConstSpan(residuals.precision), r = ConstSpan(residuals.pearson),
-                  kappa = scoring.excess_variance, size = Span(size_), distance = Span(distance_),
-                  count = Span(count_), square = Span(square_), unit = Span(unit_)](std::size_t i) {
+                  kappa = scoring.excess_variance, distance = Span(distance_), count = Span(count_),
+                  square = Span(square_), unit = Span(unit_)](std::size_t i) {
                    const double over_g = mean[i] * root[i] * root[i];  // μ / (v g).
                    const double factor = over_g / larger(1 - kappa * over_g * mean[i], 1e-15);
                    const double m = factor * mean[i];
-                   size[i] = smaller(larger(m, least_size), most_size);
                    distance[i] = over_g * (y[i] + mean[i] - 2 * std::sqrt(y[i] * mean[i]));
                    unit[i] = 1 / larger(m, 1);
                    count[i] = factor * y[i] * unit[i];
                    square[i] = m * r[i] * r[i];
                  });
-    const Interval sizes = kernels().extremes(size_.data(), size_.size());
-    first_node_ = SizeGrid::node(sizes.low) / SizeGrid::steps * SizeGrid::steps;
-    octaves_ = (SizeGrid::node(sizes.high) + 1 - first_node_) / SizeGrid::steps + 1;
   }
 
   /// The secant method in log φ, from the last root. A large φ that takes in the outliers can be a
@@ -157,7 +170,6 @@ class SkewedResiduals final : public ResidualModel {
   std::map<std::tuple<Family, double, const Score*, double>, OctaveTable<2>> score_tables_;
   std::map<std::pair<Family, double>, OctaveTable<3>> dispersion_tables_;
   std::optional<double> log_dispersion_;  ///< The last root.
-  double dispersion_ = 1;
   MedianFinder median_;
 
   // For each row, after rescaling.

@@ -6,6 +6,9 @@
 namespace geesim {
 namespace {
 
+/// A redescending ψ with a tiny constant can have a mean slope of zero or less.
+constexpr double least_slope = 0.02;
+
 /// Real outcomes, whose errors are taken to be symmetric, so E ψ = 0.
 class SymmetricResiduals final : public ResidualModel {
  public:
@@ -26,6 +29,26 @@ class SymmetricResiduals final : public ResidualModel {
   void score(const Data& /*data*/, const Scoring& scoring, Residuals& out) override {
     scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
   }
+
+  [[nodiscard]] RowSlopes slopes(Slope kind, const Scoring& scoring,
+                                 const Residuals& residuals) const override {
+    if (!scoring.score->robust) return {};
+    if (kind == Slope::secant) return {1, residuals.weights(scoring)};
+    if (kind == Slope::observed) return {1, residuals.slope};
+    const double mean = scoring.present.empty()
+                            ? sum(residuals.slope) / static_cast<double>(residuals.slope.size())
+                            : dot(residuals.slope, scoring.present) / sum(scoring.present);
+    return {std::max(mean, least_slope)};
+  }
+
+  [[nodiscard]] double score_dispersion(const Residuals& residuals,
+                                        ConstSpan weight) const override {
+    const double total = weight.empty() ? sum(residuals.slope) : dot(residuals.slope, weight);
+    return sum_of_squares(residuals.psi, weight) /
+           std::max(total, least_slope * static_cast<double>(residuals.slope.size()));
+  }
+
+  [[nodiscard]] bool knows_law() const override { return false; }
 
  private:
   MedianFinder centre_;

@@ -12,22 +12,26 @@ namespace {
 class TotalsResiduals final : public ResidualModel {
  public:
   double scale_of(const Data& data, const Scoring& scoring, const Residuals& residuals) override {
-    dispersion_ =
-        scoring.dispersion ? *scoring.dispersion : dispersion_of(data, scoring, residuals);
-    return std::sqrt(dispersion_);
+    return std::sqrt(scoring.dispersion ? *scoring.dispersion
+                                        : dispersion_of(data, scoring, residuals));
   }
 
   void score(const Data& data, const Scoring& scoring, Residuals& out) override {
     scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
     for (std::size_t i = 0; i < data.rows() && scoring.score->robust; ++i) {
       const double sd = out.scale / out.precision[i];
-      tabulate(data.trials[i], out.mean[i], dispersion_, sd);
+      tabulate(data.trials[i], out.mean[i], out.scale * out.scale, sd);
       work_.resize(e_.size(), 2);
       scoring.score->apply(e_, 1, scoring.constant, work_[0], work_[1]);
       multiply(work_[0], mass_, work_[0]);
       out.psi[i] -= sum(work_[0]) / sum(mass_);
       out.slope[i] = dot(work_[0], e_) / sum_of_squares(e_, mass_);
     }
+  }
+
+  [[nodiscard]] RowSlopes slopes(Slope kind, const Scoring& scoring,
+                                 const Residuals& residuals) const override {
+    return ResidualModel::slopes(kind == Slope::secant ? Slope::mean : kind, scoring, residuals);
   }
 
  private:
@@ -69,7 +73,6 @@ class TotalsResiduals final : public ResidualModel {
     for (double k = centre; k > 0 && mass > 1e-10; --k) add(k - 1, mass /= ratio(k - 1));
   }
 
-  double dispersion_ = 1;
   MedianFinder median_;
   Buffer e_;     ///< The standardised residuals that a row can have,
   Buffer mass_;  ///< and their masses.

@@ -55,10 +55,6 @@ void Descent::keep_first(std::size_t count) {
   add({});
 }
 
-void Descent::rest() {
-  for (const Span scratch : {Span(psi_), Span(slope_), Span(change_)}) release_pages(scratch);
-}
-
 double Descent::mad_scale() {
   return std::max(robust_scale(residual_, centre_.median(residual_), data_->tied_response, spread_),
                   data_->least_scale);

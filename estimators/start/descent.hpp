@@ -64,9 +64,6 @@ class Descent {
   /// The median of |r|.
   double median_size() { return spread_.median_distance(residual_, 0); }
 
-  /// Gives back the pages of large scratch buffers, until they are next written.
-  void rest();
-
   [[nodiscard]] const Data& data() const { return *data_; }
   [[nodiscard]] ConstSpan core() const { return core_; }
   [[nodiscard]] const Model& model() const { return model_; }

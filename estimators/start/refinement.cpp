@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "estimators/gee/derivative.hpp"
 #include "estimators/start/far_rows.hpp"
 
 namespace geesim {
@@ -16,7 +17,7 @@ class Refinement {
   /// The ridge is a prior standard deviation of 5 on a term's effect on the predictor. It is too
   /// weak to matter unless the data are separated, and then keeps the start finite.
   Refinement(const Data& data, Model first, std::span<const FarRow> far, Solver& solver)
-      : model(std::move(first)), data_(data), solver_(solver), weight_(data.rows()) {
+      : model{std::move(first)}, data_(data), solver_(solver), weight_(data.rows()) {
     leave_out(far, weight_);
     model.constant = huber_score.usual_constant;
     model.penalty.resize(model.beta.size());
@@ -28,39 +29,38 @@ class Refinement {
 
   bool solve() {
     bind(huber_score, weight_);
-    solver_.solve(model);
+    model = solver_.solve(model);
     if (model.converged()) return true;
     model.beta = data_.null_coefficients(model.terms);
-    solver_.solve(model);
+    model = solver_.solve(model);
     return model.converged();
   }
 
   /// Huber's steps are short where a mean is far off, so the plain score takes the first ones, with
   /// the weights that the rows have had so far.
   void refit_without(std::span<const FarRow> out, bool far_move) {
-    Buffer robust(weight_.size());
-    set_rows(
-        robust, [](double was_in, double w) { return was_in > 0 ? w : 1; }, weight_,
-        solver_.equation().residual_weights());
+    const Buffer was_in = weight_;
     leave_out(out, weight_);
-    if (far_move) {
+    if (far_move && model.at) {
+      Buffer robust = model.at->residual_weights();
+      set_rows(
+          robust, [](double in, double w) { return in > 0 ? w : 1; }, was_in, robust);
       multiply(robust, weight_, robust);
-      bind(identity_score, robust, std::pow(solver_.equation().residuals().scale, 2));
-      solver_.solve(model);
+      bind(identity_score, robust, model.at->dispersion());
+      model = solver_.solve(model);
     }
     solve();
   }
 
   /// A deviance residual does for a rare event what a standardised one does for a normal error.
   std::vector<Extrapolation> extrapolate(std::span<const FarRow> rows) {
-    Equation& equation = solver_.equation();
-    Matrix covariance;
-    equation.information(model.terms, covariance);
+    if (!model.converged()) return std::vector<Extrapolation>(rows.size());
+    Matrix covariance = Derivative(*model.at).total(model.terms);
     covariance.diagonal() += model.penalty;
-    if (!model.converged() || !invert(covariance)) return std::vector<Extrapolation>(rows.size());
-    const Residuals& residuals = equation.residuals();
+    if (!invert(covariance)) return std::vector<Extrapolation>(rows.size());
+    const Residuals& residuals = model.at->residuals;
     const std::vector<double> errors =
-        predictor_errors(data_, model.terms, covariance * equation.score_dispersion(),
+        predictor_errors(data_, model.terms, covariance * model.at->score_dispersion(),
                          data_.correlation_within(residuals.psi), rows);
     Buffer predictor(data_.rows());
     combine(data_.offset, data_.x.only(model.terms), model.beta, predictor);
@@ -96,9 +96,9 @@ class Refinement {
       double phi[2];
       for (int k = 0; k < 2; ++k) {
         bind(huber_score, parts[k].rows);
-        solver_.equation().find_scale(model);
-        phi[k] = std::pow(solver_.equation().residuals().scale, 2) *
-                 (1 + excess_variance * parts[k].size);
+        Residuals residuals;
+        solver_.equation.standardise(model, residuals);
+        phi[k] = std::pow(residuals.scale, 2) * (1 + excess_variance * parts[k].size);
       }
       if (excess_variance == 0 &&
           !(std::log(phi[1] / phi[0]) > 0.05 + 3 / std::sqrt(parts[1].events)))
@@ -108,12 +108,10 @@ class Refinement {
                                     (phi[1] - 1) / parts[1].size);
       excess_variance = kappa > 0 ? std::exp2(std::floor(2 * std::log2(kappa) + 0.25) / 2) : 0;
     }
-    bind(huber_score, weight_);
-    solver_.equation().evaluate(model);
     return excess_variance != before;
   }
 
-  Model model;
+  Solution model;
   double excess_variance = 0;
 
  private:
@@ -124,7 +122,7 @@ class Refinement {
   };
 
   std::array<Part, 2> split_by_mean() {
-    Buffer size = solver_.equation().residuals().mean;
+    Buffer size = model.at->residuals.mean;
     for (std::size_t i = 0; i < size.size(); ++i) size[i] *= data_.prior_weight(i);
     Buffer counts(size.size());
     set_rows(
@@ -152,12 +150,11 @@ class Refinement {
   }
 
   void bind(const Score& score, ConstSpan weight, std::optional<double> dispersion = {}) {
-    solver_.bind(data_,
-                 {.score = &score,
-                  .dispersion = dispersion,
-                  .weight = weight,
-                  .excess_variance = excess_variance},
-                 rough, nullptr);
+    solver_.equation.bind(data_, {.score = &score,
+                                  .weight = weight,
+                                  .dispersion = dispersion,
+                                  .excess_variance = excess_variance});
+    solver_.begin(rough, nullptr);
   }
 
   const Data& data_;
@@ -180,23 +177,23 @@ Buffer working_response(const Data& data) {
   return response;
 }
 
-void refine(const Data& data, Model model, std::span<const FarRow> far, Solver& solver,
-            Start& start) {
+Start refine(const Data& data, Model model, std::span<const FarRow> far, Solver& solver) {
+  std::vector<FarRow> set_aside;
   Refinement fit(data, std::move(model), far, solver);
   if (fit.solve()) {
     if (fit.estimate_excess_variance()) fit.solve();
-    start.set_aside = readmit(
+    set_aside = readmit(
         data, {far.begin(), far.end()},
         [&](std::span<const FarRow> rows) { return fit.extrapolate(rows); },
         [&](std::span<const FarRow> out, bool far_move) { fit.refit_without(out, far_move); });
     if (far.size() > data.rows() / 8 && fit.estimate_excess_variance()) fit.solve();
   } else if (!far.empty()) {
-    return refine(data, fit.model, {}, solver, start);
+    return refine(data, fit.model, {}, solver);
   }
-  start.status = fit.model.status;
-  start.at_edge = fit.model.at_edge;
+  Start start = start_from(fit.model);
+  start.set_aside = std::move(set_aside);
   start.excess_variance = fit.excess_variance;
-  if (fit.model.converged()) adopt(fit.model, solver.equation(), start);
+  return start;
 }
 
 }  // namespace geesim

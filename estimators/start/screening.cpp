@@ -74,14 +74,17 @@ void screen_forward(Descent& descent) {
   descent.keep_first(std::max(worthwhile, std::min<std::size_t>(found.size(), 1)));
 }
 
-bool extend_to_all_terms(Descent& descent, Loss loss, double scale, Span core) {
-  const Data& data = descent.data();
-  if (2 * data.x.count() > data.rows()) return false;
-  descent.weigh(loss, scale, core);
-  Terms rest = data.all_terms();
-  for (const int term : descent.model().terms) std::erase(rest, term);
-  if (!descent.add(rest)) return false;
+bool extend_to_all_terms(const Data& data, Start& start) {
+  if (start.residual.empty() || 2 * data.x.count() > data.rows()) return false;
+  Buffer weight(data.rows());
+  leave_out(start.set_aside, weight);
+  Descent descent;
+  descent.begin(data, start.residual, weight);
+  descent.weigh(start.loss, 1, weight);
+  if (!descent.add(data.all_terms())) return false;
   descent.fit_least_squares();
+  start.terms = data.all_terms();
+  start.beta += start.scale * descent.model().beta;
   return true;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimators/start/descent.hpp"
+#include "estimators/start/start.hpp"
 
 namespace geesim {
 
@@ -15,9 +15,8 @@ bool can_fit_all_terms(const Data& data);
 /// well after the last that chance would not give.
 void screen_forward(Descent& descent);
 
-/// Fits the screened-out terms too, by least squares with the weights that the fit in hand gives to
-/// the rows. Returns false, and changes nothing else than `core`, if the terms are too many for
-/// that.
-bool extend_to_all_terms(Descent& descent, Loss loss, double scale, Span core);
+/// Fits the screened-out terms of a linear model too, by least squares with the weights that the
+/// start gives to the rows. Returns false, and changes nothing, if the terms are too many for that.
+bool extend_to_all_terms(const Data& data, Start& start);
 
 }  // namespace geesim

@@ -5,48 +5,50 @@
 #include <algorithm>
 #include <cmath>
 
+#include "estimators/gee/derivative.hpp"
 #include "estimators/start/refinement.hpp"
 #include "estimators/start/screening.hpp"
 #include "estimators/start/stages.hpp"
 
 namespace geesim {
+namespace {
+
+class RobustStarter {
+ public:
+  Start find(const Data& data, std::span<const FarRow> all_far, Solver& solver);
+
+ private:
+  std::span<const FarRow> choose_terms(const Data& data, std::span<const FarRow> far);
+  void descend(ConstSpan response, Start& start);
+  void finish_linear(std::span<const FarRow> far, Start& start);
+  std::vector<Extrapolation> extrapolate(std::span<const FarRow> rows);
+  void refit_without(std::span<const FarRow> out, bool far_move);
+
+  Descent descent_;
+  Buffer core_;             ///< The descent's weight for each row.
+  Loss loss_ = huber_loss;  ///< Of the last stage,
+  double scale_ = 0;        ///< and its scale.
+};
 
 /// Random subsamples, the usual first stage, are hopeless with hundreds of terms. Here the rows
 /// with far-out covariates wait outside, so Huber's estimate is safe to descend from, and those
 /// that agree with the result then return.
-void RobustStarter::find(const Data& data, const Leverages& leverages, Solver& solver,
-                         Start& start) {
-  start = {};
+Start RobustStarter::find(const Data& data, std::span<const FarRow> all_far, Solver& solver) {
+  Start start;
   core_.resize(data.rows());
   const Buffer transformed = data.linear ? Buffer() : working_response(data);
   const ConstSpan response = data.linear ? data.y : transformed;
   descent_.begin(data, response, core_);
-  const std::span<const FarRow> far = choose_terms(data, leverages.far);
+  const std::span<const FarRow> far = choose_terms(data, all_far);
   descend(response, start);
-  if (!(scale_ > 0 && descent_.model().beta.allFinite())) {
-    start.status = FitStatus::degenerate;
-    return;
+  if (!(scale_ > 0 && descent_.model().beta.allFinite())) return {FitStatus::degenerate};
+  if (!data.linear) {
+    Start refined = refine(data, descent_.model(), far, solver);
+    if (data.real()) refined.notes = start.notes;
+    return refined;
   }
-
-  if (data.linear) {
-    finish_linear(far, start);
-  } else {
-    refine(data, descent_.model(), far, solver, start);
-  }
-  descent_.rest();
-}
-
-void RobustStarter::complete(Start& start) {
-  const Data& data = descent_.data();
-  if (start.status != FitStatus::converged || descent_.model().terms.size() == data.x.count())
-    return;
-  if (data.linear && extend_to_all_terms(descent_, loss_, scale_, core_)) {
-    start.beta = descent_.model().among_all(data.x.count());
-  } else {
-    start.notes.push_back(fmt::format(
-        "the {} terms are too many, or too alike, to fit together, so the start screened them",
-        data.x.count()));
-  }
+  finish_linear(far, start);
+  return start;
 }
 
 /// Gives the descent all terms or a screened few, and returns the rows that wait outside.
@@ -68,7 +70,6 @@ void RobustStarter::descend(ConstSpan response, Start& start) {
   loss_ = huber_loss;
   scale_ = descent_.mad_scale();
   if (data.tied_response) {
-    if (!data.real()) return;
     start.notes.emplace_back(
         "over half the responses are equal, so the scale is a mean absolute deviation and the "
         "start is Huber's; both resist outliers less well");
@@ -80,7 +81,6 @@ void RobustStarter::descend(ConstSpan response, Start& start) {
   const bool near_outliers = has_near_outliers(descent_, scale_);
   loss_ = near_outliers ? strict_tukey_loss : tukey_loss;
   descent_.minimise(loss_, 0.05, 200, [&] { return scale_; });
-  if (!data.linear) return;
   start.least_scale = least_scale;
   start.near_outliers = near_outliers;
 }
@@ -93,6 +93,9 @@ void RobustStarter::finish_linear(std::span<const FarRow> far, Start& start) {
       [&](std::span<const FarRow> out, bool far_move) { refit_without(out, far_move); });
   descent_.minimise(loss_, 1e-5, 200, [&] { return scale_; });
 
+  start.terms = descent_.model().terms;
+  start.scale = scale_;
+  start.loss = loss_;
   start.residual = descent_.residuals();
   for (double& residual : start.residual) residual *= 1 / scale_;
   const double correlation = data.correlation_within(descent_.scored(loss_, scale_));
@@ -140,31 +143,49 @@ void RobustStarter::refit_without(std::span<const FarRow> out, bool far_move) {
   descent_.minimise(loss_, 0.05, 200, [&] { return scale_; });
 }
 
-Model fit_independence(const Data& data, const Terms& terms, Solver& solver) {
+}  // namespace
+
+Start robust_start(const Data& data, std::span<const FarRow> far, Solver& solver) {
+  return RobustStarter().find(data, far, solver);
+}
+
+Start completed(const Data& data, Start start) {
+  if (start.status != FitStatus::converged || start.terms.size() == data.x.count()) return start;
+  if (!extend_to_all_terms(data, start)) {
+    start.notes.push_back(fmt::format(
+        "the {} terms are too many, or too alike, to fit together, so the start screened them",
+        data.x.count()));
+  }
+  return start;
+}
+
+Solution fit_independence(const Data& data, const Terms& terms, Solver& solver) {
   return fit_independence(data, Model{terms, data.null_coefficients(terms)}, solver);
 }
 
-Model fit_independence(const Data& data, Model from, Solver& solver) {
+Solution fit_independence(const Data& data, Model from, Solver& solver) {
   if (from.terms.size() > data.rows()) {
     from.status = FitStatus::singular;
-    return from;
+    return {std::move(from)};
   }
-  solver.bind(data, {}, unit_free_tolerance, nullptr);
-  solver.solve(from);
-  return from;
+  solver.equation.bind(data, {});
+  solver.begin(unit_free_tolerance, nullptr);
+  return solver.solve(std::move(from));
 }
 
-void adopt(const Model& model, Equation& equation, Start& start) {
-  const Data& data = equation.data();
-  start.beta = model.among_all(data.x.count());
+Start start_from(const Solution& fit) {
+  Start start{fit.status, fit.separated, fit.at_edge, fit.terms};
+  if (!fit.converged()) return start;
+  const Data& data = fit.at->data();
+  start.beta = fit.among_all(data.x.count());
   start.strength = Vector::Zero(start.beta.size());
-  const double correlation = data.correlation_within(equation.residuals().psi);
-  Matrix information;
-  for (const int term : model.terms) {
-    equation.information({term}, information);
-    start.strength[term] =
-        information(0, 0) * std::pow(start.beta[term], 2) / data.design_effect(term, correlation);
+  const double correlation = data.correlation_within(fit.at->residuals.psi);
+  const Vector information = Derivative(*fit.at).diagonal(fit.terms);
+  for (Index j = 0; j < information.size(); ++j) {
+    start.strength[fit.terms[j]] =
+        information[j] * std::pow(fit.beta[j], 2) / data.design_effect(fit.terms[j], correlation);
   }
+  return start;
 }
 
 }  // namespace geesim

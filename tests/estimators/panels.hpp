@@ -11,7 +11,7 @@
 
 namespace geesim::testing {
 
-struct Recipe {
+struct Sample {
   unsigned seed = 1;
   Family family = Family::gaussian;
   std::size_t subjects = 60;
@@ -23,33 +23,33 @@ struct Recipe {
 };
 
 /// Normal covariates, and a response that shares a random effect within each subject.
-inline Panel make_panel(const Recipe& recipe) {
-  std::mt19937_64 engine(recipe.seed);
+inline Panel make_panel(const Sample& sample) {
+  std::mt19937_64 engine(sample.seed);
   std::normal_distribution<double> normal;
   std::uniform_real_distribution<double> uniform;
-  Panel panel{.family = recipe.family};
+  Panel panel{.family = sample.family};
   std::vector<double> noise;
-  for (std::size_t i = 0; i < recipe.subjects; ++i) {
+  for (std::size_t i = 0; i < sample.subjects; ++i) {
     const double shared = 0.7 * normal(engine);
-    for (std::size_t v = 0; v < recipe.visits; ++v) {
-      if (v > 0 && uniform(engine) < recipe.missed) continue;
-      panel.time.push_back(static_cast<double>(v) + recipe.jitter * uniform(engine));
+    for (std::size_t v = 0; v < sample.visits; ++v) {
+      if (v > 0 && uniform(engine) < sample.missed) continue;
+      panel.time.push_back(static_cast<double>(v) + sample.jitter * uniform(engine));
       noise.push_back(shared + 0.7 * normal(engine));
     }
     panel.first_row.push_back(noise.size());
   }
-  for (std::size_t j = 0; j < recipe.covariates; ++j) {
+  for (std::size_t j = 0; j < sample.covariates; ++j) {
     panel.terms.push_back({"x" + std::to_string(j + 1)});
     for (std::size_t row = 0; row < panel.rows(); ++row) panel.design.push_back(normal(engine));
   }
   for (std::size_t row = 0; row < panel.rows(); ++row) {
     double predictor = 0;
-    for (std::size_t j = 0; j < recipe.coefficients.size(); ++j) {
-      predictor += recipe.coefficients[j] * panel.column(j)[row];
+    for (std::size_t j = 0; j < sample.coefficients.size(); ++j) {
+      predictor += sample.coefficients[j] * panel.column(j)[row];
     }
     const double mean = link_of(panel).mean(predictor);
-    panel.response.push_back(recipe.family == Family::gaussian ? mean + noise[row]
-                             : recipe.family == Family::poisson
+    panel.response.push_back(sample.family == Family::gaussian ? mean + noise[row]
+                             : sample.family == Family::poisson
                                  ? std::poisson_distribution(mean)(engine)
                                  : std::erfc(noise[row] / std::sqrt(2.0)) / 2 < mean);
   }

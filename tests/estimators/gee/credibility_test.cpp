@@ -2,7 +2,7 @@
 
 #include "estimators/details.hpp"
 #include "estimators/methods/conclusion.hpp"
-#include "estimators/workspace.hpp"
+#include "estimators/recipe.hpp"
 #include "tests/estimators/awkward_designs.hpp"
 
 namespace geesim {
@@ -41,18 +41,20 @@ TEST_CASE("discrete responses that hardly change within subjects give no wild fi
 }
 
 /// What the gate says of a model that a solver might have called converged.
-std::string verdict_on(const Panel& panel, const Specification& specification, const Vector& beta,
-                       Covariance covariance = Covariance::sandwich) {
+std::string verdict_on(const Panel& panel, const Specification& specification, const Vector& beta) {
   Workspace workspace;
   workspace.load(panel);
-  const Data& data = workspace.data();
-  const Vector start = workspace.start(StartRule::least_squares).beta;
-  workspace.solver.bind(data, specification, unit_free_tolerance, nullptr);
-  const Model model{.terms = data.all_terms(),
-                    .beta = start + beta,
+  const Problem problem{panel, workspace};
+  const EstimatorOptions options{.covariance = Covariance::sandwich};
+  const Recipe recipe = recipe_of(options);
+  Fitting fitting(problem, recipe, options, Caution::none);
+  least_squares_start(fitting);
+  fitting.solver.equation.bind(fitting.data, specification);
+  const Model model{.terms = fitting.data.all_terms(),
+                    .beta = fitting.start->beta + beta,
                     .constant = 4.685,
                     .status = FitStatus::converged};
-  return conclude(workspace, model, start, covariance).fit.message;
+  return conclude(fitting, {model, fitting.solver.equation.evaluate(model)}).fit.message;
 }
 
 TEST_CASE("the gate passes a root, and names what is wrong with any other fit") {

@@ -143,9 +143,9 @@ std::vector<DensePart> dense_parts(const Panel& panel, const Fit& fit, const Fit
   return parts;
 }
 
-void check_against_dense_algebra(const Recipe& recipe, Correlation kind, Covariance covariance,
+void check_against_dense_algebra(const Sample& sample, Correlation kind, Covariance covariance,
                                  Tuning tuning) {
-  Panel panel = make_panel(recipe);
+  Panel panel = make_panel(sample);
   for (std::size_t row = 3; row < panel.rows(); row += 17) panel.response[row] += 30;
   FitDetails details;
   const Fit fit = fit_panel(panel,
@@ -174,9 +174,9 @@ void check_against_dense_algebra(const Recipe& recipe, Correlation kind, Covaria
   }
 }
 
-void check_against_dense_algebra(const Recipe& recipe, Correlation kind, Covariance covariance) {
+void check_against_dense_algebra(const Sample& sample, Correlation kind, Covariance covariance) {
   for (const Tuning tuning : {Tuning::automatic, Tuning::paper}) {
-    check_against_dense_algebra(recipe, kind, covariance, tuning);
+    check_against_dense_algebra(sample, kind, covariance, tuning);
   }
 }
 
@@ -197,7 +197,7 @@ TEST_CASE("the corrected covariance is the one-step jackknife") {
 }
 
 TEST_CASE("subjects that fill several blocks give the same algebra") {
-  const Recipe many{.seed = 7, .subjects = 3 * Block::most_subjects, .missed = 0.1};
+  const Sample many{.seed = 7, .subjects = 3 * Block::most_subjects, .missed = 0.1};
   for (const Correlation kind : {Correlation::exchangeable, Correlation::ar1}) {
     check_against_dense_algebra(many, kind, Covariance::corrected);
   }

@@ -22,10 +22,11 @@ PsiAndSlope tabulated(Equation& equation, Family family, const Score& score, dou
   Data data;
   data.load(panel);
   equation.bind(data, {.score = &score, .dispersion = phi});
-  REQUIRE(equation.evaluate({.terms = {0},
-                             .beta = Vector::Constant(1, std::log(mean)),
-                             .constant = score.usual_constant}));
-  const Residuals& residuals = equation.residuals();
+  const Evaluated at = equation.evaluate({.terms = {0},
+                                          .beta = Vector::Constant(1, std::log(mean)),
+                                          .constant = score.usual_constant});
+  REQUIRE(at != nullptr);
+  const Residuals& residuals = at->residuals;
   return {psi_of(score, residuals.pearson[0] / residuals.scale) - residuals.psi[0],
           residuals.slope[0]};
 }

@@ -1,4 +1,4 @@
-#include "estimators/tuning/elimination.hpp"
+#include "estimators/selectors/elimination.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -35,15 +35,14 @@ void Elimination::for_each_test(Visit visit) const {
   }
 }
 
-void Elimination::begin(Equation& equation, const Model& model, const Terms& candidates,
-                        const Standard& standard) {
-  data_ = &equation.data();
+void Elimination::begin(const Solution& model, const Terms& candidates, const Standard& standard) {
+  data_ = &model.at->data();
   standard_ = &standard;
   subjects_behind_.resize(0);
   pool_ = model.terms;
   members_ = std::ssize(pool_);
   pool_.insert(pool_.end(), candidates.begin(), candidates.end());
-  equation.information(pool_, inverse_);
+  inverse_ = Derivative(*model.at).total(pool_);
 
   const Vector diagonal = inverse_.diagonal().cwiseAbs();
   present_.clear();
@@ -58,8 +57,8 @@ void Elimination::begin(Equation& equation, const Model& model, const Terms& can
   }
 
   order_by_group();
-  expect_covariance(equation);
-  equation.subject_scores(pool_, scores_);
+  expect_covariance(*model.at);
+  model.at->subject_scores(pool_, scores_);
   multiply(scores_, inverse_.transpose(), influence_);
   beta_.resize(inverse_.rows());
   for (Index j = 0; j < beta_.size(); ++j) beta_[j] = sum(influence_[j]);
@@ -75,28 +74,28 @@ void Elimination::begin(Equation& equation, const Model& model, const Terms& can
   shortfall_ = ratios.empty() ? 1 : std::max(middle_values(ratios).low / 1.25, 1.0);
 }
 
-void Elimination::begin(Equation& equation, const Model& model, const Sandwich& sandwich) {
+void Elimination::begin(const Solution& model, const Variances& sandwich) {
   subjects_behind_ = sandwich.subjects_behind;
   pool_ = model.terms;
   members_ = std::ssize(pool_);
   present_.resize(pool_.size());
   std::iota(present_.begin(), present_.end(), 0);
   beta_ = model.beta;
-  inverse_ = sandwich.bread().transpose();
-  multiply(sandwich.scores(), sandwich.bread(), influence_);
+  inverse_ = sandwich.bread.transpose();
+  multiply(sandwich.scores, sandwich.bread, influence_);
   order_by_group();
-  expect_covariance(equation);
+  expect_covariance(*model.at);
 }
 
 /// The variance of ψ is the same in every row of real outcomes, and S⁻¹ then needs only a factor.
-void Elimination::expect_covariance(Equation& equation) {
-  if (equation.data().real() || !equation.specification().score->robust) {
+void Elimination::expect_covariance(const Evaluation& at) {
+  if (!at.binding->outcomes->knows_law() || !at.specification().score->robust) {
     covariance_ = inverse_;
   } else {
-    equation.information(pool_, covariance_, Equation::Slope::variance);
+    covariance_ = Derivative(at, Slope::variance).total(pool_);
     covariance_ = inverse_.lazyProduct(covariance_).eval().lazyProduct(inverse_.transpose()).eval();
   }
-  covariance_ *= std::max(equation.score_dispersion(), exact_fit_dispersion);
+  covariance_ *= std::max(at.score_dispersion(), exact_fit_dispersion);
 }
 
 void Elimination::order_by_group() {

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "estimators/details.hpp"
-#include "estimators/methods/conclusion.hpp"
-#include "estimators/tuning/candidates.hpp"
+#include "estimators/selectors/candidates.hpp"
+#include "estimators/selectors/elimination.hpp"
+#include "estimators/selectors/selector.hpp"
 #include "numerics/quantiles.hpp"
 
 namespace geesim {
@@ -17,45 +17,41 @@ constexpr double beyond_doubt = 10;
 /// The chance of keeping any false group is at most 5%, and 1 / n; or 3 / n among those that are
 /// fixed for a subject, on which a study has far less information. The threshold grows like 2 log(n
 /// p), so both kinds of error vanish as subjects are added.
-Standard standard_of(const Search& search) {
-  const Data& data = search.workspace.data();
+Standard standard_of(const Fitting& fitting) {
+  const Data& data = fitting.data;
   double groups = 0;
-  for (int term = 0; term < std::ssize(search.exempt); ++term) {
-    groups += !search.exempt[term] && data.groups.leader[term] == term ? 1 : 0;
+  for (int term = 0; term < std::ssize(fitting.exempt); ++term) {
+    groups += !fitting.exempt[term] && data.groups.leader[term] == term ? 1 : 0;
   }
   const auto bar = [&](double times) {
     const double level =
         std::min(0.05, times / static_cast<double>(data.subjects())) / std::max(groups, 1.0);
     return Standard::Bar{level, chi_squared_cut(1, level)};
   };
-  return {bar(1), bar(3), data.linear ? 0.6 : 0.4, search.exempt,
-          std::vector<bool>(search.exempt.size())};
+  return {bar(1), bar(3), data.linear ? 0.6 : 0.4, fitting.exempt,
+          std::vector<bool>(fitting.exempt.size())};
 }
 
 /// Stepwise selection by robust Wald tests, refitted without shrinkage. It is free of units.
 class Stepwise {
  public:
-  explicit Stepwise(const Search& search)
-      : search_(search),
-        solver_(search.workspace.solver),
-        elimination_(search.workspace.elimination),
-        standard_(standard_of(search)) {}
+  explicit Stepwise(Fitting& fitting)
+      : fitting_(fitting), solver_(fitting.solver), standard_(standard_of(fitting)) {}
 
   /// Each round adds the most promising terms to the model, eliminates backwards and refits, until
   /// the terms stay or a set of them comes up again. A cycle ends at the larger model, since a term
   /// that enters on the evidence of its score and leaves on Wald's test has usually a large effect.
-  Model select() {
+  Solution select() {
     // The usual constant is 95% efficient for normal errors, but all but rejects rare events.
-    const bool discrete = search_.workspace.data().family->discrete();
-    if (discrete) constant_ = search_.constants.back();
+    const bool discrete = fitting_.data.family->discrete();
+    if (discrete) constant_ = fitting_.constants.back();
     fit_first_model();
     if (discrete) {
-      model_ = refit_with_best_constant(search_, model_);
-      if (model_.converged()) solver_.enter(model_);
+      model_ = refit_with_best_constant(fitting_, model_);
       constant_ = model_.constant;
     }
     for (int round = 0; round < most_rounds && can_go_on(model_); ++round) {
-      Model next = propose();
+      Solution next{propose()};
       if (next.terms == model_.terms) break;
       if (std::ranges::find(seen_, next.terms) != seen_.end() &&
           next.terms.size() <= model_.terms.size())
@@ -64,11 +60,10 @@ class Stepwise {
       if (can_go_on(next) || !on_trial) {
         model_ = std::move(next);
       } else {
-        solver_.solve(model_);  // The terms on trial must now pass without a fit.
+        model_ = solver_.solve(model_);  // The terms on trial must now pass without a fit.
       }
     }
-    if (solver_.details() != nullptr && model_.converged()) describe_path(*solver_.details());
-    elimination_.rest();
+    if (fitting_.details != nullptr && model_.converged()) describe_path(*fitting_.details);
     return model_;
   }
 
@@ -76,25 +71,23 @@ class Stepwise {
   /// A linear model can go on from a rough fit. For the others it may mean separation, under which
   /// Wald's test would drop the very term that predicts best.
   [[nodiscard]] bool can_go_on(const Model& model) const {
-    return model.converged() ||
-           (model.status == FitStatus::not_converged && search_.workspace.data().linear);
+    return model.converged() || (model.status == FitStatus::not_converged && fitting_.data.linear);
   }
 
   void fit_first_model() {
     for (const int attempt : {0, 1}) {
       const double threshold =
           attempt == 0 ? standard_.within.threshold : std::numeric_limits<double>::infinity();
-      model_ = {.terms = first_terms(search_, threshold, attempt == 0)};
-      model_.take_from(search_.start.beta);
+      model_ = {fitting_.from_start(first_terms(fitting_, threshold, attempt == 0))};
       fit(model_);
       if (can_go_on(model_)) return;
     }
   }
 
   /// Returns whether some of the terms had been in no fit before.
-  bool fit(Model& model) {
+  bool fit(Solution& model) {
     model.constant = constant_;
-    solver_.solve(model);
+    model = solver_.solve(model);
     const bool news =
         std::ranges::any_of(model.terms, [&](int term) { return !standard_.fitted[term]; });
     for (const int term : model.terms) standard_.fitted[term] = true;
@@ -103,10 +96,7 @@ class Stepwise {
     return news;
   }
 
-  void begin_elimination() {
-    elimination_.begin(solver_.equation(), model_, promising_terms(search_.workspace, model_),
-                       standard_);
-  }
+  void begin_elimination() { elimination_.begin(model_, promising_terms(model_), standard_); }
 
   /// Terms that stay must also pass with the variances that will be reported.
   Model propose() {
@@ -115,12 +105,11 @@ class Stepwise {
     Model next = elimination_.remaining();
     if (next.terms != model_.terms) return next;
     const Elimination::Weakest weakest = elimination_.weakest();
-    Sandwich& sandwich = search_.workspace.sandwich;
-    if (weakest.group < 0 || weakest.statistic > beyond_doubt * standard_.within.threshold ||
-        !sandwich.compute(solver_.equation(), model_, Covariance::corrected)) {
+    if (weakest.group < 0 || weakest.statistic > beyond_doubt * standard_.within.threshold)
       return next;
-    }
-    elimination_.begin(solver_.equation(), model_, sandwich);
+    const auto parts = sandwich_parts(*model_.at, model_.terms, Slope::observed);
+    if (!parts) return next;
+    elimination_.begin(model_, kind_of(Covariance::corrected).estimate(*parts));
     elimination_.drop_until_all_pass();
     return elimination_.remaining();
   }
@@ -132,8 +121,8 @@ class Stepwise {
     begin_elimination();
     for (double lost = 0;;) {
       const Model step = elimination_.remaining();
-      add_to_path(&details, search_.workspace.data(), step,
-                  lost + standard_.within.threshold * static_cast<double>(step.terms.size()));
+      fitting_.add_to_path(
+          step, lost + standard_.within.threshold * static_cast<double>(step.terms.size()));
       const Elimination::Weakest weakest = elimination_.weakest();
       if (weakest.group < 0) break;
       lost += weakest.statistic;
@@ -143,23 +132,19 @@ class Stepwise {
     details.threshold = standard_.within.threshold;
   }
 
-  const Search& search_;
+  Fitting& fitting_;
   Solver& solver_;
-  Elimination& elimination_;
+  Elimination elimination_;
   Standard standard_;
-  double constant_ = search_.first_constant;
-  Model model_;
+  double constant_ = fitting_.first_constant;
+  Solution model_;
   std::vector<Terms> seen_;  ///< Since a term was last fitted for the first time.
 };
 
 }  // namespace
 
-extern const TuningKind automatic_tuning{.id = Tuning::automatic,
-                                         .name = "auto",
-                                         .help = "to find the true terms of any design",
-                                         .tune = [](const Search& search) {
-                                           return refit_with_best_constant(
-                                               search, Stepwise(search).select());
-                                         }};
+const SelectorKind stepwise{.name = "stepwise", .select = [](Fitting& fitting) {
+                              return refit_with_best_constant(fitting, Stepwise(fitting).select());
+                            }};
 
 }  // namespace geesim

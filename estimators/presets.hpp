@@ -5,16 +5,14 @@
 
 namespace geesim {
 
-struct Model;
-struct Search;
+struct Recipe;
 
+/// A preset of every ingredient but the score.
 struct TuningKind {
   Tuning id;
   std::string_view name;
   std::string_view help;
-  /// Keeps to the paper's equation, tolerance, choice of constant and plain sandwich.
-  bool as_published = false;
-  Model (*tune)(const Search&);
+  const Recipe* recipe;
 };
 
 Kinds<TuningKind> tuning_kinds();

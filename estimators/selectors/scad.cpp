@@ -2,12 +2,9 @@
 #include <cmath>
 #include <utility>
 
-#include "estimators/details.hpp"
-#include "estimators/methods/conclusion.hpp"
-#include "estimators/methods/methods.hpp"
-#include "estimators/methods/retries.hpp"
-#include "estimators/options.hpp"
-#include "estimators/workspace.hpp"
+#include "estimators/gee/derivative.hpp"
+#include "estimators/selectors/coordinate_descent.hpp"
+#include "estimators/selectors/selector.hpp"
 
 namespace geesim {
 namespace {
@@ -31,24 +28,21 @@ class ScadSolver {
   ScadSolver(Solver& solver, const std::vector<bool>& exempt)
       : solver_(solver),
         exempt_(exempt),
-        all_(solver.equation().data().all_terms()),
-        subjects_(static_cast<double>(solver.equation().data().subjects())),
+        all_(solver.equation.data().all_terms()),
+        subjects_(static_cast<double>(solver.equation.data().subjects())),
         unit_(Vector::Ones(static_cast<Index>(all_.size()))) {}
 
-  /// Takes the units in which each term's information is n, as SCAD's constants assume, at the
-  /// model that was evaluated last. The penalty then keeps to that φ, since one that fell as terms
-  /// entered would let in ever more.
-  void standardise() {
-    first_scale_ = solver_.equation().residuals().scale;
-    for (const int term : all_) {
-      solver_.equation().information({term}, s_);
-      unit_[term] = s_(0, 0) > 0 ? std::sqrt(subjects_ / s_(0, 0)) : 1;
-    }
+  /// Takes the units in which each term's information is n, as SCAD's constants assume. The penalty
+  /// then keeps to that φ, since one that fell as terms entered would let in ever more.
+  void standardise(const Evaluation& at) {
+    first_scale_ = at.residuals.scale;
+    unit_ = Derivative(at).diagonal(all_).unaryExpr(
+        [&](double s) { return s > 0 ? std::sqrt(subjects_ / s) : 1; });
   }
 
-  /// The smallest λ that keeps every penalised term out of the model that was evaluated last.
-  double largest_lambda() {
-    solver_.equation().score(all_, score_);
+  /// The smallest λ that keeps every penalised term out.
+  double largest_lambda(const Evaluation& at) {
+    at.score(all_, score_);
     double largest = 0;
     for (const int term : all_) {
       if (!exempt_[term]) largest = std::max(largest, std::abs(score_[term]) * unit_[term]);
@@ -56,13 +50,15 @@ class ScadSolver {
     return largest / subjects_;
   }
 
-  void solve(Model& model) {
-    Equation& equation = solver_.equation();
+  void solve(Solution& model) {
+    Equation& equation = solver_.equation;
+    const Evaluated held = equation.specification().hold_correlation ? model.at : nullptr;
     model.status = FitStatus::not_converged;
-    for (int number = 1; equation.evaluate(model); ++number) {
+    for (int number = 1; (model.at = equation.evaluate(model, held.get())); ++number) {
+      scale_ = model.at->residuals.scale;
       if (model.converged() || number > most_iterations) return;
       Vector all = model.among_all(all_.size());
-      equation.score(all_, score_);
+      model.at->score(all_, score_);
       model.terms = all_;
       std::erase_if(model.terms, [&](int term) {
         return all[term] == 0 && std::abs(score_[term]) < pull_to_zero(term, 0, model.lambda);
@@ -72,7 +68,7 @@ class ScadSolver {
 
       const Vector before = model.beta;
       const double decrement = descend(model);
-      solver_.record_step(model, number, (model.beta - before).squaredNorm());
+      solver_.record_step(model, *model.at, number, (model.beta - before).squaredNorm());
       if (decrement < unit_free_tolerance.decrement) model.status = FitStatus::converged;
       model.put_into(all);
       std::erase_if(model.terms, [&](int term) { return all[term] == 0 && !exempt_[term]; });
@@ -85,7 +81,7 @@ class ScadSolver {
  private:
   [[nodiscard]] double pull_to_zero(int term, double beta, double lambda) const {
     if (exempt_[term]) return 0;
-    const double fall = first_scale_ ? *first_scale_ / solver_.equation().residuals().scale : 1;
+    const double fall = first_scale_ ? *first_scale_ / scale_ : 1;
     return fall * fall * subjects_ * scad_slope(std::abs(beta) / unit_[term], lambda) / unit_[term];
   }
 
@@ -99,23 +95,17 @@ class ScadSolver {
   }
 
   /// Returns the sum of the squared moves, in standard errors.
-  double descend(Model& model) {
-    solver_.equation().information(model.terms, s_);
+  double descend(Solution& model) {
+    const Matrix s = Derivative(*model.at).total(model.terms);
     Vector u;
-    solver_.equation().score(model.terms, u);
+    model.at->score(model.terms, u);
+    const auto column = [&](int j) { return s.col(j); };
+    const auto pull = [&](int j, double beta) {
+      return pull_to_zero(model.terms[j], beta, model.lambda);
+    };
     double total = 0;
     for (int sweep = 0; sweep < 500; ++sweep) {
-      double moved = 0;
-      for (Index j = 0; j < u.size(); ++j) {
-        const double target = u[j] + s_(j, j) * model.beta[j];
-        const double kept =
-            std::abs(target) - pull_to_zero(model.terms[j], model.beta[j], model.lambda);
-        const double next = kept > 0 ? std::copysign(kept, target) / s_(j, j) : 0;
-        const double move = next - std::exchange(model.beta[j], next);
-        if (move == 0) continue;
-        u -= move * s_.col(j);
-        moved += move * move * s_(j, j);
-      }
+      const double moved = sweep_coordinates(model.beta, u, column, pull);
       total += moved;
       if (moved < 1e-4 * total || moved < 1e-10) break;
     }
@@ -129,16 +119,16 @@ class ScadSolver {
   Vector unit_;
   std::optional<double> first_scale_;
   Vector score_;
-  Matrix s_;
+  double scale_ = 1;  ///< At the current step.
 };
 
 /// A model without a penalty, and what the equation says there.
 struct Refit {
-  Refit(Model fitted, const Equation& equation)
+  explicit Refit(Solution fitted)
       : model(std::move(fitted)),
-        beta(model.among_all(equation.data().x.count())),
-        dispersion(std::pow(equation.residuals().scale, 2)) {
-    equation.score(equation.data().all_terms(), score);
+        beta(model.among_all(model.at->data().x.count())),
+        dispersion(model.at->dispersion()) {
+    model.at->score(model.at->data().all_terms(), score);
   }
 
   /// How much less deviance another has: twice the integral of the score on the way there (Li
@@ -151,7 +141,7 @@ struct Refit {
     return (dispersion * score + other.dispersion * other.score).dot(other.beta - beta) / between;
   }
 
-  Model model;
+  Solution model;
   Vector beta;
   double dispersion;
   Vector score;
@@ -163,46 +153,45 @@ struct Refit {
 /// the rows.
 ///
 /// Many strong effects hide each other until most are in, so the path goes on well past its best.
-Model best_on_path(Solver& solver, const std::vector<bool>& exempt, Model model) {
-  Equation& equation = solver.equation();
-  const Data& data = equation.data();
-  ScadSolver scad(solver, exempt);
-  scad.standardise();
-  model.lambda = scad.largest_lambda();
+Solution best_on_path(Fitting& fitting, Solution model) {
+  const Data& data = fitting.data;
+  ScadSolver penalised(fitting.solver, fitting.exempt);
+  penalised.standardise(*model.at);
+  model.lambda = penalised.largest_lambda(*model.at);
 
   const auto rows = static_cast<double>(data.rows());
   const auto terms = static_cast<double>(data.x.count());
   const double cost = std::log(rows) + std::log(terms) * (terms > rows ? 2 : 1);
-  const bool ignored = equation.specification().correlation == Correlation::independence;
-  const double correlation = ignored ? data.correlation_within(equation.residuals().psi) : 0;
+  const bool ignored = fitting.specification.correlation == Correlation::independence;
+  const double correlation = ignored ? data.correlation_within(model.at->residuals.psi) : 0;
   const auto cost_of = [&](const Model& one) {
     double size = 0;
     for (const int term : one.terms) size += data.design_effect(term, correlation);
     return cost * size;
   };
 
-  Refit best(model, equation);
+  Refit best(model);
   double least = cost_of(model);
-  add_to_path(solver.details(), data, model, least);
+  fitting.add_to_path(model, least);
   Terms last = model.terms;
   for (int point = 0;
        point < path_points &&
        last.size() < std::min(2 * best.model.terms.size() + patience, data.x.count());
        ++point) {
     model.lambda *= path_ratio;
-    scad.solve(model);
+    penalised.solve(model);
     if (model.status == FitStatus::degenerate || 2 * model.terms.size() > data.rows()) break;
     if (model.terms == last) continue;
     last = model.terms;
 
-    Model free = model;
-    free.penalty.resize(0);
-    solver.solve(free);
+    Model bare = model;
+    bare.penalty.resize(0);
+    Solution free = fitting.solver.solve(std::move(bare));
     if (!free.converged()) continue;
-    Refit refit(std::move(free), equation);
+    Refit refit(std::move(free));
     const double criterion =
         least - best.gain_of(refit) + cost_of(refit.model) - cost_of(best.model);
-    add_to_path(solver.details(), data, refit.model, criterion);
+    fitting.add_to_path(refit.model, criterion);
     if (criterion < least) {
       least = criterion;
       best = std::move(refit);
@@ -211,48 +200,26 @@ Model best_on_path(Solver& solver, const std::vector<bool>& exempt, Model model)
   return best.model;
 }
 
-class Pgee final : public Estimator {
- public:
-  explicit Pgee(EstimatorOptions options) : options_(std::move(options)) {}
+/// A given λ starts, as its authors do, from the fit of all terms; the path starts from none.
+Terms first_terms_of_scad(const Fitting& fitting) {
+  const bool all = fitting.options.lambda && 2 * fitting.data.x.count() <= fitting.data.rows();
+  return all ? fitting.data.all_terms() : fitting.exempt_terms();
+}
 
-  Fit fit(const Problem& problem) override {
-    return fit_with_retries(problem, Caution::held_correlation,
-                            [&](Caution caution) { return attempt(problem, caution); });
-  }
-
- private:
-  Attempt attempt(const Problem& problem, Caution caution) {
-    const Data& data = problem.workspace.data();
-    Solver& solver = problem.workspace.solver;
-    const std::vector<bool> exempt = exempt_terms(problem.panel, options_);
-
-    // A given λ starts, as its authors do, from the fit of all terms; the path starts from none.
-    Terms terms = data.all_terms();
-    if (!options_.lambda || 2 * terms.size() > data.rows()) {
-      std::erase_if(terms, [&](int term) { return !exempt[term]; });
-    }
-    Model model = fit_independence(data, terms, solver);
-    if (!model.converged()) return failed_fit(model, "the fit under independence");
-
-    const Vector start = model.among_all(data.x.count());
-    solver.bind(data, specification_of(options_, caution), unit_free_tolerance, problem.details);
-    solver.solve(model);
-    if (model.converged() && options_.lambda) {
-      model.lambda = *options_.lambda;
-      ScadSolver(solver, exempt).solve(model);
-    } else if (model.converged()) {
-      model = best_on_path(solver, exempt, model);
-    }
-    return conclude(problem.workspace, model, start, covariance_of(options_));
-  }
-
-  EstimatorOptions options_;
-};
+Solution select_by_scad(Fitting& fitting) {
+  Solution model = fitting.solver.solve(fitting.from_start(first_terms_of_scad(fitting)));
+  if (!model.converged()) return model;
+  if (!fitting.options.lambda) return best_on_path(fitting, std::move(model));
+  model.lambda = *fitting.options.lambda;
+  ScadSolver(fitting.solver, fitting.exempt).solve(model);
+  return model;
+}
 
 }  // namespace
 
-std::unique_ptr<Estimator> make_pgee(const EstimatorOptions& options) {
-  return std::make_unique<Pgee>(options);
-}
+const SelectorKind scad{.name = "scad",
+                        .select = select_by_scad,
+                        .first_terms = first_terms_of_scad,
+                        .takes_lambda = true};
 
 }  // namespace geesim

@@ -8,17 +8,17 @@
 #include <cmath>
 #include <map>
 
-#include "estimators/details.hpp"
-#include "estimators/methods/conclusion.hpp"
-#include "estimators/tuning/tuning.hpp"
+#include "estimators/gee/derivative.hpp"
+#include "estimators/selectors/coordinate_descent.hpp"
+#include "estimators/selectors/selector.hpp"
 
 namespace geesim {
 namespace {
 
 constexpr std::size_t most_folds = 10;
-constexpr double path_ratio = 0.9;
-constexpr int path_points = 70;
-constexpr int patience = 8;  // Points of a path past its best.
+constexpr double point_ratio = 0.9;
+constexpr int most_points = 70;
+constexpr int points_past_best = 8;  // Points of a path past its best.
 
 /// The slope of the penalty falls from λ by this much for each unit of a standardised coefficient:
 /// the lasso, which suits many small effects, and Zhang's (2010) MCP, which leaves large ones
@@ -29,20 +29,15 @@ constexpr double concavities[] = {0, 1.0 / 3};
 /// are computed when their terms first enter.
 class FoldedEquation {
  public:
-  FoldedEquation(Workspace& workspace, const Model& pilot)
-      : equation_(workspace.solver.equation()),
-        by_subject_(workspace.subject_scores),
-        all_(workspace.data().all_terms()),
-        folds_(static_cast<Index>(std::min(most_folds, workspace.data().subjects()))) {
-    equation_.subject_scores(all_, by_subject_);
+  explicit FoldedEquation(const Solution& pilot)
+      : derivative_(*pilot.at),
+        all_(pilot.at->data().all_terms()),
+        folds_(static_cast<Index>(std::min(most_folds, pilot.at->data().subjects()))) {
+    pilot.at->subject_scores(all_, by_subject_);
     b = outside_folds();
     for (Index j = 0; j < pilot.beta.size(); ++j) b += pilot.beta[j] * column(pilot.terms[j]);
-    unit.resize(std::ssize(all_));
-    Matrix own;
-    for (const int term : all_) {
-      equation_.information({term}, own);
-      unit[term] = own(0, 0) > 0 ? 1 / std::sqrt(own(0, 0)) : 0;
-    }
+    unit =
+        derivative_.diagonal(all_).unaryExpr([](double s) { return s > 0 ? 1 / std::sqrt(s) : 0; });
   }
 
   [[nodiscard]] Index folds() const { return folds_; }
@@ -50,8 +45,11 @@ class FoldedEquation {
   const Matrix& column(int term) {
     const auto [place, is_new] = columns_.try_emplace(term);
     if (is_new) {
-      equation_.subject_information_with(term, all_, by_subject_);
+      derivative_.by_subject_column(term, all_, by_subject_);
       place->second = outside_folds();
+      // Where a fold holds all of a term's information, rounding leaves the others a trace of it.
+      auto own = place->second.row(term).array();
+      own = (own > 1e-8 * own[folds_]).select(own, 0);
     }
     return place->second;
   }
@@ -70,8 +68,8 @@ class FoldedEquation {
     return sums;
   }
 
-  Equation& equation_;
-  ColumnBuffer& by_subject_;
+  Derivative derivative_;
+  ColumnBuffer by_subject_;
   Terms all_;
   Index folds_;
   std::map<int, Matrix> columns_;
@@ -98,10 +96,14 @@ class FoldFit {
         share_(fold == folded.folds() ? 1 : 1 - 1 / static_cast<double>(folded.folds())) {}
 
   void solve(Penalty penalty) {
+    const auto column = [&](int term) { return folded_.column(term).col(fold_); };
+    const auto pull = [&](int term, double value) {
+      const double unit = folded_.unit[term];
+      if (unit == 0) return std::numeric_limits<double>::infinity();
+      return exempt_[term] ? 0 : share_ * penalty.slope(value / unit) / unit;
+    };
     for (int sweep = 0; sweep < 200; ++sweep) {
-      double moved = 0;
-      for (int term = 0; term < beta.size(); ++term) moved += update(term, penalty);
-      if (moved < 1e-4) return;
+      if (sweep_coordinates(beta, score, column, pull) < 1e-4) return;
     }
   }
 
@@ -119,21 +121,6 @@ class FoldFit {
   Vector score;
 
  private:
-  /// Returns the squared move, in standard errors.
-  double update(int term, Penalty penalty) {
-    const double unit = folded_.unit[term];
-    const double pull = exempt_[term] ? 0 : share_ * penalty.slope(beta[term] / unit) / unit;
-    if (unit == 0 || (beta[term] == 0 && std::abs(score[term]) <= pull)) return 0;
-    const auto column = folded_.column(term).col(fold_);
-    if (!(column[term] * unit * unit > 1e-8)) return 0;
-    const double target = score[term] + column[term] * beta[term];
-    const double next =
-        std::copysign(std::max(std::abs(target) - pull, 0.0), target) / column[term];
-    const double move = next - std::exchange(beta[term], next);
-    score -= move * column;
-    return move * move * column[term];
-  }
-
   FoldedEquation& folded_;
   const std::vector<bool>& exempt_;
   Index fold_;
@@ -141,17 +128,17 @@ class FoldFit {
 };
 
 /// The model with the G for which it solves U − Gβ = 0.
-Model model_of(const Search& search, const FoldedEquation& folded, const Vector& beta,
+Model model_of(const Fitting& fitting, const FoldedEquation& folded, const Vector& beta,
                Penalty penalty) {
-  Model model{.lambda = penalty.lambda, .constant = search.first_constant};
+  Model model{.lambda = penalty.lambda};
   for (int term = 0; term < beta.size(); ++term) {
-    if (beta[term] != 0 || search.exempt[term]) model.terms.push_back(term);
+    if (beta[term] != 0 || fitting.exempt[term]) model.terms.push_back(term);
   }
   model.take_from(beta);
   model.penalty.setZero(model.beta.size());
   for (Index j = 0; j < model.beta.size(); ++j) {
     const double unit = folded.unit[model.terms[j]];
-    if (!search.exempt[model.terms[j]])
+    if (!fitting.exempt[model.terms[j]])
       model.penalty[j] = penalty.slope(model.beta[j] / unit) / (unit * std::abs(model.beta[j]));
   }
   return model;
@@ -166,11 +153,11 @@ struct Path {
   }
 };
 
-Path walk(const Search& search, FoldedEquation& folded, double concavity) {
-  const Data& data = search.workspace.data();
+Path walk(const Fitting& fitting, FoldedEquation& folded, double concavity) {
+  const Data& data = fitting.data;
   std::vector<FoldFit> fits;
   for (Index fold = 0; fold <= folded.folds(); ++fold)
-    fits.emplace_back(folded, search.exempt, fold);
+    fits.emplace_back(folded, fitting.exempt, fold);
   FoldFit& whole = fits.back();
   whole.solve({std::numeric_limits<double>::infinity()});
   Penalty penalty{1.001 * whole.score.cwiseProduct(folded.unit).cwiseAbs().maxCoeff(), concavity};
@@ -178,67 +165,54 @@ Path walk(const Search& search, FoldedEquation& folded, double concavity) {
   // Above some 5 standard errors, little happens but that the largest effects enter.
   Path path;
   for (int point = 0;
-       point<path_points; ++point, penalty.lambda *= penalty.lambda> 6 ? 0.6 : path_ratio) {
+       point<most_points; ++point, penalty.lambda *= penalty.lambda> 6 ? 0.6 : point_ratio) {
     double loss = 0;
     for (FoldFit& fit : fits) {
       fit.solve(penalty);
       if (&fit != &whole) loss += fit.held_out_loss();
     }
-    Model model = model_of(search, folded, whole.beta, penalty);
+    Model model = model_of(fitting, folded, whole.beta, penalty);
     const bool crowded =
         3 * model.terms.size() > 2 * data.rows() ||
         data.between_terms(model.terms) > 0.8 * static_cast<double>(data.subjects());
     if (crowded && point > 0) break;
     path.models.push_back(std::move(model));
     path.losses.push_back(loss);
-    if (path.losses.size() > path.best() + patience && penalty.lambda < 2) break;
+    if (path.losses.size() > path.best() + points_past_best && penalty.lambda < 2) break;
   }
   return path;
 }
 
-Model shrink(const Search& search, const Model& pilot) {
-  Solver& solver = search.workspace.solver;
-  FoldedEquation folded(search.workspace, pilot);
+Solution shrink(Fitting& fitting, const Solution& pilot) {
+  FoldedEquation folded(pilot);
   Path chosen;
   for (const double concavity : concavities) {
-    Path path = walk(search, folded, concavity);
+    Path path = walk(fitting, folded, concavity);
     if (chosen.losses.empty() || path.losses[path.best()] < chosen.losses[chosen.best()])
       chosen = std::move(path);
   }
-  if (solver.details() != nullptr) solver.details()->path.clear();
-  for (std::size_t k = 0; k < chosen.models.size(); ++k) {
-    add_to_path(solver.details(), search.workspace.data(), chosen.models[k], chosen.losses[k]);
-  }
+  if (fitting.details != nullptr) fitting.details->path.clear();
+  for (std::size_t k = 0; k < chosen.models.size(); ++k)
+    fitting.add_to_path(chosen.models[k], chosen.losses[k]);
   Model model = chosen.models[chosen.best()];
-  solver.solve(model);
-  return model;
+  model.constant = pilot.constant;
+  return fitting.solver.solve(std::move(model));
 }
 
 /// The first pilot has only the terms that stand out, so its residuals are too large, and the first
 /// result is a better one.
-Model tune_for_prediction(const Search& search) {
-  Solver& solver = search.workspace.solver;
-  Model model = kind_of(Tuning::automatic).tune(search);
-  Search tuned = search;
-  tuned.first_constant = model.constant;
-  for (int pass = 0; pass < 2 && model.converged() && solver.enter(model); ++pass)
-    model = shrink(tuned, model);
-  if (FitDetails* details = solver.details()) {
-    details->threshold = not_available;
-    details->notes.emplace_back(
-        "the estimates are shrunk for prediction, so their standard errors, intervals and tests "
-        "are "
-        "not for inference");
-  }
+Solution select_for_prediction(Fitting& fitting) {
+  Solution model = stepwise.select(fitting);
+  for (int pass = 0; pass < 2 && model.converged(); ++pass) model = shrink(fitting, model);
+  if (fitting.details != nullptr) fitting.details->threshold = not_available;
+  fitting.note(
+      "the estimates are shrunk for prediction, so their standard errors, intervals and tests are "
+      "not for inference");
   return model;
 }
 
 }  // namespace
 
-extern const TuningKind predictive_tuning{
-    .id = Tuning::predict,
-    .name = "predict",
-    .help = "to predict well, by shrinking, with intervals that are not for inference",
-    .tune = tune_for_prediction};
+const SelectorKind cross_validated{.name = "cross_validation", .select = select_for_prediction};
 
 }  // namespace geesim

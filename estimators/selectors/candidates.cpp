@@ -1,4 +1,4 @@
-#include "estimators/tuning/candidates.hpp"
+#include "estimators/selectors/candidates.hpp"
 
 #include <algorithm>
 
@@ -59,16 +59,16 @@ Terms joined(const Terms& a, const Terms& b) {
 
 }  // namespace
 
-Terms first_terms(const Search& search, double threshold, bool with_structured) {
-  const Data& data = search.workspace.data();
+Terms first_terms(const Fitting& fitting, double threshold, bool with_structured) {
+  const Data& data = fitting.data;
   Terms terms;
-  for (int term = 0; term < search.start.beta.size(); ++term) {
-    if (search.exempt[term]) terms.push_back(term);
+  for (int term = 0; term < fitting.start->beta.size(); ++term) {
+    if (fitting.exempt[term]) terms.push_back(term);
   }
   data.groups.complete(terms);
   const Terms structured = structured_terms(data);
   if (with_structured) terms = joined(terms, structured);
-  Vector strength = search.start.strength;
+  Vector strength = fitting.start->strength;
   for (const int term : structured) strength[term] = 0;
   add_while_there_is_room(data, largest(strength, threshold, data.rows() / 2), terms);
   return terms;
@@ -76,11 +76,11 @@ Terms first_terms(const Search& search, double threshold, bool with_structured) 
 
 /// The score statistic (Σ U_i)² / Σ U_i² allows for any correlation, but cannot pass the number of
 /// subjects that hold a term's information. So the largest (Σ U_i)² / Σ x² are tried as well.
-Terms promising_terms(Workspace& workspace, const Model& model) {
-  const Data& data = workspace.data();
+Terms promising_terms(const Solution& model) {
+  const Data& data = model.at->data();
   Vector total;
   Vector squares;
-  data.sketch().moments(data.order, workspace.solver.equation().row_scores(), total, squares);
+  data.sketch().moments(data.order, model.at->row_scores, total, squares);
   total = total.cwiseAbs2();
   const Terms known = joined(model.terms, structured_terms(data));
   for (const int term : known) total[term] = 0;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "estimators/gee/sandwich.hpp"
+#include "estimators/covariances/covariance.hpp"
 
 namespace geesim {
 
@@ -26,12 +26,11 @@ struct Standard {
 class Elimination {
  public:
   /// Starts from the one-step estimate of the model's terms and the candidates, less any that are
-  /// aliased with earlier ones. The equation must stand at the model.
-  void begin(Equation& equation, const Model& model, const Terms& candidates,
-             const Standard& standard);
+  /// aliased with earlier ones.
+  void begin(const Solution& model, const Terms& candidates, const Standard& standard);
 
   /// Starts again from the model alone, with the slope and the corrected scores of its sandwich.
-  void begin(Equation& equation, const Model& model, const Sandwich& sandwich);
+  void begin(const Solution& model, const Variances& sandwich);
 
   struct Weakest {
     int group = -1;        ///< Negative if nothing may be dropped.
@@ -48,12 +47,6 @@ class Elimination {
   /// The remaining terms, in rising order, with their estimates.
   [[nodiscard]] Model remaining() const;
 
-  /// Gives back the pages of large buffers, until it begins again.
-  void rest() {
-    scores_.rest();
-    influence_.rest();
-  }
-
  private:
   struct Test {
     int group = 0;
@@ -62,7 +55,7 @@ class Elimination {
     double by_sandwich = 0;
   };
 
-  void expect_covariance(Equation& equation);
+  void expect_covariance(const Evaluation& at);
   void order_by_group();
   template <typename Visit>
   void for_each_test(Visit visit) const;

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+
+#include "estimators/covariances/kinds.hpp"
+#include "estimators/gee/derivative.hpp"
+
+namespace geesim {
+
+/// What is known of the errors of a model's coefficients, on the uncentred data.
+struct Variances {
+  Matrix covariance;
+  Vector df;               ///< Of each coefficient's t law; infinite for the normal law.
+  ColumnBuffer influence;  ///< δ_i, as subjects × terms. A sandwich is Σ δ_i δ_iᵀ.
+  Vector model_variance;   ///< Were the working correlation true, and the errors' law constant.
+  Matrix directions;       ///< Column j is the b_j for which coefficient j moves by b_jᵀ U.
+  Vector subjects_behind;  ///< How many each rests on, in effect; only for the corrected sandwich.
+  Matrix bread;  ///< S⁻ᵀ and the scores that make the influences, on the centred data.
+  ColumnBuffer scores;
+};
+
+/// What every covariance is built from.
+struct SandwichParts {
+  const Evaluation& at;
+  const Terms& terms;
+  Slope slope;
+  Derivative derivative;  ///< With that slope.
+  Matrix bread;           ///< S⁻ᵀ.
+
+  /// Cov = Σ δ_i δ_iᵀ with δ_i = S⁻¹ u_i, for each subject's score u_i, and the normal law.
+  [[nodiscard]] Variances sandwich_of(ColumnBuffer scores) const;
+};
+
+/// Nothing if S is singular. An observed slope that makes it so gives way to the secant.
+std::optional<SandwichParts> sandwich_parts(const Evaluation& at, const Terms& terms, Slope slope);
+
+/// Sets the degrees of freedom, and raises variances that rest on too little.
+void allow_for_few_subjects(const SandwichParts& parts, Variances& variances);
+
+}  // namespace geesim

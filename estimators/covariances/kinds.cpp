@@ -1,0 +1,12 @@
+#include "estimators/covariances/kinds.hpp"
+
+namespace geesim {
+
+extern const CovarianceKind corrected_sandwich, plain_sandwich;
+
+Kinds<CovarianceKind> covariance_kinds() {
+  static constexpr const CovarianceKind* all[] = {&corrected_sandwich, &plain_sandwich};
+  return all;
+}
+
+}  // namespace geesim

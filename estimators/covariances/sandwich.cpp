@@ -1,0 +1,39 @@
+#include <limits>
+
+#include "estimators/covariances/covariance.hpp"
+
+namespace geesim {
+
+std::optional<SandwichParts> sandwich_parts(const Evaluation& at, const Terms& terms, Slope slope) {
+  SandwichParts parts{at, terms, slope, Derivative(at, slope)};
+  parts.bread = parts.derivative.total(terms).transpose();
+  if (invert(parts.bread)) return parts;
+  if (slope != Slope::observed || at.binding->outcomes->knows_law()) return std::nullopt;
+  return sandwich_parts(at, terms, Slope::secant);
+}
+
+Variances SandwichParts::sandwich_of(ColumnBuffer scores) const {
+  Variances variances{.bread = bread, .scores = std::move(scores)};
+  const Matrix uncentre = at.data().uncentring(terms);
+  variances.directions = bread.lazyProduct(uncentre);
+  multiply(variances.scores, variances.directions, variances.influence);
+  gram(variances.influence.all(), {}, variances.covariance);
+  variances.model_variance =
+      at.score_dispersion() *
+      uncentre.cwiseProduct(variances.directions).colwise().sum().transpose();
+  variances.df.setConstant(std::ssize(terms), std::numeric_limits<double>::infinity());
+  return variances;
+}
+
+/// Liang and Zeger's (1986): δ_i = S⁻¹ U_i.
+extern const CovarianceKind plain_sandwich{
+    .id = Covariance::sandwich,
+    .name = "sandwich",
+    .help = "the plain one, which is the default under paper tuning",
+    .estimate = [](const SandwichParts& parts) {
+      ColumnBuffer scores;
+      parts.at.subject_scores(parts.terms, scores);
+      return parts.sandwich_of(std::move(scores));
+    }};
+
+}  // namespace geesim

@@ -1,0 +1,88 @@
+#include "estimators/gee/evaluation.hpp"
+
+#include <cmath>
+
+#include "estimators/details.hpp"
+
+namespace geesim {
+
+Scoring Binding::scoring(double constant) const {
+  const Specification& given = specification;
+  return {given.score,
+          constant,
+          given.dispersion,
+          present,
+          given.mad_about_median,
+          given.least_scale,
+          given.excess_variance};
+}
+
+ConstSpan times_factors(const Block& block, ConstSpan values, ConstSpan factors, Span work) {
+  if (factors.empty()) return values;
+  multiply(values, block.rows_of(factors), work.first(block.rows()));
+  return work.first(block.rows());
+}
+
+void project_by_subject(const Data& data, const Block& block, const Terms& terms, ConstSpan v,
+                        ColumnBuffer& out) {
+  for (std::size_t j = 0; j < terms.size(); ++j) {
+    kernels().row_dots(block.by_visit(block.rows_of(data.x[terms[j]])), v.data(),
+                       block.subjects_of(out[j]).data());
+  }
+}
+
+void Evaluation::decorrelate(const Block& block, ConstSpan values, ConstSpan factors, Span work,
+                             Span out) const {
+  correlation->solve(block, times_factors(block, values, factors, work), out);
+  if (!residuals.sensitivity.empty()) multiply(out, block.rows_of(residuals.sensitivity), out);
+}
+
+void Evaluation::score(const Terms& terms, Vector& u) const {
+  project(data().x.only(terms), row_scores, u);
+  u *= 1 / residuals.scale;
+}
+
+void Evaluation::excess(const Model& model, Vector& u) const {
+  score(model.terms, u);
+  if (model.penalty.size() > 0) u -= model.penalty.cwiseProduct(model.beta);
+}
+
+void Evaluation::subject_scores(const Terms& terms, ColumnBuffer& out) const {
+  out.resize(data().subjects(), terms.size());
+  for (const Block& block : data().order.blocks)
+    project_by_subject(data(), block, terms, block.rows_of(row_scores), out);
+  for (std::size_t j = 0; j < terms.size(); ++j) {
+    set_rows(
+        out[j], [factor = 1 / residuals.scale](double u) { return u * factor; }, out[j]);
+  }
+}
+
+double Evaluation::score_dispersion() const {
+  return binding->outcomes->score_dispersion(residuals, binding->weight);
+}
+
+Buffer Evaluation::residual_weights() const {
+  return residuals.weights(binding->scoring(constant));
+}
+
+void Evaluation::describe(FitDetails& details) const {
+  details.scale = dispersion();
+  correlation->describe(details);
+  if (std::abs(details.alpha) > 1 - 2 * correlation_margin && details.lag_unit == 1) {
+    details.notes.emplace_back(
+        "the residuals hardly vary within subjects, so the estimates rest on tiny differences; try "
+        "the independence correlation");
+  }
+
+  if (!details.wants_rows) return;
+  const RowOrder& order = data().order;
+  details.residual = order.in_panel_order(residuals.pearson);
+  for (double& e : details.residual) e *= 1 / residuals.scale;
+  details.residual_weight.assign(order.rows(), 1);
+  details.leverage_weight.assign(order.rows(), 1);
+  if (specification().score->robust)
+    details.residual_weight = order.in_panel_order(residual_weights());
+  if (!binding->weight.empty()) details.leverage_weight = order.in_panel_order(binding->weight);
+}
+
+}  // namespace geesim

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "estimators/scores/score.hpp"
+#include "geesim/estimator.hpp"
+
+namespace geesim {
+
+/// How the rows' weights W enter the equation.
+enum class Weighting {
+  variances,  ///< A weight divides its row's variance given the others; see WorkingCorrelation.
+  scores,     ///< V⁻¹ = R⁻¹ W, as in the paper.
+};
+
+/// The choices that make one estimating equation of a data set.
+struct Specification {
+  const Score* score = &identity_score;
+
+  Correlation correlation = Correlation::independence;
+  Lag lag = Lag::time;
+  std::size_t order = 1;           ///< Of an m-dependent correlation.
+  bool smooth_correlation = true;  ///< An unstructured R is centred and shrunk.
+  bool hold_correlation = false;   ///< R is estimated only when a solver takes up a model.
+
+  ConstSpan weight;  ///< W, with 0 for rows that are set aside. Empty for ones.
+  Weighting weighting = Weighting::variances;
+
+  std::optional<double> dispersion;  ///< Fixes φ.
+  bool mad_about_median = false;     ///< Or else about 0.
+  double least_scale = 0;            ///< For a robust scale of continuous data.
+  double excess_variance = 0;        ///< κ: counts have the variance φ μ (1 + κ μ).
+};
+
+}  // namespace geesim

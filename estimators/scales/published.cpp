@@ -1,0 +1,8 @@
+#include "estimators/recipe.hpp"
+
+namespace geesim {
+
+/// The paper's φ = (1.483 median |e − median e|)², renewed at every step.
+void published_scale(Fitting& fitting) { fitting.specification.mad_about_median = true; }
+
+}  // namespace geesim
