@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "metrics/study_test.hpp"
 #include "numerics/quantiles.hpp"
 
 namespace geesim {
@@ -56,9 +57,22 @@ double nominal_t(double degrees_of_freedom) {
 }
 
 double TermFit::holds(double value) const {
-  if (!selected()) return value == 0 ? 1 : 0;
+  if (dropped) return value == estimate ? 1 : 0;
   if (std::isnan(reach)) return not_available;
   return std::abs(estimate - value) <= reach ? 1 : 0;
+}
+
+double TermFit::p_value() const {
+  if (test != nullptr && test->joint) return joint_p_value;
+  return geesim::p_value({.estimate = estimate, .se = se, .df = df},
+                         test != nullptr ? test->side : Side::two_sided);
+}
+
+double TermFit::rejects() const {
+  if (dropped) return 0;
+  if (test == nullptr) return 1 - holds(0);  // The same as by its p-value, and much quicker.
+  const double p = p_value();
+  return std::isnan(p) ? not_available : static_cast<double>(p < test->level);
 }
 
 }  // namespace geesim

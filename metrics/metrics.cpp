@@ -24,7 +24,14 @@ double false_discoveries(const Outcome& outcome) {
 
 bool Metric::per_term() const {
   if (const auto* request = as<OnRequest>()) return request->per_term;
+  if (const auto* own = as<OwnMetric>()) return own->per_term;
   return !as<MeanOverFits>() && !as<MedianOverFits>() && !as<RatioToReference>();
+}
+
+bool Metric::applies_to(const Estimand& estimand) const {
+  if (!estimand.is_joint()) return true;
+  if (const auto* own = as<OwnMetric>()) return own->of_joint_tests;
+  return as<MeanPerTerm>() != nullptr && as<MeanPerTerm>()->of_joint_tests;
 }
 
 bool Metric::needs_reference() const {
@@ -100,9 +107,17 @@ std::span<const Metric> metrics() {
       {"rejection", "Rejection",
        "share of fits that reject zero at the 5% level: power, or type I error where the truth is "
        "zero",
-       Kind::share, Best::highest, MeanPerTerm{[](T t) { return 1 - t.holds(0); }}},
+       Kind::share, Best::highest,
+       MeanPerTerm{.score = [](T t) { return t.rejects(); }, .of_joint_tests = true}},
       {"selected", "Selected", "share of fits that select the term", Kind::share, Best::highest,
-       MeanPerTerm{[](T t) -> double { return t.selected(); }}}};
+       MeanPerTerm{[](T t) -> double { return t.selected(); }}},
+      {"rmse", "RMSE", "root mean squared error of the estimate", Kind::error, Best::lowest,
+       PerTermFrom<Spread>{&Spread::rmse, &Spread::rmse_influence}},
+      {"false_positives", "FP", "mean number of true zeros that are selected", Kind::count,
+       Best::lowest, MeanOverFits{[](O o) -> double { return o.wrong_selections; }}},
+      {"safeguarded", "Safeguarded", "share of fits in which a safeguard acted", Kind::share,
+       Best::none,
+       MeanOverFits{.score = [](O o) { return o.safeguarded; }, .counts_failures = true}}};
   return all;
 }
 
@@ -117,6 +132,23 @@ const Metric& find_metric(std::string_view name) {
     if (metric.name == name) return metric;
   }
   return metrics()[choose(name, metric_names())];
+}
+
+std::vector<const Metric*> metrics_of(const CellOutline& cell) {
+  std::vector<const Metric*> all;
+  for (const Metric& metric : metrics()) all.push_back(&metric);
+  for (const auto& metric : cell.own_metrics) all.push_back(metric.get());
+  return all;
+}
+
+const Metric& find_metric(std::string_view name, const CellOutline& cell) {
+  const std::vector<const Metric*> all = metrics_of(cell);
+  std::vector<std::string> names;
+  for (const Metric* metric : all) {
+    if (metric->name == name) return *metric;
+    names.push_back(metric->name);
+  }
+  return *all[choose(name, names)];
 }
 
 }  // namespace geesim

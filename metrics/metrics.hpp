@@ -1,13 +1,16 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
 #include <variant>
 #include <vector>
 
+#include "metrics/estimand.hpp"
 #include "metrics/interval.hpp"
+#include "metrics/linearised.hpp"
 #include "metrics/monte_carlo.hpp"
 #include "metrics/record.hpp"
 
@@ -23,6 +26,7 @@ struct Outcome {
   unsigned wrong_selections = 0;
   double squared_error = not_available;
   double mspe = not_available;
+  double safeguarded = not_available;  ///< 1 if a safeguard acted, and 0 if none did.
 
   [[nodiscard]] unsigned selections() const { return right_selections + wrong_selections; }
   [[nodiscard]] bool true_support() const {
@@ -34,6 +38,7 @@ struct Outcome {
 // are ranked, follow from the way. A score of NaN leaves its fit out.
 
 using FitScore = double (*)(const Outcome&);
+class RowExpression;
 class Spread;
 class StandardErrors;
 
@@ -55,6 +60,7 @@ struct RatioToReference {
 /// Over the converged fits. It has no value if only the fits that dropped the term have a score.
 struct MeanPerTerm {
   double (*score)(const TermFit&);
+  bool of_joint_tests = false;
 };
 /// For what is not a mean: the members of a class that give the value and a fit's influence on it.
 template <typename Statistics>
@@ -64,10 +70,20 @@ struct PerTermFrom {
 };
 /// From the records themselves, by `summarise_on_request`.
 struct OnRequest {
-  Estimate (*estimate)(const RecordSource& records, std::size_t estimator, std::size_t reference,
-                       std::size_t term);
+  Linearised (*estimate)(const RecordSource& records, std::size_t estimator, std::size_t reference,
+                         const Estimand* estimand);
   bool per_term = false;
   bool needs_reference = false;
+};
+/// One of a study's `metrics`: a statistic of an expression, as own_metrics.hpp computes it.
+struct OwnMetric {
+  Statistic statistic = Statistic::mean;
+  std::string expression;
+  std::shared_ptr<const RowExpression> program;
+  std::vector<std::string> extras;  ///< Those that it names.
+  bool per_term = false;
+  bool of_joint_tests = false;   ///< It names nothing of a term that a joint test lacks.
+  bool counts_failures = false;  ///< It names a column that tells of them.
 };
 
 struct Metric {
@@ -83,7 +99,7 @@ struct Metric {
   Kind kind = Kind::share;
   Best best = Best::highest;
   std::variant<MeanOverFits, MedianOverFits, RatioToReference, MeanPerTerm, PerTermFrom<Spread>,
-               PerTermFrom<StandardErrors>, OnRequest>
+               PerTermFrom<StandardErrors>, OnRequest, OwnMetric>
       way;
 
   /// The way, or null if it is another.
@@ -91,11 +107,17 @@ struct Metric {
   [[nodiscard]] const Way* as() const {
     return std::get_if<Way>(&way);
   }
-  /// Whether it has a value for each of a cell's measured terms.
+  /// Whether it has a value for each of a cell's measured terms and tests.
   [[nodiscard]] bool per_term() const;
+  /// Of a metric per term. A joint test has no estimate, and so has few metrics.
+  [[nodiscard]] bool applies_to(const Estimand& estimand) const;
   [[nodiscard]] bool needs_reference() const;
   [[nodiscard]] bool is_signed() const {
-    return kind == Kind::deviation && (best == Best::zero || best == Best::highest);
+    return kind == Kind::deviation &&
+           (best == Best::zero || best == Best::highest || as<OwnMetric>() != nullptr);
+  }
+  [[nodiscard]] bool is_discrete() const {
+    return kind == Kind::share || kind == Kind::proportion || kind == Kind::count;
   }
   /// How far a value is from the best, up to a constant: less is better.
   [[nodiscard]] double loss(double value) const;
@@ -108,11 +130,15 @@ std::vector<std::string> metric_names();
 /// One of `metrics`. Ignores letter case. Throws an InputError that lists the names.
 const Metric& find_metric(std::string_view name);
 
+/// The same, followed by the study's own.
+std::vector<const Metric*> metrics_of(const CellOutline& cell);
+const Metric& find_metric(std::string_view name, const CellOutline& cell);
+
 /// One metric of one estimator in one cell.
 struct Summary {
   std::size_t estimator = 0;  ///< Position among the cell's estimators.
   std::string metric;
-  std::string term;  ///< Empty unless the metric is per term.
+  std::string term;  ///< A term or a test. Empty unless the metric is per term.
   double value = not_available;
   double mcse = not_available;
   std::size_t replicates = 0;  ///< Those that the value rests on.

@@ -4,33 +4,34 @@
 
 #include "metrics/performance.hpp"
 #include "metrics/reference.hpp"
-#include "metrics/truth.hpp"
 
 namespace geesim {
 namespace {
 
-Estimate mean_seconds(const RecordSource& records, std::size_t estimator, std::size_t,
-                      std::size_t) {
-  MeanScore seconds;
-  records(estimator, [&](const Record& record) { seconds.add(record.seconds); });
-  return seconds.estimate(Metric::Kind::error);
+Linearised mean_seconds(const RecordSource& records, std::size_t estimator, std::size_t,
+                        const Estimand*) {
+  std::vector<ReplicateScore> seconds;
+  records(estimator, [&](const Record& record) {
+    if (!std::isnan(record.seconds)) seconds.push_back({record.replicate, record.seconds});
+  });
+  return linearise(Statistic::mean, seconds);
 }
 
 // The ratio of the two variances, over the replicates in which both fits converged, is one of mean
 // squared deviations.
-Estimate relative_precision(const RecordSource& records, std::size_t estimator,
-                            std::size_t reference, std::size_t term) {
+Linearised relative_precision(const RecordSource& records, std::size_t estimator,
+                              std::size_t reference, const Estimand* estimand) {
   std::vector<double> theirs;  // By replicate.
   records(reference, [&](const Record& record) {
     if (record.fit.status != FitStatus::converged) return;
     theirs.resize(record.replicate + 1, not_available);
-    theirs.back() = coefficient_of(record.fit, term).estimate;
+    theirs.back() = estimand->in(record).estimate;
   });
   std::vector<Outcome> deviations[2];
   Moments estimates[2];
   records(estimator, [&](const Record& record) {
     if (record.fit.status != FitStatus::converged || record.replicate >= theirs.size()) return;
-    const double pair[] = {theirs[record.replicate], coefficient_of(record.fit, term).estimate};
+    const double pair[] = {theirs[record.replicate], estimand->in(record).estimate};
     if (std::isnan(pair[0])) return;
     for (const int k : {0, 1}) {
       estimates[k].add(pair[k]);
@@ -41,10 +42,11 @@ Estimate relative_precision(const RecordSource& records, std::size_t estimator,
     const double mean = estimates[k].mean().value;
     for (Outcome& fit : deviations[k]) fit.squared_error = std::pow(fit.squared_error - mean, 2);
   }
-  Estimate gain = ratio_of_means([](const Outcome& fit) { return fit.squared_error; },
-                                 deviations[0], deviations[1]);
-  gain.value -= 1;
-  if (gain.replicates < 3) gain.mcse = not_available;  // Two deviations are always equal.
+  Linearised gain = ratio_of_means([](const Outcome& fit) { return fit.squared_error; },
+                                   deviations[0], deviations[1]);
+  gain.estimate.value -= 1;
+  // Two deviations are always equal.
+  if (gain.estimate.replicates < 3) gain.estimate.mcse = not_available;
   return gain;
 }
 
@@ -65,16 +67,18 @@ std::vector<Summary> summarise_on_request(const Metric& metric, const CellOutlin
                                           const std::vector<EstimatorOutline>& estimators,
                                           const RecordSource& records) {
   const OnRequest& way = *metric.as<OnRequest>();
-  const std::vector<std::size_t> terms =
-      way.per_term ? measured_terms(cell) : std::vector<std::size_t>{0};
+  const std::vector<Estimand> terms = estimands(cell);
   std::vector<Summary> summaries;
   for (std::size_t e = 0; e < estimators.size(); ++e) {
     const auto reference = way.needs_reference ? reference_of(cell, estimators, e) : e;
     if (!reference) continue;
-    for (const std::size_t term : terms) {
-      const auto [value, mcse, fits] = way.estimate(records, e, *reference, term);
-      summaries.push_back(
-          {e, metric.name, way.per_term ? cell.terms[term] : "", value, mcse, fits});
+    const auto add = [&](const Estimand* term) {
+      const auto [value, mcse, fits] = way.estimate(records, e, *reference, term).estimate;
+      summaries.push_back({e, metric.name, term != nullptr ? term->name : "", value, mcse, fits});
+    };
+    if (!way.per_term) add(nullptr);
+    for (const Estimand& term : terms) {
+      if (way.per_term && metric.applies_to(term)) add(&term);
     }
   }
   return summaries;

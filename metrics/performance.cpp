@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "metrics/own_metrics.hpp"
 #include "metrics/reference.hpp"
 #include "metrics/truth.hpp"
 
@@ -22,20 +23,32 @@ void for_scored_pairs(FitScore score, std::span<const Outcome> first,
   }
 }
 
-void append_summaries(const CellOutline& cell, std::size_t estimator, const Performance& own,
-                      const Performance* reference, std::vector<Summary>& summaries) {
-  for (const Metric& metric : metrics()) {
+void append_summaries(const FitsOf& fits, const Performance& own, const Performance* reference,
+                      std::vector<Summary>& summaries) {
+  for (const Metric* metric : metrics_of(fits.cell)) {
     const auto add = [&](const Estimate& estimate, const std::string& term = "") {
       summaries.push_back(
-          {estimator, metric.name, term, estimate.value, estimate.mcse, estimate.replicates});
+          {fits.estimator, metric->name, term, estimate.value, estimate.mcse, estimate.replicates});
     };
-    if (metric.per_term()) {
-      for (const TermPerformance& term : own.terms)
-        add(term.estimate(metric), cell.terms[term.term]);
-    } else if (const auto* way = metric.as<RatioToReference>()) {
-      if (reference != nullptr) add(ratio_of_means(way->score, reference->outcomes, own.outcomes));
+    if (const auto* expression = metric->as<OwnMetric>()) {
+      std::vector<Estimand> chosen;
+      for (const TermPerformance& term : own.terms) {
+        if (metric->per_term() && metric->applies_to(term.estimand))
+          chosen.push_back(term.estimand);
+      }
+      const std::vector<Linearised> values = own_values(*expression, fits, chosen);
+      for (std::size_t k = 0; k < values.size(); ++k) {
+        add(values[k].estimate, metric->per_term() ? chosen[k].name : "");
+      }
+    } else if (metric->per_term()) {
+      for (const TermPerformance& term : own.terms) {
+        if (metric->applies_to(term.estimand)) add(term.estimate(*metric), term.estimand.name);
+      }
+    } else if (const auto* way = metric->as<RatioToReference>()) {
+      if (reference == nullptr) continue;
+      add(ratio_of_means(way->score, reference->outcomes, own.outcomes).estimate);
     } else {
-      add(estimate_of(metric, own.outcomes));
+      add(estimate_of(*metric, own.outcomes));
     }
   }
 }
@@ -59,13 +72,13 @@ Estimate MeanScore::estimate(Metric::Kind kind) const {
 void TermPerformance::first_pass(const TermFit& fit) {
   spread.first_pass(fit);
   standard_errors.first_pass(fit);
-  if (fit.selected()) ++selections;
+  if (!fit.dropped) ++estimated;
   auto tally = tallies.begin();
   for (const Metric& metric : metrics()) {
     if (const auto* way = metric.as<MeanPerTerm>()) {
       const double score = way->score(fit);
       tally->mean.add(score);
-      if (fit.selected() && std::isnan(score)) ++tally->unscored_selections;
+      if (!fit.dropped && std::isnan(score)) ++tally->unscored;
     }
     ++tally;
   }
@@ -77,7 +90,7 @@ Estimate TermPerformance::estimate(const Metric& metric) const {
     return (standard_errors.*way->estimate)();
   }
   const auto& [mean, unscored] = tallies[&metric - metrics().data()];
-  return unscored > 0 && unscored == selections ? Estimate{} : mean.estimate(metric.kind);
+  return unscored > 0 && unscored == estimated ? Estimate{} : mean.estimate(metric.kind);
 }
 
 double TermPerformance::influence(const Metric& metric, double value, const TermFit& fit) const {
@@ -92,11 +105,11 @@ double TermPerformance::influence(const Metric& metric, double value, const Term
 Performance::Performance(const CellOutline& cell, const RecordSource& records,
                          std::size_t estimator) {
   const Truth truth(cell);
-  for (const std::size_t j : measured_terms(cell)) terms.push_back({j, cell.coefficients[j]});
+  for (Estimand& estimand : estimands(cell)) terms.push_back({std::move(estimand)});
   records(estimator, [&](const Record& record) {
     outcomes.push_back(truth.score(record));
     if (!outcomes.back().converged) return;
-    for (TermPerformance& term : terms) term.first_pass(term.in(record.fit));
+    for (TermPerformance& term : terms) term.first_pass(term.estimand.in(record));
   });
   if (terms.empty()) return;
   for (TermPerformance& term : terms) {
@@ -106,7 +119,7 @@ Performance::Performance(const CellOutline& cell, const RecordSource& records,
   records(estimator, [&](const Record& record) {
     if (record.fit.status != FitStatus::converged) return;
     for (TermPerformance& term : terms) {
-      const TermFit fit = term.in(record.fit);
+      const TermFit fit = term.estimand.in(record);
       term.spread.second_pass(fit);
       term.standard_errors.second_pass(fit);
     }
@@ -126,9 +139,22 @@ Estimate estimate_of(const Metric& metric, std::span<const Outcome> outcomes) {
   return median(std::move(scores));
 }
 
+Linearised linearise(const Metric& metric, std::span<const Outcome> outcomes) {
+  const auto* mean = metric.as<MeanOverFits>();
+  std::vector<ReplicateScore> scores;
+  for (const Outcome& outcome : outcomes) {
+    const double score =
+        mean != nullptr ? mean->of(outcome) : metric.as<MedianOverFits>()->score(outcome);
+    if (!std::isnan(score)) scores.push_back({outcome.replicate, score});
+  }
+  Linearised result = linearise(mean != nullptr ? Statistic::mean : Statistic::median, scores);
+  result.estimate = estimate_of(metric, outcomes);
+  return result;
+}
+
 // For r = mean(a) / mean(b), the influence of a replicate is (a − r b) / mean(b).
-Estimate ratio_of_means(FitScore score, std::span<const Outcome> reference,
-                        std::span<const Outcome> outcomes, const InfluenceVisitor& visit) {
+Linearised ratio_of_means(FitScore score, std::span<const Outcome> reference,
+                          std::span<const Outcome> outcomes) {
   Moments above;
   Moments below;
   for_scored_pairs(score, reference, outcomes, [&](std::size_t, double a, double b) {
@@ -136,15 +162,17 @@ Estimate ratio_of_means(FitScore score, std::span<const Outcome> reference,
     below.add(b);
   });
   const double divisor = below.mean().value;
-  if (!(divisor > 0)) return {.replicates = below.count()};
+  if (!(divisor > 0)) return {{.replicates = below.count()}};
   const double ratio = above.mean().value / divisor;
+  Linearised result;
   Moments influences;
   for_scored_pairs(score, reference, outcomes, [&](std::size_t replicate, double a, double b) {
     const double influence = (a - ratio * b) / divisor;
     influences.add(influence);
-    if (visit) visit(replicate, influence);
+    result.add(replicate, influence / static_cast<double>(below.count()));
   });
-  return {ratio, influences.mean().mcse, below.count()};
+  result.estimate = {ratio, influences.mean().mcse, below.count()};
+  return result;
 }
 
 std::vector<Summary> summarise(const CellOutline& cell,
@@ -159,10 +187,12 @@ std::vector<Summary> summarise(const CellOutline& cell,
   for (std::size_t i = 0; i < estimators.size(); ++i) {
     if (references[i].value_or(i) != i) continue;  // It comes with its reference.
     const Performance first(cell, records, i);
-    append_summaries(cell, i, first, references[i] ? &first : nullptr, summaries);
+    append_summaries({cell, estimators[i], records, i}, first, references[i] ? &first : nullptr,
+                     summaries);
     for (std::size_t j = 0; j < estimators.size(); ++j) {
       if (j == i || references[j] != i) continue;
-      append_summaries(cell, j, Performance(cell, records, j), &first, summaries);
+      append_summaries({cell, estimators[j], records, j}, Performance(cell, records, j), &first,
+                       summaries);
     }
   }
   std::stable_sort(summaries.begin(), summaries.end(),

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -22,21 +21,19 @@ class MeanScore {
   std::size_t ones_ = 0;
 };
 
-/// What the converged fits made of one coefficient.
+/// What the converged fits made of one term or test.
 struct TermPerformance {
   struct Tally {
     MeanScore mean;
-    std::size_t unscored_selections = 0;
+    std::size_t unscored = 0;  ///< Fits that estimated the term and gave no score.
   };
 
-  std::size_t term;
-  double truth;
+  Estimand estimand;
   Spread spread;
   StandardErrors standard_errors;
-  std::size_t selections = 0;
+  std::size_t estimated = 0;  ///< Fits that did not drop it.
   std::vector<Tally> tallies = std::vector<Tally>(metrics().size());
 
-  [[nodiscard]] TermFit in(const Fit& fit) const { return {coefficient_of(fit, term), truth}; }
   void first_pass(const TermFit& fit);
   [[nodiscard]] Estimate estimate(const Metric& metric) const;
   /// To first order, the error of a metric's value is the mean of this over the fits.
@@ -53,12 +50,10 @@ struct Performance {
 
 /// The value of a metric that is a mean or a median over the fits.
 Estimate estimate_of(const Metric& metric, std::span<const Outcome> outcomes);
-
-/// Takes a replicate and its influence.
-using InfluenceVisitor = std::function<void(std::size_t, double)>;
+Linearised linearise(const Metric& metric, std::span<const Outcome> outcomes);
 
 /// The value of a RatioToReference.
-Estimate ratio_of_means(FitScore score, std::span<const Outcome> reference,
-                        std::span<const Outcome> outcomes, const InfluenceVisitor& visit = {});
+Linearised ratio_of_means(FitScore score, std::span<const Outcome> reference,
+                          std::span<const Outcome> outcomes);
 
 }  // namespace geesim

@@ -9,13 +9,6 @@
 namespace geesim {
 namespace {
 
-/// A metric's loss, and each replicate's part in its error: to first order the error is their sum.
-/// Two estimators' parts in the same replicate move together, and cancel in a difference.
-struct Loss {
-  double value = not_available;
-  std::vector<double> parts;  ///< By replicate.
-};
-
 /// The slope of a metric's loss at a value.
 double direction(const Metric& metric, double value) {
   if (metric.best == Metric::Best::highest) return -1;
@@ -23,31 +16,11 @@ double direction(const Metric& metric, double value) {
   return value < (metric.best == Metric::Best::nominal ? nominal_level : 0) ? -1 : 1;
 }
 
-void fill_scored_loss(const Metric& metric, std::span<const Outcome> outcomes, Loss& loss) {
-  const Estimate estimate = estimate_of(metric, outcomes);
-  const auto* mean = metric.as<MeanOverFits>();
-  const auto n = static_cast<double>(estimate.replicates);
-  loss.value = metric.loss(estimate.value);
-  for (const Outcome& outcome : outcomes) {
-    const double score =
-        mean != nullptr ? mean->of(outcome) : metric.as<MedianOverFits>()->score(outcome);
-    const double deviation = score - estimate.value;
-    if (std::isnan(deviation) || deviation == 0) continue;
-    // A median feels only the side on which a value lies.
-    const double part =
-        mean != nullptr ? deviation / n : std::copysign(estimate.mcse / std::sqrt(n), deviation);
-    loss.parts[outcome.replicate] = direction(metric, estimate.value) * part;
-  }
-}
-
-void fill_ratio_loss(const Metric& metric, std::span<const Outcome> reference,
-                     std::span<const Outcome> outcomes, Loss& loss) {
-  const Estimate ratio = ratio_of_means(
-      metric.as<RatioToReference>()->score, reference, outcomes,
-      [&loss](std::size_t replicate, double influence) { loss.parts[replicate] = influence; });
-  loss.value = metric.loss(ratio.value);
-  const double divisor = direction(metric, ratio.value) * static_cast<double>(ratio.replicates);
-  for (double& part : loss.parts) part /= divisor;
+/// Turns a metric's value, and its parts, into those of its loss.
+Linearised as_loss(const Metric& metric, Linearised value) {
+  for (double& part : value.parts) part *= direction(metric, value.estimate.value);
+  value.estimate.value = metric.loss(value.estimate.value);
+  return value;
 }
 
 /// One term's share of the loss of a per-term metric.
@@ -59,93 +32,92 @@ struct TermLoss {
 
 /// Over the true effects alone, for which a metric's best is stated.
 void fill_term_losses(const Performance& own, const RecordSource& records, std::size_t estimator,
-                      std::vector<Loss>& losses) {
-  std::vector<const TermPerformance*> effects;
-  for (const TermPerformance& term : own.terms) {
-    if (term.truth != 0) effects.push_back(&term);
-  }
-  if (effects.empty()) return;
-  const auto terms = static_cast<double>(effects.size());
-  std::vector<std::vector<TermLoss>> shares(effects.size());
+                      std::vector<Linearised>& losses) {
+  std::vector<std::vector<TermLoss>> shares(own.terms.size());
   for (std::size_t m = 0; m < losses.size(); ++m) {
     const Metric& metric = metrics()[m];
     if (!metric.per_term() || metric.best == Metric::Best::none) continue;
-    losses[m].value = 0;
-    for (std::size_t j = 0; j < effects.size(); ++j) {
-      const Estimate estimate = effects[j]->estimate(metric);
-      losses[m].value += metric.loss(estimate.value) / terms;
+    const auto counts = [&](const TermPerformance& term) {
+      return !term.estimand.is_null() && metric.applies_to(term.estimand);
+    };
+    const auto terms = static_cast<double>(std::ranges::count_if(own.terms, counts));
+    if (terms > 0) losses[m].estimate = {.value = 0, .replicates = own.outcomes.size()};
+    for (std::size_t j = 0; j < own.terms.size(); ++j) {
+      if (!counts(own.terms[j])) continue;
+      const Estimate estimate = own.terms[j].estimate(metric);
+      losses[m].estimate.value += metric.loss(estimate.value) / terms;
       const auto n = static_cast<double>(estimate.replicates);
       shares[j].push_back({m, estimate.value, direction(metric, estimate.value) / (n * terms)});
     }
   }
   records(estimator, [&](const Record& record) {
     if (record.fit.status != FitStatus::converged) return;
-    for (std::size_t j = 0; j < effects.size(); ++j) {
-      const TermFit fit = effects[j]->in(record.fit);
+    for (std::size_t j = 0; j < own.terms.size(); ++j) {
+      const TermFit fit = own.terms[j].estimand.in(record);
       for (const auto& [m, value, weight] : shares[j]) {
-        losses[m].parts.at(record.replicate) +=
-            weight * effects[j]->influence(metrics()[m], value, fit);
+        losses[m].add(record.replicate, weight * own.terms[j].influence(metrics()[m], value, fit));
       }
     }
   });
 }
 
 /// An estimator's loss on every metric.
-std::vector<Loss> losses_of(const CellOutline& cell,
-                            const std::vector<EstimatorOutline>& estimators,
-                            const RecordSource& records, std::size_t estimator) {
+std::vector<Linearised> losses_of(const CellOutline& cell,
+                                  const std::vector<EstimatorOutline>& estimators,
+                                  const RecordSource& records, std::size_t estimator) {
   const Performance own(cell, records, estimator);
-  std::vector<Loss> losses(metrics().size());
+  std::vector<Linearised> losses(metrics().size());
   if (own.outcomes.size() < 2) return losses;
-  for (Loss& loss : losses) loss.parts.resize(own.outcomes.back().replicate + 1);
   fill_term_losses(own, records, estimator, losses);
   const std::optional<std::size_t> reference = reference_of(cell, estimators, estimator);
   const double failures = estimate_of(find_metric("failed"), own.outcomes).value;
   for (std::size_t m = 0; m < losses.size(); ++m) {
     const Metric& metric = metrics()[m];
     const auto* mean = metric.as<MeanOverFits>();
-    if (mean || metric.as<MedianOverFits>()) fill_scored_loss(metric, own.outcomes, losses[m]);
-    if (metric.as<RatioToReference>() && reference) {
-      fill_ratio_loss(metric, Performance(cell, records, *reference).outcomes, own.outcomes,
-                      losses[m]);
+    if (mean || metric.as<MedianOverFits>()) {
+      losses[m] = as_loss(metric, linearise(metric, own.outcomes));
+    }
+    if (const auto* ratio = metric.as<RatioToReference>(); ratio && reference) {
+      const Performance theirs(cell, records, *reference);
+      losses[m] = as_loss(metric, ratio_of_means(ratio->score, theirs.outcomes, own.outcomes));
     }
     const bool counts_failures = mean != nullptr && mean->counts_failures;
-    if (!counts_failures && failures > most_failures_to_rank) losses[m].value = not_available;
+    if (!counts_failures && failures > most_failures_to_rank) losses[m] = {};
   }
   return losses;
 }
 
-Standing standing(const Loss& own, const Loss& best) {
-  if (std::isnan(own.value)) return {};
-  const auto part = [](const Loss& loss, std::size_t i) {
-    return i < loss.parts.size() ? loss.parts[i] : 0;
-  };
-  double variance = 0;
-  for (std::size_t i = 0; i < std::max(own.parts.size(), best.parts.size()); ++i) {
-    const double difference = part(own, i) - part(best, i);
-    variance += difference * difference;
-  }
-  return {own.value - best.value, std::sqrt(variance)};
+Standing standing(const Linearised& own, const Linearised& best) {
+  if (std::isnan(own.estimate.value)) return {};
+  return {own.estimate.value - best.estimate.value, paired_error(own, best)};
 }
 
 }  // namespace
 
 std::vector<Ranking> rank_estimators(const CellOutline& cell,
                                      const std::vector<EstimatorOutline>& estimators,
-                                     const RecordSource& records) {
+                                     const RecordSource& records,
+                                     const std::vector<bool>& unfit_for_power) {
+  const std::size_t power = &find_metric("rejection") - metrics().data();
+  const auto ranked_losses = [&](std::size_t i) {
+    std::vector<Linearised> losses = losses_of(cell, estimators, records, i);
+    if (i < unfit_for_power.size() && unfit_for_power[i]) losses[power] = {};
+    return losses;
+  };
   std::vector<Ranking> rankings;
   for (const Metric& metric : metrics()) rankings.push_back({.metric = &metric});
-  std::vector<Loss> least(rankings.size());
+  std::vector<Linearised> least(rankings.size());
   for (std::size_t i = 0; i < estimators.size(); ++i) {
-    std::vector<Loss> losses = losses_of(cell, estimators, records, i);
+    std::vector<Linearised> losses = ranked_losses(i);
     for (std::size_t m = 0; m < losses.size(); ++m) {
-      if (std::isnan(losses[m].value) || least[m].value <= losses[m].value) continue;
+      const double loss = losses[m].estimate.value;
+      if (std::isnan(loss) || least[m].estimate.value <= loss) continue;
       least[m] = std::move(losses[m]);
       rankings[m].best = i;
     }
   }
   for (std::size_t i = 0; i < estimators.size(); ++i) {
-    const std::vector<Loss> losses = losses_of(cell, estimators, records, i);
+    const std::vector<Linearised> losses = ranked_losses(i);
     for (std::size_t m = 0; m < losses.size(); ++m) {
       rankings[m].standings.push_back(standing(losses[m], least[m]));
     }
@@ -161,7 +133,7 @@ std::vector<Estimate> selection_frequencies(const CellOutline& cell, const Recor
     if (record.fit.status != FitStatus::converged) return;
     ++converged;
     for (const Coefficient& fitted : record.fit.coefficients) {
-      if (fitted.estimate != 0) ++selections.at(fitted.term);
+      if (fitted.selected) ++selections.at(fitted.term);
     }
   });
   std::vector<Estimate> frequencies;

@@ -28,11 +28,13 @@ struct Ranking {
 /// sets, so it ranks none that failed more often than this.
 inline constexpr double most_failures_to_rank = 0.1;
 
-/// A cell's ranking on each metric. The loss of a per-term metric is its mean over the true
-/// non-zero terms.
+/// A cell's ranking on each of `metrics`. The loss of a per-term metric is its mean over the terms
+/// and tests whose null hypothesis is false. Power comes cheap to a test that does not hold its
+/// level, so the estimators that are flagged as unfit are not ranked on `rejection`.
 std::vector<Ranking> rank_estimators(const CellOutline& cell,
                                      const std::vector<EstimatorOutline>& estimators,
-                                     const RecordSource& records);
+                                     const RecordSource& records,
+                                     const std::vector<bool>& unfit_for_power = {});
 
 /// For each term, the share of an estimator's converged fits that selected it.
 std::vector<Estimate> selection_frequencies(const CellOutline& cell, const RecordSource& records,

@@ -3,14 +3,19 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "geesim/estimator.hpp"
+#include "metrics/study_test.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
+
+struct Metric;
 
 /// What a result file keeps of a cell: all that tables and figures need.
 struct CellOutline {
@@ -22,6 +27,10 @@ struct CellOutline {
   std::vector<std::string> reported;     ///< Terms that are measured even if they are zero.
   /// The labels of the estimators that others are measured against. If empty, the SGEEs.
   std::vector<std::string> references;
+  std::vector<StudyTest> tests;
+  std::vector<std::shared_ptr<const Metric>> own_metrics;  ///< The same in every cell of a study.
+  std::size_t number = 0;                                  ///< Its place in the study, from 1.
+  std::size_t replicates = 0;  ///< If not 0, what it wants in place of the study's number.
 };
 
 /// What a result file keeps of an estimator.
@@ -32,6 +41,10 @@ struct EstimatorOutline {
   std::string display;   ///< The method as tables print it: "RTGEE", or the user's label.
   std::string correlation;
   std::string tuning;
+  std::string selector;  ///< As `selector_name` gives it; empty if geesim selects nothing for it.
+  /// False for a method of one's own whose entry states none. `correlation` is then only the
+  /// default, which pairs it with a reference.
+  bool has_correlation = true;
 
   /// Whether a user who writes this name means it: its label, or its method in any letter case.
   [[nodiscard]] bool answers_to(std::string_view name) const {
@@ -46,6 +59,8 @@ struct Record {
   double mspe = not_available;  ///< The row average of (fitted mean − true mean)².
   /// How long the fit took, if the run was asked to time it. It alone differs between runs.
   double seconds = not_available;
+  std::vector<TestAnswer> answers;  ///< To the cell's tests that need one, if the fit converged.
+  bool knows_safeguards = true;     ///< Not of an external fit, or one from an older format.
 };
 
 using RecordVisitor = std::function<void(const Record&)>;
@@ -54,12 +69,22 @@ using RecordVisitor = std::function<void(const Record&)>;
 /// It may be asked for the same estimator several times.
 using RecordSource = std::function<void(std::size_t estimator, const RecordVisitor&)>;
 
-/// The fit's coefficient of a term, which is 0 if the term was dropped.
+/// A term's coefficient, which is 0 and not selected if it is not among them.
+inline Coefficient coefficient_among(std::span<const Coefficient> all, std::size_t term) {
+  const auto found = std::partition_point(
+      all.begin(), all.end(), [term](const Coefficient& fitted) { return fitted.term < term; });
+  if (found != all.end() && found->term == term) return *found;
+  return {.term = term, .selected = false};
+}
+
 inline Coefficient coefficient_of(const Fit& fit, std::size_t term) {
-  const auto found =
-      std::partition_point(fit.coefficients.begin(), fit.coefficients.end(),
-                           [term](const Coefficient& fitted) { return fitted.term < term; });
-  return found != fit.coefficients.end() && found->term == term ? *found : Coefficient{term};
+  return coefficient_among(fit.coefficients, term);
+}
+
+/// Whether a listed coefficient counts as selected where nothing says so: in a file of an older
+/// format, or from a method that lists its dropped terms too. A tie at 0 has a standard error.
+inline bool looks_selected(const Coefficient& fitted) {
+  return fitted.estimate != 0 || fitted.se > 0;
 }
 
 }  // namespace geesim

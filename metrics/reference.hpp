@@ -2,14 +2,21 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
+#include <string>
 #include <vector>
 
 #include "metrics/record.hpp"
 
 namespace geesim {
 
-/// The estimator that another is measured against. Of the cell's references it takes one with the
-/// same correlation if there is one, then the same tuning, then the most options alike. A cell that
+/// Of the estimators with these labels: the given one itself, or else one with its correlation if
+/// there is one, then with its tuning, then with the most options alike.
+std::optional<std::size_t> likest_among(std::span<const std::string> labels,
+                                        const std::vector<EstimatorOutline>& estimators,
+                                        std::size_t estimator);
+
+/// The estimator that another is measured against: the likest of the cell's references. A cell that
 /// names none has the SGEE of the same correlation and tuning.
 std::optional<std::size_t> reference_of(const CellOutline& cell,
                                         const std::vector<EstimatorOutline>& estimators,

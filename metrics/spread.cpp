@@ -8,6 +8,11 @@ namespace geesim {
 /// The slope of `ci` in `sd` is measured over this many errors of `sd` on each side.
 constexpr double slope_reach = 1.5;
 
+void Spread::first_pass(const TermFit& fit) {
+  errors_.add(fit.error());
+  squared_errors_.add(fit.error() * fit.error());
+}
+
 void Spread::end_first_pass() {
   bias_ = errors_.mean().value;
   sd_ = errors_.sd();
@@ -41,6 +46,18 @@ Estimate Spread::ci() const {
   const double variance = p * (1 - p) + 2 * slope_of_ci() * covariance + spread * spread;
   // The slope is unbounded where dropped terms pile up at the limit, but no share varies by over ½.
   return {p, std::clamp(std::sqrt(std::max(variance, 0.0) / n), least_mcse(count), 0.5), count};
+}
+
+// By the delta method, the error of √m is that of m over 2√m.
+Estimate Spread::rmse() const {
+  const auto [square, error, count] = squared_errors_.mean();
+  const double root = std::sqrt(square);
+  return {root, root > 0 ? error / (2 * root) : error, count};
+}
+
+double Spread::rmse_influence(const TermFit& fit) const {
+  const double root = rmse().value;
+  return root > 0 ? (fit.error() * fit.error() - root * root) / (2 * root) : 0;
 }
 
 double Spread::sd_influence(const TermFit& fit) const {

@@ -24,19 +24,21 @@ Truth::Truth(const CellOutline& cell) : coefficients_(cell.coefficients) {
 
 Outcome Truth::score(const Record& record) const {
   Outcome outcome{.replicate = record.replicate};
+  if (record.knows_safeguards) outcome.safeguarded = record.fit.safeguards.empty() ? 0 : 1;
   if (record.fit.status != FitStatus::converged) return outcome;
   outcome.converged = true;
   outcome.mspe = record.mspe;
   outcome.squared_error = 0;
   for (const std::size_t j : support_) {
-    const double estimate = coefficient_of(record.fit, j).estimate;
-    outcome.squared_error += (estimate - coefficients_[j]) * (estimate - coefficients_[j]);
-    if (j != intercept_) ++(estimate == 0 ? outcome.wrong_zeros : outcome.right_selections);
+    const Coefficient fitted = coefficient_of(record.fit, j);
+    const double error = fitted.estimate - coefficients_[j];
+    outcome.squared_error += error * error;
+    if (j != intercept_) ++(fitted.selected ? outcome.right_selections : outcome.wrong_zeros);
   }
   for (const Coefficient& fitted : record.fit.coefficients) {
-    if (coefficients_.at(fitted.term) != 0 || fitted.estimate == 0) continue;
+    if (coefficients_.at(fitted.term) != 0) continue;
     outcome.squared_error += fitted.estimate * fitted.estimate;
-    if (fitted.term != intercept_) ++outcome.wrong_selections;
+    if (fitted.selected && fitted.term != intercept_) ++outcome.wrong_selections;
   }
   outcome.right_zeros = zeros_ - outcome.wrong_selections;
   return outcome;

@@ -16,6 +16,7 @@ class Truth {
  public:
   explicit Truth(const CellOutline& cell);
 
+  /// A control counts in the squared error, as it does in the prediction, but is not selected.
   [[nodiscard]] Outcome score(const Record& record) const;
 
  private:

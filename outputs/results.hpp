@@ -42,6 +42,7 @@ struct Results {
   std::vector<std::string> factors;
   std::vector<CellResults> cells;
   std::optional<PrecisionGoal> until;
+  std::string solution;               ///< As in its Study.
   std::vector<std::string> warnings;  ///< One for each part that is damaged or of another study.
 };
 
@@ -50,5 +51,12 @@ std::size_t missing_fits(const Results& results);
 
 /// Reads a result file together with the parts beside it, and changes neither.
 Results load_results(const std::string& path);
+
+/// Adds the `tests` and `metrics` of a YAML file, which may be a whole study, and measures the
+/// stored fits again. Throws an InputError.
+void ask_questions(const std::string& path, Results& results);
+
+/// A sentence for each test or own metric that the stored fits do not answer, with the cause.
+std::vector<std::string> open_questions(const Results& results);
 
 }  // namespace geesim

@@ -63,7 +63,11 @@ Study RunArguments::study(const std::string& path) const {
   Study study = read_study(path, overrides);
   if (until) {
     if (!study.until) study.until = until;
-    study.until->metric = until->metric;
+    try {
+      study.until->metric = find_metric(until->metric, study.cells[0].outline).name;
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("--until: {}", error.what()));
+    }
     study.until->mcse = until->mcse;
   }
   if (study.until) {

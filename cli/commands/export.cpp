@@ -25,13 +25,14 @@ class ExportCommand final : public Command {
                      [this](const std::string& text) { options_.cells = parse_cell_ranges(text); });
     arguments.option("--estimators", "A,B", "Labels or methods; by default all",
                      [this](const std::string& text) { options_.estimators = text; });
-    arguments.option(
-        "--terms", "A,B|all",
-        "By default the true non-zeros, those under 'report', and any that the fit selected",
-        [this](const std::string& text) { options_.terms = text; });
+    arguments.option("--terms", "A,B|all",
+                     "By default the true non-zeros, those under 'report', any in the fitted "
+                     "model, and the tests",
+                     [this](const std::string& text) { options_.terms = text; });
     arguments.footer(
         "A dropped term has the estimate 0 and no standard error. A failed fit has no "
-        "estimates.\n\n"
+        "estimates. The rows of --level fits end with the safeguards that acted, and the "
+        "estimators' extras.\n\n"
         "Example:\n  geesim export results/table1.h5 --cells 3 --terms x1,x4 > fits.csv");
   }
 

@@ -25,8 +25,7 @@ double cautious_mcse(const Metric& metric, const Summary& summary) {
 }
 
 /// A metric with no value, as for an estimator that always fails, holds nothing up.
-double largest_mcse(const PrecisionGoal& goal, const std::vector<Summary>& summaries) {
-  const Metric& metric = find_metric(goal.metric);
+double largest_mcse(const Metric& metric, const std::vector<Summary>& summaries) {
   double largest = 0;
   for (const Summary& summary : summaries) {
     if (summary.metric != metric.name || std::isnan(summary.value)) continue;
@@ -36,20 +35,18 @@ double largest_mcse(const PrecisionGoal& goal, const std::vector<Summary>& summa
   return largest;
 }
 
-bool all_precise(const PrecisionGoal& goal, const std::vector<Summary>& summaries) {
-  return largest_mcse(goal, summaries) <= goal.mcse;
-}
-
 /// Starts with `laggard`, the estimator that fell short last time, and most often need not go on.
 bool meets_goal(const PrecisionGoal& goal, const CellOutline& cell,
                 const std::vector<EstimatorOutline>& estimators, const RecordSource& records,
                 std::size_t& laggard) {
-  if (find_metric(goal.metric).as<RatioToReference>()) {
-    return all_precise(goal, summarise(cell, estimators, records));
-  }
+  const Metric& metric = find_metric(goal.metric, cell);
+  const auto all_precise = [&](const std::vector<Summary>& summaries) {
+    return largest_mcse(metric, summaries) <= goal.mcse;
+  };
+  if (metric.as<RatioToReference>()) return all_precise(summarise(cell, estimators, records));
   for (std::size_t tried = 0; tried < estimators.size(); ++tried) {
     const auto alone = [&](std::size_t, const RecordVisitor& visit) { records(laggard, visit); };
-    if (!all_precise(goal, summarise(cell, {estimators[laggard]}, alone))) return false;
+    if (!all_precise(summarise(cell, {estimators[laggard]}, alone))) return false;
     laggard = (laggard + 1) % estimators.size();
   }
   return true;
@@ -64,7 +61,7 @@ PrecisionGoal parse_precision_goal(const std::string& text) {
     throw InputError(fmt::format(
         "'{}' must be a metric and a positive Monte Carlo error, such as cf=0.01", text));
   }
-  return {.metric = find_metric(sides[0]).name, .mcse = mcse};
+  return {.metric = sides[0], .mcse = mcse};
 }
 
 Stage stage_for(const PrecisionGoal& goal, const CellOutline& cell,
@@ -95,8 +92,9 @@ Round round_for(const PrecisionGoal& goal, const CellOutline& cell,
   constexpr double most_growth = 8;
   Round round{0, goal.min_replicates};
   for (; round.end <= stored && round.end < goal.max_replicates; ++round.done) {
-    const double excess =
-        largest_mcse(goal, summarise(cell, estimators, records(round.end))) / goal.mcse;
+    const double excess = largest_mcse(find_metric(goal.metric, cell),
+                                       summarise(cell, estimators, records(round.end))) /
+                          goal.mcse;
     const double forecast =
         static_cast<double>(round.end) * std::min(margin * excess * excess, most_growth);
     do {

@@ -10,7 +10,8 @@
 
 namespace geesim {
 
-/// From "cf=0.01", with the default floor and ceiling. Throws an InputError.
+/// From "cf=0.01", with the default floor and ceiling. The metric is left as it is written, since a
+/// study may have its own. Throws an InputError.
 PrecisionGoal parse_precision_goal(const std::string& text);
 
 /// How far a cell that runs to a precision must go, by the records so far.

@@ -1,44 +1,102 @@
 #include "engine/run/record_buffer.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <type_traits>
 
 namespace geesim {
+namespace {
+
+/// Shows a packer or an unpacker all that is stored of a record.
+template <typename SomeRecord, typename Visit>
+void for_stored_fields(SomeRecord& record, Visit& visit) {
+  auto& fit = record.fit;
+  [&](auto&... field) { (visit(field), ...); }(
+      record.replicate, record.mspe, record.seconds, record.answers, record.knows_safeguards,
+      fit.status, fit.message, fit.coefficients, fit.lambda, fit.constant, fit.iterations,
+      fit.debiased, fit.extras, fit.safeguards);
+}
+
+template <typename Value>
+concept PlainBytes = std::is_trivially_copyable_v<Value>;
+
+using Extras = decltype(Fit::extras);
+
+struct Packer {
+  std::string& bytes;
+
+  template <typename Value>
+  void operator()(const Value& value) {
+    if constexpr (PlainBytes<Value>) {
+      bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
+    } else {
+      (*this)(static_cast<std::uint32_t>(value.size()));
+      for (const auto& item : value) (*this)(item);
+    }
+  }
+  void operator()(const Extras::value_type& extra) {
+    (*this)(extra.first);
+    (*this)(std::holds_alternative<double>(extra.second));
+    std::visit(*this, extra.second);
+  }
+};
+
+struct Unpacker {
+  const char* next;
+
+  template <typename Value>
+  Value take() {
+    Value value{};
+    (*this)(value);
+    return value;
+  }
+  template <typename Value>
+  void operator()(Value& value) {
+    if constexpr (PlainBytes<Value>) {
+      std::memcpy(&value, next, sizeof value);
+      next += sizeof value;
+    } else {
+      value.resize(take<std::uint32_t>());
+      for (auto& item : value) (*this)(item);
+    }
+  }
+  void operator()(Extras& extras) {
+    extras.clear();
+    for (auto left = take<std::uint32_t>(); left > 0; --left) {
+      OptionValue& value = extras[take<std::string>()];
+      value = take<bool>() ? OptionValue(take<double>()) : OptionValue(take<std::string>());
+    }
+  }
+};
+
+}  // namespace
 
 void RecordBuffer::add(SeriesKey key, const Record& record) {
-  const Fit& fit = record.fit;
-  entries_.push_back({key, record.replicate, fit.status, fit.iterations, fit.lambda, fit.constant,
-                      record.mspe, record.seconds, coefficients_.size(), fit.coefficients.size(),
-                      messages_.size(), fit.message.size()});
-  coefficients_.insert(coefficients_.end(), fit.coefficients.begin(), fit.coefficients.end());
-  messages_ += fit.message;
+  entries_.push_back({key, record.replicate, bytes_.size()});
+  Packer packer{bytes_};
+  for_stored_fields(record, packer);
 }
 
 void RecordBuffer::add(const RecordBuffer& other) {
   add(other.ingredients_);
   for (Entry entry : other.entries_) {
-    entry.first_coefficient += coefficients_.size();
-    entry.first_letter += messages_.size();
+    entry.offset += bytes_.size();
     entries_.push_back(entry);
   }
-  coefficients_.insert(coefficients_.end(), other.coefficients_.begin(), other.coefficients_.end());
-  messages_ += other.messages_;
+  bytes_ += other.bytes_;
 }
 
 void RecordBuffer::clear() {
   entries_.clear();
-  coefficients_.clear();
-  messages_.clear();
+  bytes_.clear();
 }
 
 void RecordBuffer::reserve(std::size_t bytes) {
   entries_.reserve(bytes / sizeof(Entry));
-  coefficients_.reserve(bytes / sizeof(Coefficient));
+  bytes_.reserve(bytes);
 }
 
-std::size_t RecordBuffer::bytes() const {
-  return entries_.size() * sizeof(Entry) + coefficients_.size() * sizeof(Coefficient) +
-         messages_.size();
-}
+std::size_t RecordBuffer::bytes() const { return entries_.size() * sizeof(Entry) + bytes_.size(); }
 
 void RecordBuffer::sort() {
   std::sort(entries_.begin(), entries_.end(), [](const Entry& a, const Entry& b) {
@@ -51,16 +109,8 @@ void RecordBuffer::visit(SeriesKey key, const RecordVisitor& visitor) const {
   auto entry = std::partition_point(entries_.begin(), entries_.end(),
                                     [key](const Entry& e) { return e.key < key; });
   for (; entry != entries_.end() && entry->key == key; ++entry) {
-    record.replicate = entry->replicate;
-    record.mspe = entry->mspe;
-    record.seconds = entry->seconds;
-    record.fit.status = entry->status;
-    record.fit.iterations = entry->iterations;
-    record.fit.lambda = entry->lambda;
-    record.fit.constant = entry->constant;
-    const Coefficient* first = coefficients_.data() + entry->first_coefficient;
-    record.fit.coefficients.assign(first, first + entry->coefficients);
-    record.fit.message.assign(messages_, entry->first_letter, entry->letters);
+    Unpacker unpacker{bytes_.data() + entry->offset};
+    for_stored_fields(record, unpacker);
     visitor(record);
   }
 }

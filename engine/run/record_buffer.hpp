@@ -10,7 +10,7 @@
 
 namespace geesim {
 
-/// Records of any series, in flat arrays. Once it has grown it allocates nothing, and no memory
+/// Records of any series, packed as bytes. Once it has grown it allocates nothing, and no memory
 /// passes from one thread's allocator to another's.
 class RecordBuffer {
  public:
@@ -35,16 +35,11 @@ class RecordBuffer {
   struct Entry {
     SeriesKey key;
     std::size_t replicate;
-    FitStatus status;
-    int iterations;
-    double lambda, constant, mspe, seconds;
-    std::size_t first_coefficient, coefficients;
-    std::size_t first_letter, letters;
+    std::size_t offset;  ///< Of its bytes.
   };
 
   std::vector<Entry> entries_;
-  std::vector<Coefficient> coefficients_;
-  std::string messages_;
+  std::string bytes_;
   Ingredients ingredients_;
 };
 

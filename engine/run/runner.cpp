@@ -14,6 +14,7 @@
 #include "engine/run/simulator.hpp"
 #include "scenarios/design/design.hpp"
 #include "support/duration.hpp"
+#include "support/interruption.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -40,7 +41,7 @@ class Runner::Pass {
   bool run() {
     std::thread collector([this] { guarded([this] { collect_until_done(); }); });
 #pragma omp parallel num_threads(runner_.lanes_.size())
-    guarded([this] { work(*runner_.lanes_[omp_get_thread_num()]); });
+    guarded([this] { work_until_stopped(*runner_.lanes_[omp_get_thread_num()]); });
     {
       const std::lock_guard lock(mutex_);
       threads_done_ = true;
@@ -64,6 +65,16 @@ class Runner::Pass {
   }
 
   [[nodiscard]] bool stopping() const { return halted_ || hooks_.should_stop(); }
+
+  /// A draw or a fit that is interrupted leaves no record, so a resumed run computes it.
+  void work_until_stopped(Lane& lane) {
+    const InterruptWhen interruption([this] { return stopping(); });
+    try {
+      work(lane);
+    } catch (const Interrupted&) {
+      halted_ = true;
+    }
+  }
 
   void work(Lane& lane) {
     std::vector<Simulator::Instance*> estimators;
@@ -161,7 +172,7 @@ class Runner::Pass {
   }
 
   void collect_until_done() {
-    constexpr double patience_seconds = 2;
+    constexpr double patience_seconds = 1.5;
     std::optional<Stopwatch> since_stop;
     for (bool done = false; !done;) {
       {

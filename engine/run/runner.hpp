@@ -23,10 +23,10 @@ struct RunHooks {
   /// Takes the newest records, ten times a second, from one thread that fits nothing. If it
   /// throws, the run ends with its exception.
   std::function<void(const RecordBuffer&)> sink;
-  /// Asked by every thread between fits.
+  /// Asked by every thread between fits, and within their long steps.
   std::function<bool()> should_stop = [] { return false; };
-  /// Called from the sink's thread if a fit still runs two seconds after the stop. A fit cannot be
-  /// interrupted, so the only way out is to end the process.
+  /// Called from the sink's thread if a fit has not heeded the stop within a second and a half, as
+  /// a method of one's own need not. The only way out is then to end the process.
   std::function<void()> abandon = [] {};
 };
 

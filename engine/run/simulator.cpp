@@ -5,6 +5,7 @@
 
 #include "engine/external/external_generator.hpp"
 #include "estimators/registry.hpp"
+#include "scenarios/study/hypothesis.hpp"
 #include "support/duration.hpp"
 #include "support/signals.hpp"
 
@@ -14,19 +15,33 @@ namespace {
 /// What is wrong with an answer, or null. Registered estimators are other people's code, and the
 /// metrics index by term.
 const char* defect_of(const Fit& fit, std::size_t terms) {
+  constexpr std::size_t longest_word = 200;
   if (fit.status > FitStatus::timed_out) return "the estimator gave an unknown status";
-  std::size_t least = 0;
-  for (const Coefficient& coefficient : fit.coefficients) {
-    if (coefficient.term < least || coefficient.term >= terms) {
-      return "the estimator's coefficients must be terms of the panel, in rising order";
+  for (const auto* list : {&fit.coefficients, &fit.debiased}) {
+    std::size_t least = 0;
+    for (const Coefficient& coefficient : *list) {
+      if (coefficient.term < least || coefficient.term >= terms) {
+        return "the estimator's coefficients must be terms of the panel, in rising order";
+      }
+      if (fit.status == FitStatus::converged && !std::isfinite(coefficient.estimate)) {
+        return "the estimator gave an estimate that is not finite";
+      }
+      if (!(coefficient.df > 0) && !std::isnan(coefficient.se)) {
+        return "the estimator gave degrees of freedom that are not above 0";
+      }
+      least = coefficient.term + 1;
     }
-    if (fit.status == FitStatus::converged && !std::isfinite(coefficient.estimate)) {
-      return "the estimator gave an estimate that is not finite";
+  }
+  const std::size_t size = fit.for_inference().size();
+  if (fit.status == FitStatus::converged && !fit.covariance.empty() &&
+      fit.covariance.size() != size * size) {
+    return "the estimator's covariance must have a row and a column for each of its coefficients";
+  }
+  for (const auto& [name, value] : fit.extras) {
+    const auto* word = std::get_if<std::string>(&value);
+    if (name.empty() || std::max(name.size(), word != nullptr ? word->size() : 0) > longest_word) {
+      return "the estimator's extras need names, and no name or word may pass 200 bytes";
     }
-    if (!(coefficient.df > 0) && !std::isnan(coefficient.se)) {
-      return "the estimator gave degrees of freedom that are not above 0";
-    }
-    least = coefficient.term + 1;
   }
   return nullptr;
 }
@@ -37,6 +52,8 @@ Simulator::Instance& Simulator::instance_of(const StudyEstimator& estimator) {
   Instance& instance = instances_[estimator.outline.identity];
   if (instance.in_process || instance.external) return instance;
   instance.terms = estimator.terms;
+  instance.options = estimator.options;
+  instance.is_built_in = !estimator.external && is_built_in(estimator.options.method);
   if (estimator.external) {
     instance.external.emplace(*estimator.external, estimator, should_stop_);
   } else {
@@ -48,6 +65,7 @@ Simulator::Instance& Simulator::instance_of(const StudyEstimator& estimator) {
 void Simulator::draw(const Cell& cell, std::uint64_t seed, std::size_t replicate) {
   cell_ = &cell;
   replicate_ = replicate;
+  fitter_.wants_covariance = view_.fitter.wants_covariance = !cell.hypotheses.empty();
   add_ingredients(ingredients_,
                   generate_with_programs(cell, seed, replicate, sample_, should_stop_));
   fitter_.load(sample_.panel, cell.outline.coefficients, sample_.estimator_seed);
@@ -93,21 +111,35 @@ Record Simulator::fit_externally(const Instance& estimator) {
   return {.fit = std::move(answer.fit), .seconds = answer.seconds};
 }
 
+/// Makes an estimator's answer one of the replicate's own terms, or a failure if it makes no sense.
+void Simulator::adopt(const Instance& estimator, Fit& fit) const {
+  const bool has_all = estimator.terms.empty();
+  if (const char* defect = defect_of(fit, (has_all ? sample_.panel : view_.panel).terms.size())) {
+    fit = {.status = FitStatus::error, .message = defect};
+  }
+  for (auto* list : {&fit.coefficients, &fit.debiased}) {
+    for (Coefficient& coefficient : *list) {
+      if (!has_all) coefficient.term = view_.terms[coefficient.term];
+    }
+  }
+  for (std::string& name : fit.safeguards) std::ranges::replace(name, ' ', '_');
+  if (estimator.is_built_in || estimator.external) return;
+  for (Coefficient& fitted : fit.coefficients) fitted.selected &= looks_selected(fitted);
+}
+
 Record Simulator::fit(Instance& estimator, FitDetails* details) {
   const unsigned suspensions = suspensions_so_far();
   Record record =
       estimator.external ? fit_externally(estimator) : fit_in_process(estimator, details);
   record.replicate = replicate_;
   if (!time_fits_ || suspensions_so_far() != suspensions) record.seconds = not_available;
-  const bool has_all = estimator.terms.empty();
-  if (const char* defect =
-          defect_of(record.fit, (has_all ? sample_.panel : view_.panel).terms.size())) {
-    record.fit = {.status = FitStatus::error, .message = defect};
+  record.knows_safeguards = !estimator.external;
+  adopt(estimator, record.fit);
+  if (record.fit.status != FitStatus::converged) return record;
+  record.mspe = prediction_error(record.fit);
+  for (const auto& hypothesis : cell_->hypotheses) {
+    record.answers.push_back(hypothesis->answer(record.fit, sample_.panel, estimator.options));
   }
-  for (Coefficient& coefficient : record.fit.coefficients) {
-    if (!has_all) coefficient.term = view_.terms[coefficient.term];
-  }
-  if (record.fit.status == FitStatus::converged) record.mspe = prediction_error(record.fit);
   return record;
 }
 

@@ -24,6 +24,8 @@ class Simulator {
     std::unique_ptr<Estimator> in_process;
     std::optional<ExternalEstimator> external;
     std::vector<std::string> terms;  ///< Those that it is shown. Empty for all.
+    EstimatorOptions options;
+    bool is_built_in = false;
   };
 
   /// An external estimator stops waiting for its program once `should_stop` says so.
@@ -34,7 +36,7 @@ class Simulator {
   Instance& instance_of(const StudyEstimator& estimator);
 
   /// Draws a replicate's data, for the fits that follow. Throws a WorkerLost if the machine kept
-  /// the design's generator from answering.
+  /// the design's generator from answering. This and `fit` may throw Interrupted.
   void draw(const Cell& cell, std::uint64_t seed, std::size_t replicate);
 
   /// A fit that fails, or whose answer makes no sense, gives a record that says so. Throws a
@@ -56,6 +58,7 @@ class Simulator {
   void set_view(const Instance& estimator);
   Record fit_in_process(Instance& estimator, FitDetails* details);
   Record fit_externally(const Instance& estimator);
+  void adopt(const Instance& estimator, Fit& fit) const;
   double prediction_error(const Fit& fit);
 
   std::function<bool()> should_stop_;

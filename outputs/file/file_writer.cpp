@@ -13,16 +13,12 @@
 namespace geesim {
 namespace {
 
-/// Each distinct message once, cut to a length that keeps their dataset small.
-class Messages {
+/// Each distinct text once.
+class DistinctTexts {
  public:
-  std::uint32_t row_of(const std::string& message) {
-    constexpr std::size_t longest = 1000;
-    if (message.empty()) return 0;
-    std::size_t size = std::min(message.size(), longest);
-    while (size > 0 && (message[size] & 0xc0) == 0x80) --size;  // Not within a UTF-8 character.
-    const auto [entry, is_new] = rows_.try_emplace(message.substr(0, size), texts_.size() + 1);
-    if (is_new) texts_.push_back(entry->first);
+  std::uint32_t row_of(const std::string& text) {
+    const auto [entry, is_new] = rows_.try_emplace(text, texts_.size() + 1);
+    if (is_new) texts_.push_back(text);
     return entry->second;
   }
   [[nodiscard]] const std::vector<std::string>& texts() const { return texts_; }
@@ -36,9 +32,42 @@ class Messages {
 struct RecordCounts {
   std::uint64_t fits = 0;
   std::uint64_t coefficients = 0;
+  std::uint64_t debiased = 0;
+  std::uint64_t extras = 0;
+  std::uint64_t answers = 0;
   bool timed = false;
   std::vector<BlockRow> blocks;
-  Messages messages;
+  DistinctTexts messages;
+  DistinctTexts words;
+
+  /// A message is cut to a length that keeps their dataset small.
+  std::uint32_t message_row(const std::string& message) {
+    constexpr std::size_t longest = 1000;
+    if (message.empty()) return 0;
+    std::size_t size = std::min(message.size(), longest);
+    while (size > 0 && (message[size] & 0xc0) == 0x80) --size;  // Not within a UTF-8 character.
+    return messages.row_of(message.substr(0, size));
+  }
+  std::uint32_t safeguards_row(const Record& record) {
+    return record.knows_safeguards ? words.row_of(join(record.fit.safeguards, " ")) : 0;
+  }
+  ExtraRow extra_row(const std::string& name, const OptionValue& value) {
+    const auto* word = std::get_if<std::string>(&value);
+    if (word != nullptr) return {words.row_of(name), words.row_of(*word), not_available};
+    return {words.row_of(name), 0, std::get<double>(value)};
+  }
+
+  void add(const Record& record) {
+    ++fits;
+    coefficients += record.fit.coefficients.size();
+    debiased += record.fit.debiased.size();
+    extras += record.fit.extras.size();
+    answers += record.answers.size();
+    timed |= !std::isnan(record.seconds);
+    message_row(record.fit.message);
+    safeguards_row(record);
+    for (const auto& [name, value] : record.fit.extras) extra_row(name, value);
+  }
 };
 
 RecordCounts count_records(const Manifest& manifest, const SeriesSource& records) {
@@ -48,16 +77,13 @@ RecordCounts count_records(const Manifest& manifest, const SeriesSource& records
       const SeriesKey key = series_key(cell.outline, estimator);
       std::size_t successor = 0;
       records(key, [&](const Record& record) {
-        ++counts.fits;
+        counts.add(record);
         if (record.replicate != successor) {
           counts.blocks.push_back(
               {key, static_cast<std::uint32_t>(record.replicate), 0, counts.fits});
         }
         ++counts.blocks.back().replicates;
         successor = record.replicate + 1;
-        counts.coefficients += record.fit.coefficients.size();
-        counts.timed |= !std::isnan(record.seconds);
-        counts.messages.row_of(record.fit.message);
       });
     }
   }
@@ -157,7 +183,12 @@ class RecordWriter {
         coefficients_(file, extents.coefficients),
         df_(file, extents.df),
         seconds_(file, extents.seconds),
-        checksums_(file, extents.checksums) {}
+        checksums_(file, extents.checksums),
+        selected_(file, extents.selected),
+        annex_(file, extents.annex),
+        debiased_(file, extents.debiased),
+        extras_(file, extents.extras),
+        answers_(file, extents.answers) {}
 
   void add(std::uint32_t cell, std::uint32_t estimator, const Record& record,
            std::uint32_t checksum) {
@@ -166,13 +197,15 @@ class RecordWriter {
                static_cast<std::uint8_t>(fit.status), fit.iterations, fit.lambda, fit.constant,
                record.mspe, coefficients_.next_row(),
                static_cast<std::uint32_t>(fit.coefficients.size()),
-               counts_.messages.row_of(fit.message)});
+               counts_.message_row(fit.message)});
     checksums_.add(checksum);
     if (counts_.timed) seconds_.add(record.seconds);
     for (const Coefficient& value : fit.coefficients) {
       coefficients_.add({static_cast<std::uint32_t>(value.term + 1), value.estimate, value.se});
       df_.add(value.df);
+      selected_.add(value.selected ? 1 : 0);
     }
+    add_annex(record);
   }
 
   void finish() {
@@ -181,23 +214,54 @@ class RecordWriter {
     df_.finish();
     seconds_.finish();
     checksums_.finish();
+    selected_.finish();
+    annex_.finish();
+    debiased_.finish();
+    extras_.finish();
+    answers_.finish();
   }
 
  private:
+  void add_annex(const Record& record) {
+    const Fit& fit = record.fit;
+    const auto count = [](const auto& rows) { return static_cast<std::uint32_t>(rows.size()); };
+    annex_.add({debiased_.next_row(), extras_.next_row(), answers_.next_row(), count(fit.debiased),
+                count(fit.extras), count(record.answers), counts_.safeguards_row(record)});
+    for (const Coefficient& value : fit.debiased) {
+      debiased_.add(
+          {static_cast<std::uint32_t>(value.term + 1), value.estimate, value.se, value.df});
+    }
+    for (const auto& [name, value] : fit.extras) extras_.add(counts_.extra_row(name, value));
+    for (const TestAnswer& answer : record.answers) {
+      answers_.add({answer.key, answer.estimate, answer.se, answer.df, answer.p_value});
+    }
+  }
+
   RecordCounts& counts_;
   RowWriter<FitRow> fits_;
   RowWriter<CoefficientRow> coefficients_;
   RowWriter<double> df_;
   RowWriter<double> seconds_;
   RowWriter<std::uint32_t> checksums_;
+  RowWriter<std::uint8_t> selected_;
+  RowWriter<AnnexRow> annex_;
+  RowWriter<DebiasedRow> debiased_;
+  RowWriter<ExtraRow> extras_;
+  RowWriter<AnswerRow> answers_;
 };
 
 void reserve_records(hdf5::File& file, const RecordCounts& counts) {
   file.write("messages", counts.messages.texts());
+  file.write(words_dataset, counts.words.texts());
   file.reserve_rows(BlockRow::dataset, BlockRow::fields, counts.blocks.size());
   file.reserve_rows(FitRow::dataset, FitRow::fields, counts.fits);
   file.reserve_rows(checksums_dataset, hdf5::Type::u32, counts.fits);
   file.reserve_rows(seconds_dataset, hdf5::Type::f64, counts.timed ? counts.fits : 0);
+  file.reserve_rows(AnnexRow::dataset, AnnexRow::fields, counts.fits);
+  file.reserve_rows(DebiasedRow::dataset, DebiasedRow::fields, counts.debiased);
+  file.reserve_rows(ExtraRow::dataset, ExtraRow::fields, counts.extras);
+  file.reserve_rows(AnswerRow::dataset, AnswerRow::fields, counts.answers);
+  file.reserve_rows(selected_dataset, hdf5::Type::u8, counts.coefficients);
   file.reserve_rows(df_dataset, hdf5::Type::f64, counts.coefficients);
   file.reserve_rows(CoefficientRow::dataset, CoefficientRow::fields, counts.coefficients);
 }

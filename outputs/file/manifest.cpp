@@ -3,9 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <unordered_map>
+#include <map>
 
 #include "outputs/file/file_format.hpp"
+#include "outputs/file/questions.hpp"
 #include "support/text.hpp"
 #include "support/version.hpp"
 
@@ -36,8 +37,10 @@ std::string fingerprint_of(const Manifest& manifest) {
   print.add(fmt::format("{} {} {} {} {} {} {}", manifest.provenance.numerics_revision,
                         manifest.seed, manifest.replicates, goal.metric, goal.mcse,
                         goal.min_replicates, goal.max_replicates));
+  if (!manifest.solution.empty()) print.add(manifest.solution);
   for (const ManifestCell& cell : manifest.cells) {
     print.add(cell.outline.identity).add(join(cell.outline.levels, "\n"));
+    if (cell.outline.replicates > 0) print.add(std::to_string(cell.outline.replicates));
     for (const EstimatorOutline& estimator : cell.estimators) {
       print.add(std::to_string(fingerprint_of(estimator)));
     }
@@ -131,6 +134,7 @@ void read_cells(const hdf5::File& file, Manifest& manifest) {
     for (std::size_t f = 0; f < manifest.factors.size(); ++f) {
       cell.levels.push_back(levels.at(c * manifest.factors.size() + f));
     }
+    cell.number = c + 1;
     cell.identity = identities[c];
     if (!descriptions.at(c).empty()) cell.description = split(descriptions[c], '\n');
   }
@@ -146,13 +150,14 @@ void read_cells(const hdf5::File& file, Manifest& manifest) {
 
 EstimatorNumbers write_estimators(hdf5::File& file, const Manifest& manifest) {
   std::vector<const EstimatorOutline*> distinct;
-  std::unordered_map<std::uint64_t, std::uint32_t> row_of;
+  std::map<std::pair<std::uint64_t, bool>, std::uint32_t> row_of;
   EstimatorNumbers rows;
   Counts series_cells, series_estimators;
   for (const ManifestCell& cell : manifest.cells) {
     rows.emplace_back();
     for (const EstimatorOutline& estimator : cell.estimators) {
-      const auto [row, is_new] = row_of.emplace(fingerprint_of(estimator), distinct.size() + 1);
+      const auto [row, is_new] = row_of.emplace(
+          std::pair(fingerprint_of(estimator), estimator.has_correlation), distinct.size() + 1);
       if (is_new) distinct.push_back(&estimator);
       rows.back().push_back(row->second);
       series_cells.push_back(rows.size());
@@ -164,9 +169,40 @@ EstimatorNumbers write_estimators(hdf5::File& file, const Manifest& manifest) {
     for (std::size_t e = 0; e < distinct.size(); ++e) column[e] = distinct[e]->*member;
     file.write(name, column);
   }
+  Texts selectors;
+  Counts stated;
+  for (const EstimatorOutline* estimator : distinct) {
+    selectors.push_back(estimator->selector);
+    stated.push_back(estimator->has_correlation ? 1 : 0);
+  }
+  file.write("estimators/selector", selectors);
+  file.write("estimators/has_correlation", stated);
   file.write("series/cell", series_cells);
   file.write("series/estimator", series_estimators);
   return rows;
+}
+
+/// Formats 1 and 2 do not say what selected, or whether a correlation was stated. Both follow from
+/// the options, by the rules of the releases that wrote those formats. A method of one's own that
+/// has the default correlation may never have stated it.
+void infer_older_outline(EstimatorOutline& estimator) {
+  const Texts options = split(estimator.identity, ' ');
+  const auto has = [&](std::string_view start) {
+    return std::ranges::any_of(options, [&](const auto& one) { return one.starts_with(start); });
+  };
+  const auto is = [&](std::initializer_list<std::string_view> methods) {
+    return !has("command=") && std::ranges::count(methods, estimator.method) > 0;
+  };
+  const bool thresholds = is({"sgee", "rsgee", "ersgee", "rtgee"});
+  if (!thresholds && !is({"gee", "oracle", "pgee"})) {
+    estimator.has_correlation = estimator.correlation != "exchangeable";
+  }
+  if (std::ranges::count(options, "lambda=0") > 0) return;
+  if (is({"pgee"})) estimator.selector = "scad";
+  if (!thresholds) return;
+  estimator.selector = has("lambda=") || estimator.tuning == "paper" ? "smooth_threshold"
+                       : estimator.tuning == "predict"               ? "cross_validation"
+                                                                     : "stepwise";
 }
 
 void read_estimators(const hdf5::File& file, Manifest& manifest) {
@@ -175,6 +211,16 @@ void read_estimators(const hdf5::File& file, Manifest& manifest) {
     const Texts column = file.texts(name);
     distinct.resize(column.size());
     for (std::size_t e = 0; e < column.size(); ++e) distinct[e].*member = column[e];
+  }
+  if (manifest.provenance.format_version < 3) {
+    for (EstimatorOutline& estimator : distinct) infer_older_outline(estimator);
+  } else {
+    const Texts selectors = file.texts("estimators/selector");
+    const Counts stated = file.counts("estimators/has_correlation");
+    for (std::size_t e = 0; e < distinct.size(); ++e) {
+      distinct[e].selector = selectors.at(e);
+      distinct[e].has_correlation = stated.at(e) != 0;
+    }
   }
   const Counts cells = file.counts("series/cell");
   const Counts estimators = file.counts("series/estimator");
@@ -233,6 +279,7 @@ Manifest manifest_of(const Study& study) {
       .until = study.until,
       .published = study.published,
       .factors = study.factors,
+      .solution = study.solution,
       .provenance = {format_version, numerics_revision, program_version(), program_commit()}};
   for (const Cell& cell : study.cells) {
     manifest.cells.push_back({.outline = cell.outline});
@@ -250,6 +297,7 @@ EstimatorNumbers write_manifest(hdf5::File& file, const Manifest& manifest) {
   file.write_text("study", manifest.study_text);
   write_cells(file, manifest);
   write_reporting(file, manifest);
+  write_questions(file, manifest);
   return write_estimators(file, manifest);
 }
 
@@ -260,6 +308,7 @@ Manifest read_manifest(const hdf5::File& file) {
   read_cells(file, manifest);
   read_estimators(file, manifest);
   read_reporting(file, manifest);
+  read_questions(file, manifest);
   index_series(manifest);
   return manifest;
 }

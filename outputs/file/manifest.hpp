@@ -29,6 +29,7 @@ struct Manifest {
   std::optional<PublishedValues> published;
   std::vector<std::string> factors;
   std::vector<ManifestCell> cells;
+  std::string solution;
   Provenance provenance;
   /// Rises whenever a run changes the study, so that the files agree on which is the latest.
   std::uint64_t generation = 1;

@@ -38,10 +38,12 @@ bool may_stay_open(const Descriptor& file) {
 }
 
 bool makes_sense(const Fit& fit, const CellOutline& cell) {
-  std::size_t least = 0;
-  for (const Coefficient& coefficient : fit.coefficients) {
-    if (coefficient.term < least || coefficient.term >= cell.terms.size()) return false;
-    least = coefficient.term + 1;
+  for (const auto* list : {&fit.coefficients, &fit.debiased}) {
+    std::size_t least = 0;
+    for (const Coefficient& coefficient : *list) {
+      if (coefficient.term < least || coefficient.term >= cell.terms.size()) return false;
+      least = coefficient.term + 1;
+    }
   }
   return fit.status <= FitStatus::timed_out;
 }
@@ -89,6 +91,7 @@ void StoreFile::read_contents(ManifestCache& manifests) {
   if (!cached) cached = std::make_shared<const Manifest>(read_manifest(file));
   manifest_ = cached;
   messages_ = file.texts("messages");
+  if (file.has(words_dataset)) words_ = file.texts(words_dataset);
   ingredients_ = read_ingredients(file);
   extents_ = extents_in(file);
   blocks_.resize(extents_.blocks.rows);
@@ -111,45 +114,145 @@ void StoreFile::read_rows(hdf5::RowRange extent, std::uint64_t first,
   throw StoreChanged(path_);
 }
 
+/// Some consecutive fits, with their rows of every dataset.
+class StoreFile::Batch {
+ public:
+  explicit Batch(const StoreFile& file) : file_(file), extents_(file.extents_) {}
+
+  void load(std::uint64_t first, std::size_t count) {
+    fits_.load(file_, extents_.fits, {first, count});
+    if (extents_.seconds.rows > 0) seconds_.load(file_, extents_.seconds, {first, count});
+    const Stretch rows = stretch_of(fits_, [](const FitRow& fit) {
+      return Stretch{fit.first_coefficient, fit.coefficients};
+    });
+    coefficients_.load(file_, extents_.coefficients, rows);
+    if (extents_.df.rows > 0) df_.load(file_, extents_.df, rows);
+    if (extents_.annex.rows == 0) return;
+    selected_.load(file_, extents_.selected, rows);
+    annex_.load(file_, extents_.annex, {first, count});
+    using A = const AnnexRow&;
+    const auto debiased = [](A annex) { return Stretch{annex.first_debiased, annex.debiased}; };
+    const auto extras = [](A annex) { return Stretch{annex.first_extra, annex.extras}; };
+    const auto answers = [](A annex) { return Stretch{annex.first_answer, annex.answers}; };
+    debiased_.load(file_, extents_.debiased, stretch_of(annex_, debiased));
+    extras_.load(file_, extents_.extras, stretch_of(annex_, extras));
+    answers_.load(file_, extents_.answers, stretch_of(annex_, answers));
+  }
+
+  /// What an older format lacks stays as it is in a new Record.
+  void fill(std::uint64_t number, Record& record) const {
+    const FitRow& row = fits_[number];
+    Fit& fit = record.fit;
+    record.replicate = row.replicate;
+    record.mspe = row.mspe;
+    if (!seconds_.rows.empty()) record.seconds = seconds_[number];
+    fit.status = static_cast<FitStatus>(row.status);
+    fit.iterations = row.iterations;
+    fit.lambda = row.lambda;
+    fit.constant = row.constant;
+    fit.message.clear();
+    if (row.message > 0) fit.message = file_.messages_.at(row.message - 1);
+    fit.coefficients.clear();
+    for (std::uint64_t k = 0; k < row.coefficients; ++k) {
+      const std::uint64_t at = row.first_coefficient + k;
+      const CoefficientRow& stored = coefficients_[at];
+      Coefficient fitted{stored.term - 1, stored.estimate, stored.se};
+      if (!df_.rows.empty()) fitted.df = df_[at];
+      fitted.selected = selected_.rows.empty() ? looks_selected(fitted) : selected_[at] != 0;
+      fit.coefficients.push_back(fitted);
+    }
+    record.knows_safeguards = false;
+    if (!annex_.rows.empty()) fill_annex(annex_[number], record);
+  }
+
+ private:
+  struct Stretch {
+    std::uint64_t first = 1;
+    std::uint64_t count = 0;
+  };
+
+  /// Some rows of a dataset, by their numbers in the file.
+  template <class Row>
+  struct Window {
+    std::uint64_t first = 1;
+    std::vector<Row> rows;
+
+    void load(const StoreFile& file, hdf5::RowRange extent, Stretch wanted) {
+      if (wanted.first == 0 || wanted.count > extent.rows)
+        throw DamagedFile("a fit has no such rows");
+      first = wanted.first;
+      rows.resize(wanted.count);
+      if (!rows.empty()) file.read_rows(extent, first, rows);
+    }
+    const Row& operator[](std::uint64_t number) const { return rows.at(number - first); }
+  };
+
+  /// All the rows that these point at. A pointer to no rows is not trusted: no checksum covers it.
+  template <class Row, class Pointer>
+  static Stretch stretch_of(const Window<Row>& window, Pointer pointer) {
+    Stretch whole;
+    for (const Row& row : window.rows) {
+      const Stretch part = pointer(row);
+      if (part.count == 0) continue;
+      if (whole.count == 0) whole.first = part.first;
+      whole.count = part.first + part.count - whole.first;
+    }
+    return whole;
+  }
+
+  [[nodiscard]] const std::string& word(std::uint32_t row) const {
+    return file_.words_.at(row - 1);
+  }
+
+  void fill_annex(const AnnexRow& annex, Record& record) const {
+    Fit& fit = record.fit;
+    fit.debiased.clear();
+    for (std::uint64_t k = 0; k < annex.debiased; ++k) {
+      const DebiasedRow& row = debiased_[annex.first_debiased + k];
+      const std::size_t term = row.term - 1;
+      fit.debiased.push_back(
+          {term, row.estimate, row.se, row.df, coefficient_of(fit, term).selected});
+    }
+    fit.extras.clear();
+    for (std::uint64_t k = 0; k < annex.extras; ++k) {
+      const ExtraRow& row = extras_[annex.first_extra + k];
+      fit.extras.emplace_hint(
+          fit.extras.end(), word(row.name),
+          row.word > 0 ? OptionValue(word(row.word)) : OptionValue(double{row.number}));
+    }
+    record.answers.clear();
+    for (std::uint64_t k = 0; k < annex.answers; ++k) {
+      const AnswerRow& row = answers_[annex.first_answer + k];
+      record.answers.push_back({row.key, row.estimate, row.se, row.df, row.p_value});
+    }
+    fit.safeguards.clear();
+    record.knows_safeguards = annex.safeguards > 0;
+    if (record.knows_safeguards && !word(annex.safeguards).empty()) {
+      fit.safeguards = split(word(annex.safeguards), ' ');
+    }
+  }
+
+  const StoreFile& file_;
+  const RecordExtents& extents_;
+  Window<FitRow> fits_;
+  Window<double> seconds_;
+  Window<CoefficientRow> coefficients_;
+  Window<double> df_;
+  Window<std::uint8_t> selected_;
+  Window<AnnexRow> annex_;
+  Window<DebiasedRow> debiased_;
+  Window<ExtraRow> extras_;
+  Window<AnswerRow> answers_;
+};
+
 void StoreFile::visit(std::uint64_t first, std::size_t count, const RecordVisitor& visitor) const {
   constexpr std::size_t rows_at_once = 512;
-  std::vector<FitRow> fits;
-  std::vector<CoefficientRow> coefficients;
-  std::vector<double> df;
-  std::vector<double> seconds;
+  Batch batch(*this);
   Record record;
-  for (std::size_t done = 0; done < count; done += fits.size()) {
-    fits.resize(std::min(rows_at_once, count - done));
-    read_rows(extents_.fits, first + done, fits);
-    seconds.assign(fits.size(), not_available);
-    if (extents_.seconds.rows > 0) read_rows(extents_.seconds, first + done, seconds);
-    const std::uint64_t base = fits.front().first_coefficient;
-    const std::uint64_t rows = fits.back().first_coefficient + fits.back().coefficients - base;
-    if (base == 0 || rows > extents_.coefficients.rows) throw DamagedFile("a fit has no such rows");
-    coefficients.resize(rows);
-    read_rows(extents_.coefficients, base, coefficients);
-    df.assign(coefficients.size(), Coefficient().df);
-    if (extents_.df.rows > 0) read_rows(extents_.df, base, df);
-
-    for (std::size_t i = 0; i < fits.size(); ++i) {
-      const FitRow& row = fits[i];
-      record.seconds = seconds[i];
-      record.replicate = row.replicate;
-      record.mspe = row.mspe;
-      record.fit.status = static_cast<FitStatus>(row.status);
-      record.fit.iterations = row.iterations;
-      record.fit.lambda = row.lambda;
-      record.fit.constant = row.constant;
-      record.fit.message.clear();
-      if (row.message > 0) record.fit.message = messages_.at(row.message - 1);
-      record.fit.coefficients.resize(row.coefficients);
-      for (std::size_t k = 0; k < row.coefficients; ++k) {
-        const std::size_t position = row.first_coefficient - base + k;
-        const CoefficientRow& stored = coefficients.at(position);
-        record.fit.coefficients[k] = {stored.term - 1, stored.estimate, stored.se, df[position]};
-      }
-      visitor(record);
-    }
+  for (std::size_t done = 0; done < count; ++done) {
+    if (done % rows_at_once == 0) batch.load(first + done, std::min(rows_at_once, count - done));
+    batch.fill(first + done, record);
+    visitor(record);
   }
 }
 

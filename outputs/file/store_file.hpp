@@ -53,6 +53,8 @@ class StoreFile {
   void visit(std::uint64_t first, std::size_t count, const RecordVisitor& visitor) const;
 
  private:
+  class Batch;
+
   explicit StoreFile(std::string path);
 
   [[nodiscard]] std::vector<BlockRow> sound_stretches(const BlockRow& block,
@@ -67,6 +69,7 @@ class StoreFile {
   std::shared_ptr<const Manifest> manifest_;
   std::vector<BlockRow> blocks_;
   std::vector<std::string> messages_;
+  std::vector<std::string> words_;
   Ingredients ingredients_;
   RecordExtents extents_;
 };

@@ -89,8 +89,11 @@ Sources gather(const Store& store, const MergeOptions& options) {
     widest = store.path();
   }
   for (const std::string& path : options.others) add_other(sources, widest, path);
-  sources.manifest.provenance.program_version = program_version();
-  sources.manifest.provenance.program_commit = program_commit();
+  // Older fits keep the name of the program that can extend them.
+  if (Provenance& made = sources.manifest.provenance; made.numerics_revision == numerics_revision) {
+    made.program_version = program_version();
+    made.program_commit = program_commit();
+  }
   return sources;
 }
 

@@ -9,29 +9,39 @@ bool may_be_retried(const Fit& fit) {
 }
 
 RecordIndex::RecordIndex(StoreFiles files, const FitSet& left_out) : files_(std::move(files)) {
-  for (const auto& file : files_) {
+  StoreFiles newest_first(files_.rbegin(), files_.rend());
+  std::ranges::stable_sort(newest_first, std::greater(),
+                           [](const auto& file) { return file->manifest()->generation; });
+  for (const auto& file : newest_first) {
     for (const BlockRow& block : file->blocks()) {
       const std::size_t first = block.first_replicate;
       series_[SeriesKey{block.series}].push_back(
           {{first, first + block.replicates}, file.get(), block.first_fit});
     }
   }
-  const auto starts_earlier = [](const Segment& a, const Segment& b) {
-    return a.replicates.first < b.replicates.first;
-  };
   const auto overlap = [](const Segment& a, const Segment& b) {
     return b.replicates.first < a.replicates.end;
   };
   for (auto& [key, segments] : series_) {
-    std::stable_sort(segments.begin(), segments.end(), starts_earlier);
+    Segments rising = segments;
+    std::ranges::sort(rising, starts_earlier);
     const auto unwanted = left_out.find(key);
-    const bool repeats =
-        std::adjacent_find(segments.begin(), segments.end(), overlap) != segments.end();
-    if (!repeats && unwanted == left_out.end()) continue;
-    segments =
-        without_repeats(segments, unwanted != left_out.end() ? unwanted->second : ReplicateSet());
-    std::sort(segments.begin(), segments.end(), starts_earlier);
+    if (unwanted != left_out.end()) {
+      segments = without_repeats(segments, unwanted->second);
+    } else if (std::ranges::adjacent_find(rising, overlap) != rising.end()) {
+      segments = without_repeats(segments, {});
+    } else {
+      segments = std::move(rising);
+    }
   }
+}
+
+RecordIndex RecordIndex::without(const FitSet& fits) const {
+  RecordIndex rest = *this;
+  for (const auto& [key, replicates] : fits) {
+    rest.series_[key] = without_repeats(rest.series_[key], replicates);
+  }
+  return rest;
 }
 
 /// The segments give first their lasting records and then the rest, each as far as it is not taken.
@@ -56,6 +66,7 @@ RecordIndex::Segments RecordIndex::without_repeats(const Segments& segments, Rep
     take(segment, lasting);
   }
   for (std::size_t s = 0; s < segments.size(); ++s) take(segments[s], failed[s]);
+  std::ranges::sort(kept, starts_earlier);
   return kept;
 }
 

@@ -21,10 +21,13 @@ bool may_be_retried(const Fit& fit);
 std::vector<SeriesKey> series_using(const Manifest& manifest, const Ingredient& ingredient);
 
 /// The records of several files as one, with each replicate of a series once. Of two records of
-/// one fit, an error or a timeout gives way to the other.
+/// one fit, an error or a timeout gives way to the other, and else the older to the newer, which
+/// may answer more tests.
 class RecordIndex {
  public:
   explicit RecordIndex(StoreFiles files, const FitSet& left_out = {});
+
+  [[nodiscard]] RecordIndex without(const FitSet& fits) const;
 
   [[nodiscard]] ReplicateSet stored(SeriesKey key) const;
 
@@ -43,6 +46,10 @@ class RecordIndex {
   };
   using Segments = std::vector<Segment>;
 
+  static bool starts_earlier(const Segment& a, const Segment& b) {
+    return a.replicates.first < b.replicates.first;
+  }
+  /// In rising order. Of equally good records, the one in the earlier segment is kept.
   static Segments without_repeats(const Segments& segments, ReplicateSet taken);
 
   StoreFiles files_;

@@ -7,7 +7,7 @@
 #include <tuple>
 
 #include "geesim/error.hpp"
-#include "support/process.hpp"
+#include "outputs/store/repair.hpp"
 
 namespace geesim {
 namespace {
@@ -83,10 +83,8 @@ void Store::open_result() {
     result_ = std::make_shared<const StoreFile>(path_, manifests_);
     result_id_ = result_->id();
   } catch (const DamagedFile& defect) {
-    throw InputError(fmt::format(
-        "cannot use {}: {}.\nTo copy its sound fits to a new file: geesim repair {} -o NEW.h5\n"
-        "To store results under this name, move the file away first.",
-        path_, defect.what(), shell_quote(path_)));
+    throw InputError(
+        fmt::format("cannot use {}: {}.\n{}", path_, defect.what(), advice_on_damage(path_)));
   }
 }
 

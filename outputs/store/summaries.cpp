@@ -31,6 +31,7 @@ std::size_t stored_unbroken(const Manifest& manifest, const std::vector<SeriesKe
 
 Stage stage_of(const Manifest& manifest, const ManifestCell& cell, const RecordIndex& records,
                Stage from, const Checkpoint& checkpoint) {
+  if (cell.outline.replicates > 0) return {cell.outline.replicates};
   if (!manifest.until) return {manifest.replicates};
   const std::vector<SeriesKey> keys = keys_of(cell);
   const auto up_to = [&](std::size_t last) { return source_of(records, keys, last, checkpoint); };
@@ -40,6 +41,7 @@ Stage stage_of(const Manifest& manifest, const ManifestCell& cell, const RecordI
 
 Round round_of(const Manifest& manifest, const ManifestCell& cell, const RecordIndex& records,
                const Checkpoint& checkpoint) {
+  if (cell.outline.replicates > 0) return {0, cell.outline.replicates};
   if (!manifest.until) return {0, manifest.replicates};
   const std::vector<SeriesKey> keys = keys_of(cell);
   const auto up_to = [&](std::size_t last) { return source_of(records, keys, last, checkpoint); };
@@ -56,7 +58,8 @@ Results results_of(const Manifest& manifest, const std::shared_ptr<const RecordI
                   .published = manifest.published,
                   .provenance = manifest.provenance,
                   .factors = manifest.factors,
-                  .until = manifest.until};
+                  .until = manifest.until,
+                  .solution = manifest.solution};
   for (const ManifestCell& entry : manifest.cells) {
     const std::vector<SeriesKey> keys = keys_of(entry);
     CellResults cell{.outline = entry.outline,
@@ -77,6 +80,24 @@ Results results_of(const Manifest& manifest, const std::shared_ptr<const RecordI
     results.cells.push_back(std::move(cell));
   }
   return results;
+}
+
+std::shared_ptr<const RecordIndex> answering(const Manifest& manifest,
+                                             std::shared_ptr<const RecordIndex> records) {
+  FitSet unanswered;
+  for (const ManifestCell& cell : manifest.cells) {
+    if (std::ranges::none_of(cell.outline.tests, &StudyTest::needs_answer)) continue;
+    for (const SeriesKey key : keys_of(cell)) {
+      ReplicateSet lacking;
+      records->visit(key, [&](const Record& record) {
+        if (!lacks_an_answer(cell.outline, record)) return;
+        lacking.append({record.replicate, record.replicate + 1});
+      });
+      if (!lacking.empty()) unanswered[key] = std::move(lacking);
+    }
+  }
+  if (unanswered.empty()) return records;
+  return std::make_shared<const RecordIndex>(records->without(unanswered));
 }
 
 }  // namespace geesim

@@ -27,4 +27,9 @@ Round round_of(const Manifest& manifest, const ManifestCell& cell, const RecordI
 Results results_of(const Manifest& manifest, const std::shared_ptr<const RecordIndex>& records,
                    const Checkpoint& checkpoint = {});
 
+/// The records less those that were made before the study had some test which needs an answer from
+/// each fit. A run computes those again, and they stay stored until their successors are.
+std::shared_ptr<const RecordIndex> answering(const Manifest& manifest,
+                                             std::shared_ptr<const RecordIndex> records);
+
 }  // namespace geesim

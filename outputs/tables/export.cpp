@@ -4,10 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 #include <set>
 
-#include "estimators/options.hpp"
+#include "metrics/record_columns.hpp"
 #include "metrics/truth.hpp"
 #include "outputs/store/store.hpp"
 #include "outputs/store/summaries.hpp"
@@ -17,101 +16,92 @@
 namespace geesim {
 namespace {
 
-constexpr const char* leading_columns = "cell,replicate,estimator,status,";
-constexpr const char* term_columns = "term,truth,estimate,se,df,lower,upper,selected";
-constexpr const char* fit_columns =
-    "model_size,true_positives,false_positives,false_negatives,true_support,squared_error,mspe,"
-    "lambda,constant,iterations,seconds,message";
-
-/// A factor such as `df` would share its name with a column, and so gains a prefix.
-std::string export_header(const std::vector<std::string>& factors, ExportOptions::Level level) {
-  const std::string own = std::string(leading_columns) +
-                          (level == ExportOptions::Level::terms ? term_columns : fit_columns);
-  // At both levels alike, so that the two tables join.
-  std::vector<std::string> taken =
-      split(fmt::format("{}{},{}", leading_columns, term_columns, fit_columns), ',');
-  std::string header;
-  for (std::string name : factors) {
-    while (std::ranges::count(taken, name) > 0) name.insert(0, "factor_");
-    header += csv_text(taken.emplace_back(name)) + ',';
+/// R and pandas both read "Inf".
+void append_cell(const OptionValue& value, std::string& text) {
+  text += ',';
+  if (const double* number = std::get_if<double>(&value)) {
+    text += std::isinf(*number) ? (*number > 0 ? "Inf" : "-Inf") : csv_number(*number);
+  } else {
+    text += csv_text(std::get<std::string>(value));
   }
-  return header + own + '\n';
 }
+
+/// The columns of an export, after the factors.
+struct ExportLayout {
+  explicit ExportLayout(ExportOptions::Level level) {
+    const auto other = level == ExportOptions::Level::terms ? RecordColumn::Level::fits
+                                                            : RecordColumn::Level::terms;
+    for (const RecordColumn& column : record_columns()) {
+      if (column.level != other) columns.push_back(&column);
+    }
+  }
+
+  [[nodiscard]] std::string header(const std::vector<std::string>& factors) const {
+    const ColumnNames names(factors);
+    std::vector<std::string> cells = names.factors();
+    for (const RecordColumn* column : columns) cells.emplace_back(column->name);
+    for (const std::string& extra : extras) cells.push_back(names.of_extra(extra));
+    for (std::string& cell : cells) cell = csv_text(cell);
+    return csv_line(cells);
+  }
+
+  std::vector<const RecordColumn*> columns;
+  std::set<std::string> extras;
+};
 
 /// Writes the rows of one estimator in one cell.
 class SeriesRows {
  public:
-  /// `listed` are the terms that every fit has a row for.
-  SeriesRows(const CellOutline& cell, std::size_t number, const EstimatorOutline& estimator,
-             std::vector<std::size_t> listed, std::string& text)
+  /// `listed` are the terms, in rising order, and the tests that every fit has a row for.
+  SeriesRows(const CellOutline& cell, const EstimatorOutline& estimator, const ExportLayout& layout,
+             std::vector<Estimand> listed, std::string& text)
       : cell_(cell),
+        estimator_(estimator),
+        layout_(layout),
         truth_(cell),
-        label_(csv_text(estimator.label)),
         listed_(std::move(listed)),
         text_(text) {
-    for (const std::string& level : cell.levels) levels_ += csv_text(level) + ',';
-    levels_ += std::to_string(number);
+    for (const std::string& level : cell.levels) levels_ += ',' + csv_text(level);
   }
 
-  void add_terms(const Record& record, bool with_selected) {
-    const bool converged = record.fit.status == FitStatus::converged;
-    terms_ = listed_;
-    if (converged && with_selected) {
-      for (const Coefficient& fitted : record.fit.coefficients) {
-        if (fitted.estimate != 0) terms_.push_back(fitted.term);
-      }
-      std::ranges::sort(terms_);
-      terms_.erase(std::unique(terms_.begin(), terms_.end()), terms_.end());
+  /// With `whole_model`, the terms that the fit selected or took as controls have a row too.
+  void add_terms(const Record& record, bool whole_model) {
+    RecordRow row{cell_, estimator_, record, truth_.score(record)};
+    const auto add = [&](const Estimand& estimand) {
+      row.turn_to(estimand);
+      add_row(row);
+    };
+    auto next = listed_.begin();
+    for (const Coefficient& fitted : record.fit.coefficients) {
+      if (!whole_model || !row.outcome.converged) break;
+      if (!fitted.selected && fitted.estimate == 0) continue;
+      const auto term_is_next = [&] { return next != listed_.end() && !next->is_test(); };
+      while (term_is_next() && next->term < fitted.term) add(*next++);
+      if (!term_is_next() || next->term != fitted.term) add({cell_, fitted.term});
     }
-    for (const std::size_t term : terms_) {
-      begin_row(record);
-      text_ += ',' + csv_text(cell_.terms.at(term));
-      add_numbers({cell_.coefficients[term]});
-      if (!converged) {
-        text_ += ",,,,,,\n";
-        continue;
-      }
-      const Coefficient fitted = coefficient_of(record.fit, term);
-      const TermFit fit(fitted, cell_.coefficients[term]);
-      add_numbers({fit.estimate, fit.se, std::isnan(fit.se) ? not_available : fitted.df,
-                   fit.estimate - fit.reach, fit.estimate + fit.reach});
-      text_ += fit.selected() ? ",1\n" : ",0\n";
-    }
+    std::for_each(next, listed_.end(), add);
   }
 
-  void add_fit(const Record& record) {
-    const Outcome outcome = truth_.score(record);
-    begin_row(record);
-    text_ += outcome.converged
-                 ? fmt::format(",{},{},{},{}", outcome.selections(), outcome.right_selections,
-                               outcome.wrong_selections, outcome.wrong_zeros)
-                 : ",,,,";
-    text_ += outcome.true_support() ? ",1" : ",0";
-    add_numbers({outcome.squared_error, outcome.mspe, record.fit.lambda, record.fit.constant,
-                 static_cast<double>(record.fit.iterations), record.seconds});
-    text_ += ',' + csv_text(record.fit.message) + '\n';
-  }
+  void add_fit(const Record& record) { add_row({cell_, estimator_, record, truth_.score(record)}); }
 
  private:
-  void begin_row(const Record& record) {
-    fmt::format_to(std::back_inserter(text_), "{},{},{},{}", levels_, record.replicate, label_,
-                   name_of(record.fit.status));
-  }
-
-  /// R and pandas both read "Inf".
-  void add_numbers(std::initializer_list<double> values) {
-    for (const double value : values) {
-      text_ += ',';
-      text_ += std::isinf(value) ? (value > 0 ? "Inf" : "-Inf") : csv_number(value);
+  void add_row(const RecordRow& row) {
+    line_ = levels_;
+    for (const RecordColumn* column : layout_.columns) append_cell(column->value(row), line_);
+    for (const std::string& name : layout_.extras) {
+      const auto extra = row.record.fit.extras.find(name);
+      append_cell(extra != row.record.fit.extras.end() ? extra->second : not_available, line_);
     }
+    text_.append(line_, 1) += '\n';
   }
 
   const CellOutline& cell_;
+  const EstimatorOutline& estimator_;
+  const ExportLayout& layout_;
   Truth truth_;
+  std::vector<Estimand> listed_;
   std::string levels_;
-  std::string label_;
-  std::vector<std::size_t> listed_;
-  std::vector<std::size_t> terms_;
+  std::string line_;  ///< With a comma before each cell.
   std::string& text_;
 };
 
@@ -139,11 +129,14 @@ struct ExportChoice {
     }
   }
 
-  [[nodiscard]] std::vector<std::size_t> listed_in(const CellOutline& cell) const {
-    if (terms.empty()) return measured_terms(cell);
-    std::vector<std::size_t> listed;
+  [[nodiscard]] std::vector<Estimand> listed_in(const CellOutline& cell) const {
+    if (terms.empty()) return estimands(cell);
+    std::vector<Estimand> listed;
     for (std::size_t j = 0; j < cell.terms.size(); ++j) {
-      if (terms.contains(cell.terms[j])) listed.push_back(j);
+      if (terms.contains(cell.terms[j])) listed.emplace_back(cell, j);
+    }
+    for (const StudyTest& test : cell.tests) {
+      if (terms.contains(test.name)) listed.emplace_back(test);
     }
     return listed;
   }
@@ -164,30 +157,41 @@ void export_fits(const std::string& path, const ExportOptions& options, const Te
   const ExportChoice choice(manifest, options);
   for (const std::string& warning : store.warnings()) warn(warning);
 
-  std::string text = export_header(manifest.factors, options.level);
+  const auto for_each_series = [&](const auto& action) {
+    for (const std::size_t c : choice.cells) {
+      const ManifestCell& cell = manifest.cells[c];
+      const std::size_t last = stage_of(manifest, cell, *store.records()).replicates;
+      for (const EstimatorOutline& estimator : cell.estimators) {
+        if (choice.labels.contains(estimator.label)) action(cell.outline, estimator, last);
+      }
+    }
+  };
+  const bool of_fits = options.level == ExportOptions::Level::fits;
+  ExportLayout layout(options.level);
+  const auto note_extras = [&](const Record& record) {
+    for (const auto& [name, value] : record.fit.extras) layout.extras.insert(name);
+  };
+  if (of_fits) {
+    for_each_series([&](const auto& cell, const auto& estimator, std::size_t last) {
+      store.records()->visit(series_key(cell, estimator), note_extras, last);
+    });
+  }
+
+  std::string text = layout.header(manifest.factors);
   std::size_t planned = 0;
   std::size_t stored = 0;
-  for (const std::size_t c : choice.cells) {
-    const ManifestCell& cell = manifest.cells[c];
-    const std::size_t last = stage_of(manifest, cell, *store.records()).replicates;
-    for (const EstimatorOutline& estimator : cell.estimators) {
-      if (!choice.labels.contains(estimator.label)) continue;
-      SeriesRows rows(cell.outline, c + 1, estimator, choice.listed_in(cell.outline), text);
-      const auto add = [&](const Record& record) {
-        ++stored;
-        if (options.level == ExportOptions::Level::fits) {
-          rows.add_fit(record);
-        } else {
-          rows.add_terms(record, !options.terms);
-        }
-        if (text.size() < piece) return;
-        write(text);
-        text.clear();
-      };
-      store.records()->visit(series_key(cell.outline, estimator), add, last);
-      planned += last;
-    }
-  }
+  for_each_series([&](const auto& cell, const auto& estimator, std::size_t last) {
+    SeriesRows rows(cell, estimator, layout, choice.listed_in(cell), text);
+    const auto add = [&](const Record& record) {
+      ++stored;
+      of_fits ? rows.add_fit(record) : rows.add_terms(record, !options.terms);
+      if (text.size() < piece) return;
+      write(text);
+      text.clear();
+    };
+    store.records()->visit(series_key(cell, estimator), add, last);
+    planned += last;
+  });
   write(text);
   if (stored < planned) {
     warn(fmt::format("{}: This run is partial: {} of {} fits are stored.", path, stored, planned));

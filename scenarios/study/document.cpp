@@ -50,6 +50,36 @@ Node with_bases(Node root, const Shape& shape, DataFiles& files, std::vector<std
   return merged;
 }
 
+bool takes_a_number(const Shape& shape) {
+  return shape.kind == Shape::Kind::number ||
+         (shape.kind == Shape::Kind::either && std::ranges::any_of(shape.parts, takes_a_number));
+}
+
+/// Whether the keys end within a name of the user's own that stands for a number.
+bool names_a_number(const Shape& shape, std::span<const std::string> keys) {
+  if (keys.empty()) return false;
+  if (shape.kind == Shape::Kind::dictionary && takes_a_number(shape.parts[0])) return true;
+  if (const Key* key = shape.find(keys[0])) return names_a_number(key->shape, keys.subspan(1));
+  const bool has_items = shape.kind == Shape::Kind::list || shape.kind == Shape::Kind::dictionary;
+  return std::ranges::any_of(shape.parts, [&](const Shape& part) {
+    return names_a_number(part, keys.subspan(has_items ? 1 : 0));
+  });
+}
+
+/// The last "=" that is outside brackets and no part of a comparison.
+std::size_t last_lone_equals(std::string_view text) {
+  std::size_t found = text.find('=');
+  int depth = 0;
+  for (std::size_t i = 1; i < text.size(); ++i) {
+    if (std::string_view("([{").find(text[i]) != std::string_view::npos) ++depth;
+    if (std::string_view(")]}").find(text[i]) != std::string_view::npos) --depth;
+    const bool compares = std::string_view("=<>!").find(text[i - 1]) != std::string_view::npos ||
+                          text.substr(i).starts_with("==");
+    if (text[i] == '=' && depth == 0 && !compares) found = i;
+  }
+  return found;
+}
+
 }  // namespace
 
 std::vector<std::string> bundled_studies() {
@@ -103,8 +133,13 @@ void inherit_from_base(Document& document, const Shape& shape) {
   document.root = with_bases(std::move(document.root), shape, document.files, {});
 }
 
-Assignment parse_assignment(const std::string& text) {
-  const std::size_t equals = text.find('=');
+Assignment parse_assignment(const std::string& text, const Shape& shape) {
+  std::size_t equals = text.find('=');
+  const std::vector<std::string> keys = split(text.substr(0, equals), '.');
+  for (std::size_t first = 0; first < keys.size();
+       ++first) {  // It may start at `design` or `vary`.
+    if (names_a_number(shape, std::span(keys).subspan(first))) equals = last_lone_equals(text);
+  }
   const std::string path(trim(std::string_view(text).substr(0, equals)));
   if (equals == std::string::npos || path.empty()) {
     throw InputError("--set: '" + excerpt(text) + "' must be KEY=VALUE, such as errors.df=5");
@@ -113,7 +148,7 @@ Assignment parse_assignment(const std::string& text) {
 }
 
 void apply_setting(Node& root, const Shape& shape, const std::string& text) {
-  const Assignment assignment = parse_assignment(text);
+  const Assignment assignment = parse_assignment(text, shape);
   assign(root, shape, assignment.path, assignment.value);
 }
 

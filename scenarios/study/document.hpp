@@ -40,8 +40,9 @@ struct Assignment {
   yaml::Node value;
 };
 
-/// Reads "key=value". Throws an InputError.
-Assignment parse_assignment(const std::string& text);
+/// Reads "key=value". The key ends at the first "=", unless it leads to a map of that shape from
+/// names to numbers: a term's name may hold "=", and a number cannot. Throws an InputError.
+Assignment parse_assignment(const std::string& text, const yaml::Shape& shape = {});
 
 /// Changes a document of that shape as `--set key=value` does.
 void apply_setting(yaml::Node& root, const yaml::Shape& shape, const std::string& text);

@@ -21,8 +21,8 @@ namespace {
 using namespace yaml;
 
 Shape option_shape(const OptionSpec& option) {
-  if (option.kind == OptionSpec::Kind::names) return text_shape();
   if (option.kind == OptionSpec::Kind::number) return number_shape(not_negative);
+  if (option.choices.empty()) return text_shape();
   Shape choice = choice_shape(option.choices);
   if (option.name == "correlation") choice.aliases = {{"independent", "independence"}};
   if (option.name == "leverage") choice.aliases = {{"true", "on"}, {"false", "off"}};
@@ -42,9 +42,10 @@ std::vector<EstimatorOptions> cross(const Setting& entry, const std::vector<Opti
     if (!values.given || (option.name == "method" && entry["command"].given)) continue;
     if (option.kind == OptionSpec::Kind::names) {
       for (const Setting& item : values.items()) {
-        for (const std::string& term :
-             model != nullptr ? kept_terms(item, *model) : std::vector{item.text}) {
-          for (EstimatorOptions& options : all) option.set(options, term);
+        const bool names_terms = option.name == "keep" && model != nullptr;
+        for (const std::string& name :
+             names_terms ? kept_terms(item, *model) : std::vector{item.text}) {
+          for (EstimatorOptions& options : all) item.with_place([&] { option.set(options, name); });
         }
       }
       continue;
@@ -90,8 +91,8 @@ void name_estimator(const Setting& entry, const std::vector<OptionSpec>& specs,
       // Even an ignored tuning shows, since it pairs the estimator with an SGEE.
       if (crossed || automatic) suffix += "/" + value;
     } else if (automatic ? !ignored && value != option.get(defaults) : crossed) {
-      const bool is_formula = option.kind == OptionSpec::Kind::names && context.model != nullptr &&
-                              context.model->matrix;
+      const bool is_formula =
+          option.name == "keep" && context.model != nullptr && context.model->matrix;
       details.push_back(option.name + " " +
                         (is_formula ? join(entry[option.name].texts(), ", ") : value));
     }
@@ -109,6 +110,9 @@ void name_estimator(const Setting& entry, const std::vector<OptionSpec>& specs,
   outline.method = options.method;
   outline.correlation = name_of(options.correlation);
   outline.tuning = name_of(options.tuning);
+  outline.selector = estimator.external ? "" : selector_name(options);
+  outline.has_correlation =
+      entry["correlation"].given || (!estimator.external && is_built_in(options.method));
 }
 
 /// Warns of each option that is given, and that none of the entry's estimators of one method uses.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "scenarios/design/design.hpp"
@@ -73,6 +74,36 @@ bool is_reserved(const std::string& name) {
                                              "tuning",    "metric", "term",
                                              "value",     "mcse",   "replicates"};
   return columns.contains(lower_case(name));
+}
+
+/// As R's seq(from, to, by), with the error of each sum rounded away.
+std::vector<Node> values_in_range(const Node& node, const std::string& path) {
+  const Shape shape = map_shape({required_key("from", number_shape(), "The first value"),
+                                 required_key("to", number_shape(), "No value lies beyond it"),
+                                 optional_key("by", number_shape(), "The step", "1")});
+  const Setting range = resolve(node, shape, path);
+  const double from = range["from"].number;
+  const double to = range["to"].number;
+  const double by = range["by"].number;
+  if (by == 0) range["by"].refuse("must not be 0");
+  const double steps = std::floor((to - from) / by + 1e-10);
+  if (steps < 0) {
+    range["by"].refuse(fmt::format("must be {} 0 to lead from {} to {}", by > 0 ? "below" : "above",
+                                   range["from"].text, range["to"].text));
+  }
+  if (!(steps < limits::cells)) {
+    range.refuse(fmt::format("the range has {:.0f} values, which passes the limit of {} cells",
+                             steps + 1, limits::cells));
+  }
+  const double size = std::max({std::abs(from), std::abs(to), std::abs(by)});
+  const int decimals = std::max(0, 13 - static_cast<int>(std::floor(std::log10(size))));
+  std::vector<Node> values;
+  for (std::size_t step = 0; step <= static_cast<std::size_t>(steps); ++step) {
+    const std::string rounded =
+        fmt::format("{:.{}f}", from + static_cast<double>(step) * by, decimals);
+    values.push_back(scalar(canonical_number(parse_number(rounded).value_or(0)), node.place));
+  }
+  return values;
 }
 
 Factor read_factor(const Node& node) {
@@ -168,7 +199,8 @@ void add_options(const std::string& path, const Node& value, std::set<std::strin
 std::vector<Key> factor_keys() {
   return {
       optional_key("vary", dictionary_shape(named("factor", {})),
-                   "Factors, which are crossed: a key with a list of values, or a name with "
+                   "Factors, which are crossed: a key with a list of values or a range {from, to, "
+                   "by}, or a name with "
                    "labelled changes to the design"),
       optional_key("exclude", one_or_list(dictionary_shape({})),
                    "Combinations of levels to leave out"),
@@ -212,6 +244,16 @@ void apply_change(Node& study, const Assignment& change) {
   }
 }
 
+Node with_range_listed(Node factor) {
+  const auto is_bound = [&](const char* key) {
+    return factor.is_map() && factor.find(key) != nullptr && factor.find(key)->is_scalar();
+  };
+  if (!is_bound("from") && !is_bound("to")) return factor;
+  factor.children = values_in_range(factor, child_path("vary", factor.key));
+  factor.kind = Node::Kind::list;
+  return factor;
+}
+
 std::vector<Factor> read_factors(const Node& study) {
   std::vector<Factor> factors;
   const Node* vary = study.find("vary");
@@ -220,8 +262,9 @@ std::vector<Factor> read_factors(const Node& study) {
     vary->place.refuse("vary", fmt::format("passes the limit of {} factors", limits::factors));
   }
   std::size_t cells = 1;
-  for (const Node& node : vary->children) {
-    if (node.is_none()) continue;
+  for (const Node& written : vary->children) {
+    if (written.is_none()) continue;
+    const Node node = with_range_listed(written);
     cells *= std::max<std::size_t>(node.children.size(), 1);
     if (cells > limits::cells) {
       node.place.refuse(

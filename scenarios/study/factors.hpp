@@ -32,6 +32,10 @@ std::string nearest_key(const std::string& path, const std::vector<yaml::Key>& o
 /// Changes a study's design or estimators. The path is a full one.
 void apply_change(yaml::Node& study, const Assignment& change);
 
+/// A range {from, to, by} as the list of its values, and any other factor as it is. Throws an
+/// InputError.
+yaml::Node with_range_listed(yaml::Node factor);
+
 /// Reads a study's key `vary`. Throws an InputError.
 std::vector<Factor> read_factors(const yaml::Node& study);
 

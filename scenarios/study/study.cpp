@@ -12,6 +12,7 @@
 #include "scenarios/study/estimator_entries.hpp"
 #include "scenarios/study/external_entry.hpp"
 #include "scenarios/study/factors.hpp"
+#include "scenarios/study/questions.hpp"
 #include "scenarios/study/reporting.hpp"
 #include "scenarios/study/study_schema.hpp"
 #include "scenarios/yaml/overlay.hpp"
@@ -27,8 +28,9 @@ Shape precision_shape() {
   const PrecisionGoal defaults;
   const Shape replicates = whole_shape(1, limits::replicates);
   return map_shape({
-      required_key("metric", choice_shape(metric_names()),
-                   "The metric whose Monte Carlo error counts"),
+      required_key(
+          "metric", either_shape({text_shape(), choice_shape(metric_names())}),
+          "The metric whose Monte Carlo error counts: a built-in one, or one under 'metrics'"),
       required_key("mcse", number_shape(positive), "The Monte Carlo standard error to reach"),
       optional_key("min_replicates", replicates, "The floor",
                    std::to_string(defaults.min_replicates)),
@@ -50,6 +52,26 @@ PrecisionGoal read_precision(const Setting& until) {
   return goal;
 }
 
+Shape published_shape(const Shape& of_paper) {
+  Key table = of_paper.keys[0];
+  table.need = Key::Need::exactly_one;
+  return either_shape(
+      {map_shape({table, alternative_key("file", text_shape(), "A CSV of published values"),
+                  optional_key("replicates", whole_shape(1, limits::replicates),
+                               "The replicates that the file's values rest on")}),
+       text_shape()});
+}
+
+PublishedValues read_published(const Setting& published, DataFiles& files) {
+  if (!published.is_map()) return {.file = published.text, .text = files.text_of(published)};
+  const Setting& file = published["file"];
+  if (file.given) return {"", file.text, files.text_of(file), published["replicates"].count()};
+  if (published["replicates"].given) published["replicates"].refuse("goes with 'file'");
+  const Setting& table = published["table"];
+  if (table.text == "7") table.refuse("must be from 1 to 6; Table 7 is of real data");
+  return {table.text};
+}
+
 /// Under a precision goal, --replicates gives the ceiling.
 void set_ceiling(std::size_t replicates, PrecisionGoal& goal, Node& until) {
   goal.max_replicates = replicates;
@@ -64,10 +86,12 @@ void set_everywhere(Node& root, const Assignment& change) {
   if (Node* vary = root.find("vary")) {
     for (Node& factor : vary->children) {
       const std::string path = full_path(factor.key).value_or("");
-      if (!factor.is_list() || lower_case(path) != lower_case(change.path)) continue;
+      if (lower_case(path) != lower_case(change.path)) continue;
+      factor = with_range_listed(factor);
+      if (!factor.is_list()) continue;
+      const Node value = with_range_listed(change.value);
       const bool holds_lists = !factor.children.empty() && factor.children[0].is_list();
-      const bool gives_levels = change.value.is_list() && !holds_lists;
-      factor.children = gives_levels ? change.value.children : std::vector{change.value};
+      factor.children = value.is_list() && !holds_lists ? value.children : std::vector{value};
       return;
     }
   }
@@ -76,7 +100,7 @@ void set_everywhere(Node& root, const Assignment& change) {
 
 void apply_overrides(Node& root, const Shape& shape, const StudyOverrides& overrides) {
   for (const std::string& text : overrides.settings) {
-    const auto [key, value] = parse_assignment(text);
+    const auto [key, value] = parse_assignment(text, Design::shape());
     const std::optional<std::string> path = full_path(key);
     if (path) {
       set_everywhere(root, {*path, value});
@@ -198,6 +222,8 @@ std::string cell_name(const std::vector<std::string>& factors, const CellOutline
 Shape study_shape() {
   const Study defaults;
   std::vector<Key> keys = heading_keys();
+  Shape& published = std::ranges::find(keys, "published", &Key::name)->shape;
+  published = published_shape(published);
   keys.push_back(
       optional_key("base", text_shape(), "A study, or a bundled one, that this one changes"));
   keys.push_back(optional_key("seed", {.kind = Shape::Kind::seed}, "Keys every random stream",
@@ -211,6 +237,7 @@ Shape study_shape() {
   for (Key& key : factor_keys()) keys.push_back(std::move(key));
   keys.push_back(estimators_key());
   for (Key& key : reporting_keys()) keys.push_back(std::move(key));
+  for (Key& key : question_keys()) keys.push_back(std::move(key));
   return map_shape(std::move(keys));
 }
 
@@ -238,19 +265,22 @@ Study parse_study(const std::string& text, const std::string& origin,
     study.until = read_precision(setting["until"]);
     if (overrides.replicates) set_ceiling(*overrides.replicates, *study.until, *root.find("until"));
   }
-  if (setting["published"].given) {
-    const Setting& table = setting["published"]["table"];
-    if (table.text == "7") table.refuse("must be from 1 to 6; Table 7 is of real data");
-    study.published = {table.text};
-  }
+  if (setting["published"].given)
+    study.published = read_published(setting["published"], document.files);
 
   const std::vector<Factor> factors = read_factors(root);
   for (const Factor& factor : factors) study.factors.push_back(factor.name);
   CellReader reader(document, factors, study.warnings);
   for (const std::vector<std::size_t>& levels : cross_factors(factors, root)) {
     study.cells.push_back(reader.read(levels));
+    study.cells.back().outline.number = study.cells.size();
   }
   read_reporting(setting, study);
+  read_tests_and_metrics(setting, study);
+  if (study.until) {
+    study.until->metric = setting["until"]["metric"].with_place(
+        [&] { return find_metric(study.until->metric, study.cells[0].outline).name; });
+  }
 
   root.erase("name");
   root.children.insert(root.children.begin(), scalar(study.name, root.place))->key = "name";

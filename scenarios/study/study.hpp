@@ -13,6 +13,7 @@
 namespace geesim {
 
 struct Design;
+struct Hypothesis;
 
 /// "case = Case 1, n = 100", or "the design" if the study has no factors.
 std::string cell_name(const std::vector<std::string>& factors, const CellOutline& cell);
@@ -43,6 +44,8 @@ struct Cell {
   std::vector<StudyEstimator> estimators;
   double mean_rows = 0;            ///< For estimates of cost.
   std::size_t visits_reached = 0;  ///< By the longest subject of a typical data set.
+  /// Of those tests in the outline that need an answer from each fit.
+  std::vector<std::shared_ptr<const Hypothesis>> hypotheses;
 };
 
 /// Run each cell until a metric's Monte Carlo error is small enough.
@@ -55,7 +58,10 @@ struct PrecisionGoal {
 
 /// The published values that a study reproduces.
 struct PublishedValues {
-  std::string table;  ///< "1" to "7".
+  std::string table;           ///< "1" to "7" for one of the paper's; otherwise empty.
+  std::string file;            ///< The name of the user's own CSV,
+  std::string text;            ///< and its content.
+  std::size_t replicates = 0;  ///< Those that the user's values rest on, if the study says.
 };
 
 struct Study {
@@ -69,6 +75,7 @@ struct Study {
   std::vector<std::string> factors;
   std::vector<Cell> cells;
   std::vector<std::string> warnings;
+  std::string solution;  ///< What `solve` sought and found, as JSON. Empty for any other run.
 };
 
 /// What the command line changes in a study.

@@ -121,7 +121,7 @@ def test_every_format_version_gives_its_stored_summary_and_is_copied_without_los
 
 def test_a_newer_format_is_refused_and_left_alone():
     shutil.copy(VERSION_1, "r.h5")
-    set_attribute("r.h5", "format_version", 3)
+    set_attribute("r.h5", "format_version", 4)
     write_study()
-    assert "format version 3" in geesim("table", "r.h5", status=2).stderr
-    assert "format version 3" in run(status=2).stderr
+    assert "format version 4" in geesim("table", "r.h5", status=2).stderr
+    assert "format version 4" in run(status=2).stderr

@@ -13,7 +13,8 @@ from scipy import stats
 from harness import GEESIM, csv_rows, geesim, rscript
 from sample_results import DESIGN, HOSTILE, needs, partial_result, result, tidy
 
-COLUMNS = "cell replicate estimator status term truth estimate se df lower upper selected".split()
+COLUMNS = ("cell replicate estimator status term truth estimate se df lower upper selected "
+           "p_value rejected").split()
 
 
 def export(path, *options):
