@@ -21,7 +21,9 @@ inline constexpr std::size_t values_in_all_cells = 5'000'000;  ///< Settings, te
 inline constexpr std::size_t replicates = 100'000'000;
 
 inline constexpr std::size_t subjects = 10'000'000;
-inline constexpr std::size_t visits = 1000;
+inline constexpr std::size_t members = 100'000;  ///< Of a cluster, in each period.
+inline constexpr std::size_t visits =
+    1000;  ///< Periods, times, and the rows of other correlations.
 inline constexpr std::size_t covariates = 100'000;
 inline constexpr std::size_t correlations =
     1'000'000;  ///< Stored for one m-dependent or given matrix.

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "cli/arguments/run_arguments.hpp"
 #include "cli/arguments/study_arguments.hpp"
@@ -17,29 +18,49 @@ namespace {
 
 struct PrintedColumn {
   std::string name;
-  std::span<const double> values;
+  std::vector<double> values;
   std::span<const std::string> levels;
 };
+
+std::vector<double> counted_from_one(const std::vector<int>& positions) {
+  std::vector<double> numbers;
+  numbers.reserve(positions.size());
+  for (const int position : positions) numbers.push_back(position + 1);
+  return numbers;
+}
 
 /// The time, the response, and the covariates or else the terms.
 std::vector<PrintedColumn> columns_of(const Design& design, const Sample& sample, bool terms) {
   const Panel& panel = sample.panel;
-  std::vector<PrintedColumn> columns{{"time", panel.time}, {"y", panel.response}};
-  const auto add = [&](PrintedColumn column) {
-    const bool is_time = column.name == "time" && std::ranges::equal(column.values, panel.time);
-    if (!is_time) columns.push_back(std::move(column));
+  std::vector<PrintedColumn> columns{{"time", design.schedule.times_of(panel)}};
+  if (!panel.period.empty()) columns.push_back({"period", counted_from_one(panel.period)});
+  if (!panel.member.empty()) columns.push_back({"member", counted_from_one(panel.member)});
+  const auto add = [&](const std::string& name, std::span<const double> values,
+                       std::span<const std::string> levels = {}) {
+    const auto is_it = [&](const PrintedColumn& column) {
+      return column.name == name && std::ranges::equal(column.values, values);
+    };
+    if (values.empty() || std::ranges::any_of(columns, is_it)) return;
+    columns.push_back({name, {values.begin(), values.end()}, levels});
   };
+  add("y", panel.response);
+  for (std::size_t row = 0; row < panel.trials.size(); ++row) {  // As `fit` reads it: successes.
+    columns.back().values[row] = std::round(panel.response[row] * panel.trials[row]);
+  }
+  add("trials", panel.trials);
+  add("weight", panel.weight);
+  add("sampling_weight", panel.sampling_weight);
   if (design.mean.matrix && !terms) {
     const std::vector<Covariate>& covariates = design.mean.matrix->covariates();
     const std::vector<std::span<const double>> values = variables_of(sample);
     for (std::size_t j = 0; j < values.size(); ++j)
-      add({covariates[j].name, values[j], covariates[j].levels});
+      add(covariates[j].name, values[j], covariates[j].levels);
   } else {
     for (std::size_t term = 0; term < panel.terms.size(); ++term) {
-      if (!panel.terms[term].intercept) add({panel.terms[term].name, panel.column(term)});
+      if (!panel.terms[term].intercept) add(panel.terms[term].name, panel.column(term));
     }
   }
-  if (!panel.offset.empty()) add({"offset", panel.offset});
+  add("offset", panel.offset);
   return columns;
 }
 
@@ -75,7 +96,7 @@ class GenerateCommand final : public Command {
     declare_allow_external(arguments, allow_external_);
     declare_study_arguments(arguments, overrides_);
     arguments.footer(
-        "The columns are id, time, y, the covariates, and the offset if the design has one. They\n"
+        "The columns are id, time, any period and member, y, the covariates and any offset. They\n"
         "are the very data that 'geesim run' gives the estimators.\n\n"
         "Example:\n  geesim generate paper/table1 --cell 3 --replicate 7 > data.csv");
   }

@@ -81,6 +81,17 @@ Law Categories::law() const {
           .identity = identity};
 }
 
+std::size_t Categories::block() const {
+  constexpr std::size_t largest = 100;
+  for (std::size_t size = 1; size <= largest; ++size) {
+    const auto is_whole = [size](double share) {
+      return std::abs(std::remainder(share * static_cast<double>(size), 1)) < 1e-9;
+    };
+    if (std::ranges::all_of(cumulative, is_whole)) return size;
+  }
+  return 1;
+}
+
 void Categories::deal(Random& random, std::span<double> values) const {
   const double start = random.uniform();
   const auto count = static_cast<double>(values.size());

@@ -21,6 +21,9 @@ struct Categories {
   /// The level whose share holds Φ(z).
   [[nodiscard]] Law law() const;
 
+  /// The fewest subjects among whom the shares are exact, or 1 if that takes more than a hundred.
+  [[nodiscard]] std::size_t block() const;
+
   /// Deals the levels out in random order, each as near to its share as whole numbers allow. What
   /// is left over goes by chance, so the mean shares are exact.
   void deal(Random& random, std::span<double> values) const;

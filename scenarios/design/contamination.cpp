@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "scenarios/long_loops.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -212,6 +213,7 @@ void Contamination::apply(Stage now, const Streams& streams, Sample& sample) con
     const Outcomes outcomes = kind_of(panel.family).outcomes;
     Random random = streams("outlying responses", position);
     for (const std::size_t row : sample.scratch_rows) {
+      check_interruption_at(row);
       double& y = panel.response[row];
       y = changed(*this, y, random);
       if (outcomes == Outcomes::counts) y = std::max(0.0, std::round(y));
@@ -222,6 +224,7 @@ void Contamination::apply(Stage now, const Streams& streams, Sample& sample) con
   Random random = streams("outlying covariates", position);
   for (const ColumnRange& range : columns) {
     for (std::size_t j = range.first; j < range.end; ++j) {
+      check_interruption();
       const std::span<double> x = covariates_of(sample).subspan(j * panel.rows());
       for (const std::size_t row : sample.scratch_rows) x[row] = changed(*this, x[row], random);
     }

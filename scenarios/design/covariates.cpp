@@ -6,6 +6,7 @@
 #include <map>
 
 #include "scenarios/limits.hpp"
+#include "scenarios/long_loops.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -16,15 +17,23 @@ using Group = Covariates::Group;
 
 /// An entry of `columns` takes the law and the behaviour over time that it does not state.
 Group read_group(const Setting& entry, ColumnRange columns, const Group& common,
-                 std::size_t most_visits, DesignDescription& description) {
+                 const Visits& visits, DesignDescription& description) {
   const Setting& over_time = entry["over_time"];
   Group group{{columns},
               states_law(entry) ? read_law(entry) : common.law,
-              over_time.given ? Dependence(over_time, most_visits, "visit") : common.over_time,
+              over_time.given ? Dependence(over_time, visits, true) : common.over_time,
               Categories::read(entry)};
-  if (!group.categories.levels.empty()) group.law = group.categories.law();
+  group.sequences = {entry, group.categories.levels, visits};
+  if (group.sequences.size() > 0) {
+    group.law = {.words = group.sequences.words(), .identity = group.sequences.identity()};
+    group.over_time = {};
+  } else if (!group.categories.levels.empty()) {
+    group.law = group.categories.law();
+  } else {
+    group.law_path = states_law(entry) ? entry.path : common.law_path;
+  }
   if (group.categories.balanced) {
-    if (!over_time.given) group.over_time = Dependence({.text = "constant"}, most_visits, "visit");
+    if (!over_time.given) group.over_time = Dependence({.text = "constant"}, visits, true);
     if (over_time.is_map()) over_time.refuse("must be constant or independence under 'balanced'");
     if (entry["correlated"].flag()) entry["correlated"].refuse("cannot go with 'balanced'");
   }
@@ -37,13 +46,15 @@ Group read_group(const Setting& entry, ColumnRange columns, const Group& common,
 /// The common group, with the columns of x1 to xp that are left to it, and then one for each entry
 /// that names some.
 std::vector<Group> read_numbered(const Setting& setting, const Covariates& covariates, Group common,
-                                 std::size_t most_visits, DesignDescription& description) {
+                                 const Visits& visits, DesignDescription& description) {
   std::map<std::size_t, const Setting*> entries;
   for (const Setting& entry : setting["columns"].children) {
     if (!is_column_range(entry.key)) continue;
     if (entry["levels"].given)
       entry.refuse("is a number; give a categorical covariate a name, such as arm");
-    if (entry["correlated"].given) entry["correlated"].refuse("goes with a named covariate");
+    for (const char* key : {"correlated", "sequences"}) {
+      if (entry[key].given) entry[key].refuse("goes with a named covariate");
+    }
     const std::size_t first = read_column_range(entry.key, covariates.count, entry).first;
     if (!entries.emplace(first, &entry).second) entry.refuse("overlaps another entry");
   }
@@ -56,7 +67,7 @@ std::vector<Group> read_numbered(const Setting& setting, const Covariates& covar
     }
     if (first > next) common.columns.push_back({next, first});
     const ColumnRange columns = read_column_range(entry->key, covariates.count, *entry);
-    groups.push_back(read_group(*entry, columns, common, most_visits, description));
+    groups.push_back(read_group(*entry, columns, common, visits, description));
     next = columns.end;
   }
   if (next < covariates.count) common.columns.push_back({next, covariates.count});
@@ -75,17 +86,21 @@ void add_named(Covariate column, const Setting& source, Covariates& covariates) 
   covariates.named.push_back(std::move(column));
 }
 
-void read_named(const Setting& setting, const Group& common, std::size_t most_visits,
+bool is_taken(const std::string& name, const Periods& periods) {
+  return name == "id" || name == "time" || name == "y" || name == "response" || name == "offset" ||
+         (periods.count > 0 && (name == "period" || name == "member"));
+}
+
+void read_named(const Setting& setting, const Group& common, const Visits& visits,
                 Covariates& covariates, DesignDescription& description) {
   for (const bool correlated : {true, false}) {
     for (const Setting& entry : setting["columns"].children) {
       if (is_column_range(entry.key) || entry["correlated"].flag() != correlated) continue;
-      for (const char* taken : {"id", "time", "y", "response", "offset"}) {
-        if (lower_case(entry.key) != taken) continue;
+      if (is_taken(lower_case(entry.key), visits.periods())) {
         entry.refuse("is a name that the design has already; give the covariate another");
       }
       const std::size_t j = covariates.size();
-      Group group = read_group(entry, {j, j + 1}, common, most_visits, description);
+      Group group = read_group(entry, {j, j + 1}, common, visits, description);
       add_named({entry.key, group.categories.levels}, entry, covariates);
       (correlated ? covariates.groups : covariates.apart).push_back(std::move(group));
     }
@@ -122,9 +137,10 @@ void account_for(const Covariates& covariates, DesignDescription& description) {
       const bool is_named = group.columns[0].first >= covariates.count;
       if (is_named) description.identify(key, groups == &covariates.apart ? "apart" : "correlated");
       const bool within = group.categories.balanced && group.over_time.identity().empty();
-      parts.push_back(fmt::format(
-          "{} {}{}", join(names, ", "), group.law.words,
-          within ? " within each subject" : ", " + group.over_time.words() + " over time"));
+      const std::string over_time = group.sequences.size() > 0 ? ""
+                                    : within                   ? " within each subject"
+                                             : ", " + group.over_time.words() + " over time";
+      parts.push_back(fmt::format("{} {}{}", join(names, ", "), group.law.words, over_time));
     }
   }
   description.identify("covariates.correlation", covariates.between.identity());
@@ -150,6 +166,8 @@ void shape_columns(const Group& group, Random& random, Sample& sample) {
     for (std::size_t j = range.first; j < range.end; ++j) {
       const std::span<double> column =
           covariates_of(sample).subspan(j * panel.rows(), panel.rows());
+      if (group.law.value || group.over_time.kind() != Dependence::Kind::independence)
+        check_interruption();
       group.over_time.correlate_within(panel.first_row, column);
       group.law.transform(column, sample.scratch);
     }
@@ -179,6 +197,7 @@ Shape Covariates::shape() {
   const Key over_time = optional_key("over_time", Dependence::shape_over_time(),
                                      "The correlation between a subject's visits", "independence");
   std::vector<Key> column = Categories::keys();
+  column.push_back(Sequences::key());
   column.push_back(over_time);
   column.push_back(optional_key("correlated", flag_shape(),
                                 "Let a named covariate follow xp in the covariates' correlation",
@@ -195,7 +214,7 @@ Shape Covariates::shape() {
   });
 }
 
-Covariates Covariates::read(const Setting& design, std::size_t p, std::size_t most_visits,
+Covariates Covariates::read(const Setting& design, std::size_t p, const Visits& visits,
                             std::shared_ptr<const ResampledData> resampled,
                             DesignDescription& description) {
   const Setting& setting = design["covariates"];
@@ -208,9 +227,11 @@ Covariates Covariates::read(const Setting& design, std::size_t p, std::size_t mo
   if (file != nullptr && file->named.empty())
     covariates.copied.end = std::min(p, file->columns.size());
   covariates.correlated = {covariates.copied.end, p};
-  const Group common{{}, read_law(setting), Dependence(setting["over_time"], most_visits, "visit")};
-  covariates.groups = read_numbered(setting, covariates, common, most_visits, description);
-  read_named(setting, common, most_visits, covariates, description);
+  const Group common{.law = read_law(setting),
+                     .over_time = Dependence(setting["over_time"], visits, true),
+                     .law_path = setting.path};
+  covariates.groups = read_numbered(setting, covariates, common, visits, description);
+  read_named(setting, common, visits, covariates, description);
   if (file != nullptr && !file->named.empty()) {
     covariates.copied = {covariates.size(), covariates.size() + file->named.size()};
     for (const Covariate& column : file->named) add_named(column, setting["resample"], covariates);
@@ -252,6 +273,17 @@ std::vector<Covariate> Covariates::declared() const {
   return all;
 }
 
+std::vector<ColumnRange> Covariates::with_law_of(const std::string& path) const {
+  std::vector<ColumnRange> columns;
+  for (const std::vector<Group>* some : {&groups, &apart}) {
+    for (const Group& group : *some) {
+      if (group.law_path != path) continue;
+      columns.insert(columns.end(), group.columns.begin(), group.columns.end());
+    }
+  }
+  return columns;
+}
+
 void Covariates::draw(const Streams& streams, Sample& sample) const {
   const std::size_t rows = sample.panel.rows();
   const std::span<double> x = covariates_of(sample);
@@ -272,7 +304,9 @@ void Covariates::draw(const Streams& streams, Sample& sample) const {
   for (const Group& group : apart) {
     const std::span<double> column = x.subspan(group.columns[0].first * rows, rows);
     Random own = streams("covariate " + name_of(group.columns[0]));
-    if (group.categories.balanced) {
+    if (group.sequences.size() > 0) {
+      group.sequences.draw(sample.panel, own, column);
+    } else if (group.categories.balanced) {
       allocate_levels(group, own, column, sample);
     } else {
       own.fill_normal(column);
@@ -288,6 +322,7 @@ void draw_mixing(const Law& law, bool per_subject, Random& random, Sample& sampl
   w.resize(panel.rows());
   for (std::size_t i = 0; i < panel.subjects(); ++i) {
     for (std::size_t row = panel.first_row[i]; row < panel.first_row[i + 1]; ++row) {
+      check_interruption_at(row);
       w[row] = per_subject && row > panel.first_row[i] ? w[row - 1] : law.mixing(random);
     }
   }

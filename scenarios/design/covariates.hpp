@@ -10,6 +10,7 @@
 #include "scenarios/design/dependence.hpp"
 #include "scenarios/design/description.hpp"
 #include "scenarios/design/resample.hpp"
+#include "scenarios/design/sequences.hpp"
 #include "scenarios/laws/law.hpp"
 #include "scenarios/study/study.hpp"
 
@@ -24,6 +25,8 @@ struct Covariates {
     Law law;
     Dependence over_time;
     Categories categories;
+    Sequences sequences;
+    std::string law_path;  ///< Of the setting that states the law. Empty for levels and sequences.
   };
 
   std::size_t count = 0;         ///< p.
@@ -37,7 +40,7 @@ struct Covariates {
 
   static yaml::Shape shape();
   /// `resampled` may be null.
-  static Covariates read(const yaml::Setting& design, std::size_t p, std::size_t most_visits,
+  static Covariates read(const yaml::Setting& design, std::size_t p, const Visits& visits,
                          std::shared_ptr<const ResampledData> resampled,
                          DesignDescription& description);
 
@@ -51,13 +54,16 @@ struct Covariates {
   /// Every column, as a formula knows it.
   [[nodiscard]] std::vector<Covariate> declared() const;
 
+  /// The columns that have their law from the setting at this path.
+  [[nodiscard]] std::vector<ColumnRange> with_law_of(const std::string& path) const;
+
   void draw(const Streams& streams, Sample& sample) const;
 };
 
 /// The covariates' columns: the sample's own, or else all the panel's terms but the intercept.
-inline std::span<double> covariates_of(Sample& sample) {
-  if (!sample.covariates.empty()) return sample.covariates;
-  Panel& panel = sample.panel;
+inline auto covariates_of(auto& sample) {
+  if (!sample.covariates.empty()) return std::span(sample.covariates);
+  auto& panel = sample.panel;
   return std::span(panel.design).subspan(panel.terms[0].intercept ? panel.rows() : 0);
 }
 

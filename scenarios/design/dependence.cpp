@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "scenarios/limits.hpp"
+#include "scenarios/long_loops.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -13,20 +14,23 @@ namespace {
 
 using namespace yaml;
 
-Shape words_or_forms(std::vector<std::string> words) {
+Shape words_or_forms(std::vector<std::string> words, bool within) {
   const Shape coefficient = number_shape({-1, 1, true, true});
   Shape choice = choice_shape(std::move(words));
   choice.aliases = {{"independent", "independence"}};
-  return either_shape(
-      {choice,
-       map_shape({
-           alternative_key("exchangeable", coefficient, "The correlation of every pair"),
-           alternative_key("ar1", coefficient, "The correlation r at lag 1; at lag k it is r^k"),
-           alternative_key("m_dependent", one_or_list(coefficient),
-                           "The correlations at lags 1 to m; beyond them it is 0"),
-           alternative_key("matrix", list_shape(list_shape(number_shape({-1, 1}))),
-                           "The correlation matrix, as a list of rows"),
-       })});
+  std::vector<Key> forms{
+      alternative_key("exchangeable", coefficient, "The correlation of every pair"),
+      alternative_key("ar1", coefficient, "The correlation r at lag 1; at lag k it is r^k"),
+      alternative_key("m_dependent", one_or_list(coefficient),
+                      "The correlations at lags 1 to m; beyond them it is 0"),
+      alternative_key("matrix", list_shape(list_shape(number_shape({-1, 1}))),
+                      "The correlation matrix, as a list of rows"),
+  };
+  if (within) {
+    forms.push_back(alternative_key("nested", NestedCorrelation::shape(),
+                                    "The correlations of a cluster's members, by their periods"));
+  }
+  return either_shape({choice, map_shape(std::move(forms))});
 }
 
 /// x_k = ρ x_(k−1) + √(1 − ρ²) z_k.
@@ -39,6 +43,7 @@ void correlate_ar1(double rho, std::span<double> z, std::size_t width) {
 void correlate_banded(std::span<const double> factor, std::size_t band, std::span<double> z,
                       std::size_t width) {
   for (std::size_t k = z.size() / width; k-- > 0;) {
+    if (width > 1) check_interruption();
     const std::span<double> x = z.subspan(k * width, width);
     for (double& value : x) value *= factor[k * band];
     for (std::size_t lag = 1; lag < std::min(band, k + 1); ++lag) {
@@ -56,16 +61,21 @@ void correlate_exchangeable(double rho, std::span<double> z, std::size_t width) 
   const double own = std::sqrt(1 - rho);
   const double shared = (std::sqrt(std::max(0.0, 1 + (order - 1) * rho)) - own) / order;
   for (std::size_t first = 0; first < width; ++first) {
+    check_interruption_at(first);
     double sum = 0;
     for (std::size_t i = first; i < z.size(); i += width) sum += z[i];
     for (std::size_t i = first; i < z.size(); i += width) z[i] = own * z[i] + shared * sum;
   }
 }
 
-Shape Dependence::shape() { return named("correlation", words_or_forms({"independence"})); }
+Shape Dependence::shape() { return named("correlation", words_or_forms({"independence"}, false)); }
+
+Shape Dependence::shape_within() {
+  return named("correlation_within", words_or_forms({"independence"}, true));
+}
 
 Shape Dependence::shape_over_time() {
-  return named("over_time", words_or_forms({"independence", "constant"}));
+  return named("over_time", words_or_forms({"independence", "constant"}, true));
 }
 
 Dependence::Dependence(const Setting& setting, std::size_t order, const std::string& noun) {
@@ -84,9 +94,34 @@ Dependence::Dependence(const Setting& setting, std::size_t order, const std::str
   }
 }
 
+Dependence::Dependence(const Setting& setting, const Visits& visits, bool may_repeat) {
+  const Setting& form = setting.is_map() ? setting.first_given() : setting;
+  if (setting.is_map() && form.key == "nested") {
+    kind_ = Kind::nested;
+    nested_ = NestedCorrelation::read(form, visits, may_repeat);
+    identity_ = nested_.identity();
+    words_ = nested_.words();
+    return;
+  }
+  if (setting.is_map() && form.key != "exchangeable") {
+    if (visits.periods().count > 0) {
+      form.refuse(
+          "cannot go with 'periods', whose members have no order; use nested or exchangeable");
+    }
+    if (visits.most() > limits::visits) {
+      form.refuse(fmt::format(
+          "allows at most {} visits, and a subject may have {}; only exchangeable and nested "
+          "correlations allow more",
+          limits::visits, visits.most()));
+    }
+  }
+  *this = Dependence(setting, visits.most(), "visit");
+}
+
 void Dependence::read_coefficient(const Setting& form, std::size_t order, const std::string& noun) {
   kind_ = form.key == "ar1" ? Kind::ar1 : Kind::exchangeable;
   rho_ = form.number;
+  nested_ = {1, rho_, rho_, rho_};
   identity_ = form.key + "=" + form.text;
   words_ = (kind_ == Kind::ar1 ? "AR(1) at " : "exchangeable at ") + form.text;
   const double others = static_cast<double>(order) - 1;
@@ -193,6 +228,8 @@ void Dependence::correlate(std::span<double> z, std::size_t width) const {
       return correlate_ar1(rho_, z, width);
     case Kind::banded:
       return correlate_banded(factor_, band_, z, width);
+    case Kind::nested:
+      return nested_.correlate(z);
   }
 }
 
@@ -200,6 +237,7 @@ void Dependence::correlate_within(std::span<const std::size_t> first_row,
                                   std::span<double> z) const {
   if (kind_ == Kind::independence) return;
   for (std::size_t i = 0; i + 1 < first_row.size(); ++i) {
+    check_interruption_at(i);
     correlate(z.subspan(first_row[i], first_row[i + 1] - first_row[i]), 1);
   }
 }

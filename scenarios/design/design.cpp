@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 
+#include "scenarios/design/feedback.hpp"
 #include "scenarios/limits.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
@@ -87,7 +89,7 @@ std::vector<Covariate> formula_variables(const Setting& setting, const Design& d
   const Covariates& covariates = design.covariates;
   const Setting& errors = setting["errors"];
   if (!setting["terms"].given && covariates.named.empty() && !design.generator &&
-      !(errors.given && mentions(errors["variance"].text, "time"))) {
+      design.dependent.empty() && !(errors.given && mentions(errors["variance"].text, "time"))) {
     return {};
   }
   std::vector<Covariate> variables = covariates.declared();
@@ -100,6 +102,7 @@ std::vector<Covariate> formula_variables(const Setting& setting, const Design& d
   if (std::ranges::find(variables, "time", &Covariate::name) != variables.end()) return variables;
   variables.push_back({.name = "time", .in_dot = false});
   if (!design.generator) variables.back().values = design.schedule.times();
+  if (variables.back().values.size() > limits::visits && !has_factor) variables.back().values = {};
   return variables;
 }
 
@@ -154,6 +157,8 @@ void prepare(const Design& design, Sample& sample) {
   panel.family = design.response.family;
   panel.link = design.response.link;
   panel.terms = design.mean.terms;
+  panel.weight = panel.trials = panel.sampling_weight = {};
+  panel.period = panel.member = {};
 }
 
 /// Sizes the columns for the planned rows, and sets those that are known by now.
@@ -173,6 +178,7 @@ void draw_covariates(const Design& design, const Streams& streams, Sample& sampl
   design.schedule.plan(streams, sample);
   lay_out(design, sample);
   design.covariates.draw(streams, sample);
+  design.dependent.move(sample);
 }
 
 /// The design with as many subjects as have about so many values together.
@@ -213,16 +219,34 @@ void fix_bases(Design& design) {
   model.fix_bases(variables_of(sample), true);
 }
 
+void check_sequences(const Design& design) {
+  if (!design.mean.matrix) return;
+  for (const Covariates::Group& group : design.covariates.apart) {
+    group.sequences.refuse_confounding(*design.mean.matrix, group.columns[0].first);
+  }
+}
+
 /// Draws some subjects, so that what fails for ordinary covariates, such as a negative variance or
-/// a correlation out of reach, is refused before any work.
-void try_out(const Design& design) {
+/// a correlation out of reach, is refused before any work. They also show how many rows a formula
+/// for dropout leaves.
+void try_out(Design& design) {
   const Response& response = design.response;
+  const bool has_formula = design.schedule.dropout.has_formula();
   const bool can_fail = response.variance || response.link || response.family != Family::gaussian ||
-                        design.mean.matrix;
+                        design.mean.matrix || has_formula;
   if (design.generator || !can_fail) return;
+  // A correlation of responses fails more rarely, but may cost a solution for each pair of rows.
+  const std::size_t values =
+      response.correlation.of_responses()
+          ? std::min<std::size_t>(100'000, 1'000'000 / design.schedule.most_visits())
+      : has_formula ? 20'000
+                    : 4000;
+  const Design trial = resized(design, values);
   Sample sample;
-  resized(design, response.correlation.of_responses() ? 100'000 : 4000)
-      .draw({.design = design.key}, sample);
+  trial.draw({.design = design.key}, sample);
+  if (!has_formula) return;
+  design.schedule.staying =
+      std::min(1.0, static_cast<double>(sample.panel.rows()) / trial.schedule.mean_rows());
 }
 
 }  // namespace
@@ -246,17 +270,22 @@ const Shape& Design::shape() {
 Design Design::read(const Node& node, DataFiles& files, DesignDescription& description) {
   const Variables sizes = read_sizes(node, files);
   const auto p = static_cast<std::size_t>(sizes.p.value_or(0));
-  const Setting setting = resolve(node, shape(), "design", sizes);
+  Node plain = node;
+  DependentCovariates dependent(plain, sizes);
+  const Setting setting = resolve(plain, shape(), "design", sizes);
 
-  Design design{.generator = Generator::read(setting, description)};
+  Design design{.generator = Generator::read(setting, description),
+                .dependent = std::move(dependent)};
   std::shared_ptr<const ResampledData> resampled;
   if (setting["covariates"].given && setting["covariates"]["resample"].given) {
     resampled = ResampledData::read(setting["covariates"]["resample"], files);
   }
   design.schedule = Schedule::read(setting, resampled, description);
   check_memory(design.schedule, p, setting);
-  design.covariates =
-      Covariates::read(setting, p, design.schedule.most_visits(), resampled, description);
+  design.covariates = Covariates::read(setting, p, design.schedule.visits, resampled, description);
+  const RowNames names{design.covariates, design.schedule.visits.periods(), sizes};
+  design.dependent.read(names, description);
+  design.schedule.dropout.read_formula(setting["dropout"], names, description);
   const std::vector<Covariate> variables = formula_variables(setting, design);
   design.mean = MeanModel::read(setting, p, variables, description);
   if (design.mean.matrix)
@@ -266,14 +295,26 @@ Design Design::read(const Node& node, DataFiles& files, DesignDescription& descr
   design.contamination = Contamination::read(setting["contamination"], design.covariates,
                                              design.response.family, description);
   check_factors(design);
+  if (design.dependent.have_feedback()) account_for_feedback(setting, design, description);
   design.key = digest(description.identity);
   fix_bases(design);
   try_out(design);
+  check_sequences(design);
   return design;
 }
 
 Variables Design::variables() const {
   return {.n = static_cast<double>(schedule.subjects), .p = static_cast<double>(covariates.count)};
+}
+
+std::size_t Design::allocation_block() const {
+  std::size_t block = 1;
+  for (const Covariates::Group& group : covariates.apart) {
+    if (group.sequences.size() > 0) block = std::lcm(block, group.sequences.size());
+    if (group.categories.balanced && group.over_time.kind() == Dependence::Kind::constant)
+      block = std::lcm(block, group.categories.block());
+  }
+  return block;
 }
 
 void Design::draw(const Streams& streams, Sample& sample, const GeneratorRunner& run) const {
@@ -285,12 +326,17 @@ void Design::draw(const Streams& streams, Sample& sample, const GeneratorRunner&
     mean.evaluate(sample);
   };
   prepare(*this, sample);
+  sample.panel.frame.clear();
   if (generator) {
     if (!run) generator->refuse("is a program, which this command does not start");
     run(streams("generator")(), sample);
     lay_out(*this, sample);
     set_means();
     response.check_means(sample.true_mean);
+  } else if (dependent.have_feedback()) {
+    draw_covariates(*this, streams, sample);
+    draw_with_feedback(*this, streams, sample);
+    set_means();
   } else {
     draw_covariates(*this, streams, sample);
     contaminate(Contamination::Stage::before_response);
@@ -302,7 +348,21 @@ void Design::draw(const Streams& streams, Sample& sample, const GeneratorRunner&
   // the true coefficients would have a prediction error.
   if (!contamination.empty()) set_means();
   schedule.remove_absences(streams, sample);
+  schedule.visits.periods().count_rows(sample.panel);
   sample.estimator_seed = streams("estimators")();
+}
+
+void Design::fill_frame(Sample& sample) const {
+  Panel& panel = sample.panel;
+  if (!panel.frame.empty()) return;
+  for (Covariate& covariate : covariates.declared()) {
+    const auto values =
+        covariates_of(sample).subspan(panel.frame.size() * panel.rows(), panel.rows());
+    panel.frame.push_back(
+        {std::move(covariate.name), {values.begin(), values.end()}, std::move(covariate.levels)});
+  }
+  if (covariates.find("time")) return;
+  panel.frame.push_back({"time", schedule.times_of(panel)});
 }
 
 void generate(const Cell& cell, std::uint64_t seed, std::size_t replicate, Sample& sample) {

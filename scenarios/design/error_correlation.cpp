@@ -6,7 +6,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "scenarios/design/shared_effects.hpp"
 #include "scenarios/laws/law.hpp"
+#include "scenarios/limits.hpp"
+#include "scenarios/long_loops.hpp"
 
 namespace geesim {
 namespace {
@@ -14,6 +17,10 @@ namespace {
 using namespace yaml;
 
 constexpr std::string_view correlation_path = "design.errors.correlation";
+
+/// Each pair of rows of a cluster up to this size has its own latent correlation. Studies keep
+/// their data only while it stays as it is.
+constexpr std::size_t most_solved_in_pairs = 100;
 
 bool all_equal(std::span<const double> values) {
   return std::equal(values.begin() + 1, values.end(), values.begin());
@@ -23,8 +30,8 @@ bool all_equal(std::span<const double> values) {
 
 std::vector<Key> ErrorCorrelation::keys() {
   return {
-      optional_key("correlation", Dependence::shape(), "The true correlation within a subject",
-                   "independence"),
+      optional_key("correlation", Dependence::shape_within(),
+                   "The true correlation within a subject", "independence"),
       optional_key("lag", either_shape({number_shape(positive), choice_shape({"visit", "time"})}),
                    "What counts as a lag of 1: a visit, a unit of time, or this much time",
                    "visit"),
@@ -53,12 +60,13 @@ ErrorCorrelation::ErrorCorrelation(const Setting& errors, const Schedule& schedu
 void ErrorCorrelation::read_lag(const Setting& lag, const Setting& correlation,
                                 const Schedule& schedule) {
   const std::string form = correlation.is_map() ? correlation.first_given().key : "";
-  if (!lag.is_default && (form == "matrix" || form == "m_dependent")) {
+  if (!lag.is_default && schedule.visits.periods().count == 0 &&
+      (form == "matrix" || form == "m_dependent")) {
     if (lag.text != "time") lag.refuse("can be a number only under ar1");
     grid_ = schedule.times();
     if (grid_.empty()) lag.refuse("under " + form + ", 'time' needs times that are not random");
   }
-  dependence_ = grid_.empty() ? Dependence(correlation, schedule.most_visits(), "visit")
+  dependence_ = grid_.empty() ? Dependence(correlation, schedule.visits, false)
                               : Dependence(correlation, grid_.size(), "distinct time");
   if (lag.is_default || dependence_.kind() != Dependence::Kind::ar1) return;
   if (dependence_.between(1, 0) < 0) lag.refuse("must be 'visit' for an ar1 below 0");
@@ -81,6 +89,8 @@ void ErrorCorrelation::identify(DesignDescription& description) const {
 
 double ErrorCorrelation::between(std::span<const double> times, std::size_t j,
                                  std::size_t k) const {
+  if (dependence_.kind() == Dependence::Kind::nested)
+    return dependence_.nested().between(j, k, times.size());
   if (unit_ > 0) return std::pow(dependence_.between(1, 0), (times[j] - times[k]) / unit_);
   const auto position = [&](std::size_t visit) -> std::size_t {
     return grid_.empty() ? visit : std::ranges::lower_bound(grid_, times[visit]) - grid_.begin();
@@ -101,6 +111,31 @@ double ErrorCorrelation::latent_for(LatentCorrelation& solver, double one_mean, 
                             target > 0 ? "most" : "least", solution.reached, target));
 }
 
+bool ErrorCorrelation::correlate_cluster(std::span<const double> mean, LatentCorrelation& solver,
+                                         Random& random, std::span<double> z) const {
+  const NestedCorrelation& target = dependence_.nested();
+  const bool is_nested = dependence_.kind() == Dependence::Kind::nested;
+  if (!is_nested && dependence_.kind() != Dependence::Kind::exchangeable) return false;
+  if (!is_nested && target.period > 0 && z.size() > 1 && all_equal(mean)) {
+    correlate_exchangeable(latent_for(solver, mean[0], mean[0], target.period), z, 1);
+    return true;
+  }
+  const bool is_large = z.size() > most_solved_in_pairs;
+  const bool is_binary = kind_of(family_).outcomes == Outcomes::binary;
+  if (is_binary && (is_large || is_nested) && share_risks(target, mean, random, z)) return true;
+  if (is_large && share_normals(target, mean, solver, random, z)) return true;
+  if (z.size() <= limits::visits) return false;
+
+  const auto [least, most] = std::ranges::minmax(mean);
+  if (!is_nested) latent_for(solver, least, most, target.period);  // Names a bound that is passed.
+  place_.refuse(
+      correlation_path,
+      fmt::format("effects that a cluster's members share cannot give it to responses "
+                  "with means from {:.3g} to {:.3g}, and {} rows pass the limit of {} for "
+                  "any other way; narrow the means, or use 'correlation_scale: latent'",
+                  least, most, z.size(), limits::visits));
+}
+
 // Cholesky's method, row by row, and then z = L z from the last visit back.
 void ErrorCorrelation::correlate_subject(std::span<const double> times,
                                          std::span<const double> mean, LatentCorrelation& solver,
@@ -108,6 +143,7 @@ void ErrorCorrelation::correlate_subject(std::span<const double> times,
   const std::size_t m = z.size();
   factor.resize(m * m);
   for (std::size_t j = 0; j < m; ++j) {
+    if (of_responses_ || j > most_solved_in_pairs) check_interruption();
     double* row = &factor[j * m];
     for (std::size_t k = 0; k < j; ++k) {
       const double* above = &factor[k * m];
@@ -130,20 +166,19 @@ void ErrorCorrelation::correlate_subject(std::span<const double> times,
   }
 }
 
-void ErrorCorrelation::correlate(const Panel& panel, std::span<const double> mean,
+void ErrorCorrelation::correlate(const Panel& panel, std::span<const double> mean, Random& random,
                                  std::span<double> z) const {
   if (!of_responses_ && unit_ == 0 && grid_.empty()) {
     return dependence_.correlate_within(panel.first_row, z);
   }
   LatentCorrelation solver(kind_of(family_), dispersion_);
   std::vector<double> factor;
-  const bool is_exchangeable =
-      dependence_.kind() == Dependence::Kind::exchangeable && dependence_.between(1, 0) > 0;
   for (std::size_t i = 0; i < panel.subjects(); ++i) {
     const std::size_t first = panel.first_row[i];
     const std::size_t size = panel.first_row[i + 1] - first;
     const std::span<const double> times = std::span(panel.time).subspan(first, size);
     const std::span<const double> means = mean.subspan(first, size);
+    check_interruption();
     const std::span<double> x = z.subspan(first, size);
     // Long series and large clusters have short cuts, in time proportional to their size.
     if (unit_ > 0 && !of_responses_) {
@@ -151,9 +186,7 @@ void ErrorCorrelation::correlate(const Panel& panel, std::span<const double> mea
         const double r = between(times, j, j - 1);
         x[j] = r * x[j - 1] + std::sqrt(1 - r * r) * x[j];
       }
-    } else if (is_exchangeable && size > 1 && all_equal(means)) {
-      correlate_exchangeable(latent_for(solver, means[0], means[0], between(times, 1, 0)), x, 1);
-    } else {
+    } else if (!correlate_cluster(means, solver, random, x)) {
       correlate_subject(times, means, solver, factor, x);
     }
   }

@@ -24,12 +24,14 @@ class ErrorCorrelation {
                    double dispersion);
 
   [[nodiscard]] bool of_responses() const { return of_responses_; }
+  [[nodiscard]] bool is_independence() const { return dependence_.identity().empty(); }
   [[nodiscard]] std::string words() const;
   void identify(DesignDescription& description) const;
 
   /// Turns independent standard normals, one for each row, into correlated ones. Throws an
   /// InputError if the rows' means rule the correlation out.
-  void correlate(const Panel& panel, std::span<const double> mean, std::span<double> z) const;
+  void correlate(const Panel& panel, std::span<const double> mean, Random& random,
+                 std::span<double> z) const;
 
  private:
   void read_lag(const yaml::Setting& lag, const yaml::Setting& correlation,
@@ -38,6 +40,9 @@ class ErrorCorrelation {
   [[nodiscard]] double between(std::span<const double> times, std::size_t j, std::size_t k) const;
   double latent_for(LatentCorrelation& solver, double one_mean, double other_mean,
                     double target) const;
+  /// Returns whether a way that is linear in the rows could give the responses their correlation.
+  bool correlate_cluster(std::span<const double> mean, LatentCorrelation& solver, Random& random,
+                         std::span<double> z) const;
   void correlate_subject(std::span<const double> times, std::span<const double> mean,
                          LatentCorrelation& solver, std::vector<double>& factor,
                          std::span<double> z) const;

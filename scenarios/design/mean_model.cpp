@@ -9,6 +9,7 @@
 #include "panel/terms/column_choice.hpp"
 #include "scenarios/design/column_range.hpp"
 #include "scenarios/limits.hpp"
+#include "scenarios/long_loops.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -224,6 +225,11 @@ std::vector<std::span<const double>> variables_of(const Sample& sample) {
 }
 
 void MeanModel::build(const Streams& streams, Sample& sample) const {
+  build_terms(sample);
+  add_offsets(streams, sample.panel.rows(), sample.panel.offset);
+}
+
+void MeanModel::build_terms(Sample& sample) const {
   Panel& panel = sample.panel;
   panel.offset.clear();
   if (matrix) {
@@ -235,10 +241,17 @@ void MeanModel::build(const Streams& streams, Sample& sample) const {
       place.refuse("design.terms", error.what());
     }
   }
+}
+
+void MeanModel::add_offsets(const Streams& streams, std::size_t rows,
+                            std::vector<double>& offsets) const {
   if (!offset) return;
   Random random = streams("offset");
-  panel.offset.resize(panel.rows(), -0.0);  // To which adding changes no bit.
-  for (double& value : panel.offset) value += offset->draw(random);
+  offsets.resize(rows, -0.0);  // To which adding changes no bit.
+  for (std::size_t row = 0; row < rows; ++row) {
+    check_interruption_at(row);
+    offsets[row] += offset->draw(random);
+  }
 }
 
 void MeanModel::evaluate(Sample& sample) const {

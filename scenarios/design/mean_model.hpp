@@ -38,6 +38,9 @@ struct MeanModel {
 
   /// Sets the sample's terms and offset from its covariates as they stand.
   void build(const Streams& streams, Sample& sample) const;
+  /// The same without the offset that is drawn, which the next adds to so many rows.
+  void build_terms(Sample& sample) const;
+  void add_offsets(const Streams& streams, std::size_t rows, std::vector<double>& offsets) const;
 
   /// Sets the sample's true mean from its terms.
   void evaluate(Sample& sample) const;

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "scenarios/design/dependence.hpp"
+#include "scenarios/long_loops.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -123,6 +124,7 @@ void RandomEffects::apply(const Streams& streams, const Panel& panel,
     random.fill_normal(b);
     correlate_exchangeable(correlation_, b, 1);
     for (std::size_t row = panel.first_row[i]; row < panel.first_row[i + 1]; ++row) {
+      check_interruption_at(row);
       double shift = 0;
       double sum = 0;
       double squares = 0;

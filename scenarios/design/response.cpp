@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "scenarios/design/covariates.hpp"
+#include "scenarios/long_loops.hpp"
 
 namespace geesim {
 namespace {
@@ -13,8 +14,10 @@ void read_errors(const Setting& errors, Variables variables, Response& response,
                  DesignDescription& description) {
   response.law = read_law(errors);
   description.identify("errors.law", response.law.identity);
-  std::string words = "Errors are " + response.law.words + ", " + response.correlation.words() +
-                      " within a subject";
+  std::string words =
+      "Errors are " + (response.held ? response.held->words()
+                                     : response.law.words + ", " + response.correlation.words() +
+                                           " within a subject");
   if (errors.given && response.law.mixing && errors["mixing"].text == "row") {
     response.mixing_per_subject = false;
     description.identify("errors.mixing", "row");
@@ -53,6 +56,11 @@ void read_own_law(const Setting& design, Response& response, DesignDescription& 
     description.identify("dispersion", design["dispersion"].text);
     law += " and a dispersion of " + design["dispersion"].text;
   }
+  if (response.held) {
+    return description.say(fmt::format("The response is {}, with the {} link and {}", family.name,
+                                       link_of(response.family, response.link).name,
+                                       response.held->words()));
+  }
   description.say(
       "The response is " + law +
       (response.correlation.of_responses() ? "; the responses are " : "; its latent normals are ") +
@@ -75,6 +83,7 @@ void scale_errors(const Expression& variance, const Place& place, Sample& sample
   Panel& panel = sample.panel;
   const std::span<const double> x = covariates_of(sample);
   for (std::size_t row = 0; row < panel.rows(); ++row) {
+    check_interruption_at(row);
     const double factor = variance(x.subspan(row), panel.rows());
     if (!(factor >= 0 && std::isfinite(factor))) {
       place.refuse(
@@ -103,6 +112,7 @@ std::vector<Key> Response::keys() {
               "Whether t, Cauchy, Laplace and mixture errors draw their scale or component "
               "once for a subject or for each row",
               "subject"),
+          HeldResiduals::key(),
       });
   return {
       optional_key("family", families, "The kind of response: " + help_on(family_kinds()),
@@ -137,6 +147,7 @@ Response Response::read(const Setting& design, const Variables& variables, const
                                 link_of(response.family, response.link).name));
     return response;
   }
+  response.held = HeldResiduals::read(design, schedule.source, response.family, description);
   response.correlation = {errors, schedule, response.family, response.dispersion};
   response.correlation.identify(description);
   if (family.at_normal == nullptr) {
@@ -173,17 +184,27 @@ void Response::check_means(std::span<const double> means) const {
 }
 
 void Response::draw(const Streams& streams, Sample& sample) const {
-  Panel& panel = sample.panel;
   check_means(sample.true_mean);
+  draw_errors(streams, sample);
+  add_means(streams, sample);
+}
+
+void Response::draw_errors(const Streams& streams, Sample& sample) const {
+  Panel& panel = sample.panel;
+  if (held) return held->draw(streams, panel);
   std::vector<double>& y = panel.response;
   y.resize(panel.rows());
   Random random = streams("errors");
   random.fill_normal(y);
-  correlation.correlate(panel, sample.true_mean, y);
+  correlation.correlate(panel, sample.true_mean, random, y);
   draw_mixing(law, mixing_per_subject, random, sample);
   law.transform(y, sample.scratch);
-  if (variance) scale_errors(*variance, variance_place, sample);
+}
 
+void Response::add_means(const Streams& streams, Sample& sample) const {
+  Panel& panel = sample.panel;
+  std::vector<double>& y = panel.response;
+  if (variance) scale_errors(*variance, variance_place, sample);
   if (!effects.empty()) {
     sample.scratch = sample.true_mean;
     effects.apply(streams, panel, sample.scratch);
@@ -191,7 +212,9 @@ void Response::draw(const Streams& streams, Sample& sample) const {
   }
   const std::vector<double>& mean = effects.empty() ? sample.true_mean : sample.scratch;
   const auto at_normal = kind_of(family).at_normal;
+  if (held && at_normal != nullptr) return held->carry_to(mean, streams, panel);
   for (std::size_t row = 0; row < y.size(); ++row) {
+    check_interruption_at(row);
     y[row] = at_normal != nullptr ? at_normal(y[row], mean[row], dispersion) : y[row] + mean[row];
   }
 }

@@ -6,6 +6,7 @@
 #include "families/family.hpp"
 #include "scenarios/design/description.hpp"
 #include "scenarios/design/error_correlation.hpp"
+#include "scenarios/design/held_residuals.hpp"
 #include "scenarios/design/random_effects.hpp"
 #include "scenarios/laws/law.hpp"
 #include "scenarios/study/study.hpp"
@@ -21,6 +22,7 @@ struct Response {
   std::optional<Link> link;  ///< Unset if it is the usual one.
   ErrorCorrelation correlation;
   RandomEffects effects;
+  std::optional<HeldResiduals> held;  ///< In place of the normals and their law.
   Law law;
   bool mixing_per_subject = true;
   std::optional<Expression> variance;  ///< Multiplies the errors' variance.
@@ -39,6 +41,11 @@ struct Response {
 
   /// Throws an InputError where the variance is negative or the response overflows.
   void draw(const Streams& streams, Sample& sample) const;
+
+  /// The two halves of `draw`. The first leaves errors or latent normals in the response, and reads
+  /// the means only if the correlation is that of the responses.
+  void draw_errors(const Streams& streams, Sample& sample) const;
+  void add_means(const Streams& streams, Sample& sample) const;
 };
 
 }  // namespace geesim

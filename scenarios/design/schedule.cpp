@@ -6,9 +6,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "families/family.hpp"
 #include "scenarios/laws/law.hpp"
 #include "scenarios/limits.hpp"
+#include "scenarios/long_loops.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -30,6 +30,9 @@ void read_visits(const Setting& design, Schedule& schedule, DesignDescription& d
                             : "must be a number, which the generator is told");
   }
   if (visits.given) schedule.visits = Visits(visits, schedule.subjects);
+  if (source != nullptr && schedule.visits.periods().count > 0) {
+    visits["periods"].refuse("cannot go with subjects that are resampled whole");
+  }
   if (design["generator"].given) {
     constexpr std::size_t guess_for_costs = 10;
     if (!visits.given) schedule.visits = Visits(guess_for_costs);
@@ -41,10 +44,10 @@ void read_visits(const Setting& design, Schedule& schedule, DesignDescription& d
   if (source == nullptr) design.refuse("the key 'visits' is missing: " + std::string(visits_help));
   const std::size_t most =
       std::min(source->reach().size(), visits.given ? visits.count() : SIZE_MAX);
-  if (most > limits::visits) {
+  if (most > limits::members) {
     design["covariates"]["resample"].refuse(fmt::format(
         "a subject has {} rows, which passes the limit of {} visits; 'visits' can cut them", most,
-        limits::visits));
+        limits::members));
   }
   schedule.visits = Visits(most);
   description.identify("visits", std::to_string(most));
@@ -59,24 +62,12 @@ void read_absences(const Setting& design, Schedule& schedule, DesignDescription&
     description.say("Each visit after the first is missed with probability " +
                     design["missed_visits"].text);
   }
-  const Setting& dropout = design["dropout"];
-  const Setting& rate = dropout.is_map() ? dropout["rate"] : dropout;
-  schedule.dropout = rate.number;
-  if (schedule.dropout == 0) return;
-  description.identify("dropout", rate.text);
-  std::string words =
-      "Before each visit after the first, a subject drops out with probability " + rate.text;
-  if (dropout.is_map() && !dropout["slope"].is_default) {
-    schedule.dropout_slope = dropout["slope"].number;
-    description.identify("dropout.slope", dropout["slope"].text);
-    words += ", its logit raised by " + dropout["slope"].text + " times the last observed response";
-  }
-  description.say(words);
+  schedule.dropout = {design["dropout"], schedule.visits.periods(), description};
 }
 
 /// Closes the gaps in values that are stored column after column.
-void keep_rows(const std::vector<std::size_t>& kept, std::size_t rows,
-               std::vector<double>& values) {
+template <typename Value>
+void keep_rows(const std::vector<std::size_t>& kept, std::size_t rows, std::vector<Value>& values) {
   std::size_t next = 0;
   for (std::size_t column = 0; column < values.size(); column += rows) {
     for (const std::size_t row : kept) values[next++] = values[column + row];
@@ -88,11 +79,6 @@ void keep_rows(const std::vector<std::size_t>& kept, std::size_t rows,
 
 std::vector<Key> Schedule::keys() {
   const Shape chance = number_shape({.least = 0, .most = 1, .excludes_most = true});
-  const Shape dropout = map_shape({
-      required_key("rate", chance, "The chance of leaving before each visit after the first"),
-      optional_key("slope", number_shape(magnitudes),
-                   "Adds this multiple of the last observed response to the rate's logit", "0"),
-  });
   Key visits = optional_key("visits", Visits::shape(), visits_help);
   visits.needed_unless = {"generator", "covariates.resample.subject"};
   return {
@@ -100,8 +86,7 @@ std::vector<Key> Schedule::keys() {
       visits,
       optional_key("missed_visits", chance, "The chance of missing each visit after the first",
                    "0"),
-      optional_key("dropout", either_shape({chance, dropout}),
-                   "The chance of leaving for good before each visit after the first", "0"),
+      Dropout::key(),
   };
 }
 
@@ -119,6 +104,13 @@ std::vector<double> Schedule::times() const {
   return source && !source->times.empty() ? distinct(source->times) : visits.fixed_times();
 }
 
+std::vector<double> Schedule::times_of(const Panel& panel) const {
+  std::vector<double> values = panel.time;
+  if (visits.periods().count == 0) return values;
+  std::ranges::transform(panel.period, values.begin(), [](int period) { return period + 1; });
+  return values;
+}
+
 std::vector<double> Schedule::reach() const {
   std::vector<double> chances = visits.reach();
   if (!source) return chances;
@@ -132,7 +124,7 @@ std::vector<double> Schedule::attendance() const {
   std::vector<double> chances = reach();
   double present = 1;
   for (std::size_t k = 1; k < chances.size(); ++k) {
-    present *= 1 - dropout;
+    present *= 1 - dropout.rate();
     chances[k] *= present * (1 - missed);
   }
   return chances;
@@ -147,10 +139,12 @@ std::size_t Schedule::most_rows() const {
 
 double Schedule::mean_rows() const {
   const std::vector<double> chances = attendance();
-  return static_cast<double>(subjects) * std::accumulate(chances.begin(), chances.end(), 0.0);
+  return staying * static_cast<double>(subjects) *
+         std::accumulate(chances.begin(), chances.end(), 0.0);
 }
 
 std::size_t Schedule::visits_reached() const {
+  if (visits.periods().count > 0) return most_visits();
   if (times().empty() || (source && !source->times.empty())) {
     constexpr std::size_t enough_rows = 10'000;
     Schedule few = *this;
@@ -170,37 +164,40 @@ void Schedule::plan(const Streams& streams, Sample& sample) const {
   visits.draw_sizes(streams, subjects, panel);
   if (source) source->limit_visits(streams, panel.first_row);
   visits.draw_times(streams, panel);
-  if (!source || source->times.empty()) return;
+  if (!source) return;
   source->pick_rows(streams, panel.first_row, sample.scratch_rows);
-  for (std::size_t row = 0; row < panel.rows(); ++row) {
-    panel.time[row] = source->times[sample.scratch_rows[row]];
-  }
+  source->describe_rows(sample.scratch_rows, panel);
 }
 
 void Schedule::remove_absences(const Streams& streams, Sample& sample) const {
-  if (missed == 0 && dropout == 0) return;
+  if (missed == 0 && !dropout.occurs()) return;
   Panel& panel = sample.panel;
   Random random = streams("absences");
-  const double logit = std::log(dropout / (1 - dropout));
   const std::size_t rows = panel.rows();
   std::vector<std::size_t>& kept = sample.scratch_rows;
   kept.clear();
   for (std::size_t i = 0, first = 0; i < panel.subjects(); ++i) {
     const std::size_t end = panel.first_row[i + 1];
-    kept.push_back(first);
-    for (std::size_t row = first + 1; row < end; ++row) {
-      const double last_response = panel.response[kept.back()];
-      if (random.uniform() < kind_of(Link::logit).mean(logit + dropout_slope * last_response))
-        break;
-      if (random.uniform() >= missed) kept.push_back(row);
+    const std::size_t members = visits.periods().members_of(end - first);
+    const std::size_t kept_before = kept.size();
+    for (std::size_t start = first; start < first + members; ++start) {
+      kept.push_back(start);
+      for (std::size_t row = start + members; row < end; row += members) {
+        check_interruption_at(row);
+        if (random.uniform() < dropout.chance(sample, row, kept.back())) break;
+        if (random.uniform() >= missed) kept.push_back(row);
+      }
     }
+    if (members > 1) std::sort(kept.data() + kept_before, kept.data() + kept.size());
     panel.first_row[i + 1] = kept.size();
     first = end;
   }
-  for (std::vector<double>* values : {&panel.time, &panel.response, &panel.offset, &panel.design,
-                                      &sample.true_mean, &sample.covariates}) {
+  for (std::vector<double>* values :
+       {&panel.time, &panel.response, &panel.offset, &panel.design, &panel.weight, &panel.trials,
+        &panel.sampling_weight, &sample.true_mean, &sample.covariates}) {
     keep_rows(kept, rows, *values);
   }
+  for (std::vector<int>* values : {&panel.period, &panel.member}) keep_rows(kept, rows, *values);
 }
 
 }  // namespace geesim

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "scenarios/design/description.hpp"
+#include "scenarios/design/dropout.hpp"
 #include "scenarios/design/resample.hpp"
 #include "scenarios/design/visits.hpp"
 #include "scenarios/laws/random.hpp"
@@ -21,9 +22,9 @@ struct Schedule {
   /// If set, a subject has no more visits than the one of this file that it copies, and has its
   /// times if the file gives any.
   std::shared_ptr<const ResampledData> source;
-  double missed = 0;   ///< The chance of missing a visit after the first.
-  double dropout = 0;  ///< The chance of leaving before a visit, where the last response is 0.
-  double dropout_slope = 0;  ///< Of its logit, on the last observed response.
+  double missed = 0;  ///< The chance of missing a visit after the first.
+  Dropout dropout;
+  double staying = 1;  ///< The share of the rows that a formula for dropout is expected to leave.
 
   /// The keys subjects, visits, missed_visits and dropout.
   static std::vector<yaml::Key> keys();
@@ -34,6 +35,8 @@ struct Schedule {
   [[nodiscard]] std::size_t most_visits() const { return visits.most(); }
   /// Every time at which a visit can be, in order, or nothing if the times are random.
   [[nodiscard]] std::vector<double> times() const;
+  /// Each row's `time` in a finished data set, as formulas know it: under periods, its period.
+  [[nodiscard]] std::vector<double> times_of(const Panel& panel) const;
   /// The planned rows that a data set hardly ever passes.
   [[nodiscard]] std::size_t most_rows() const;
   [[nodiscard]] double mean_rows() const;
@@ -45,9 +48,9 @@ struct Schedule {
   void remove_absences(const Streams& streams, Sample& sample) const;
 
  private:
-  /// The chance that each visit is planned for a subject.
+  /// The rows that are planned for a subject at each visit, on average.
   [[nodiscard]] std::vector<double> reach() const;
-  /// The chance that a subject is seen at each visit.
+  /// Those of them that are seen.
   [[nodiscard]] std::vector<double> attendance() const;
 };
 

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "scenarios/limits.hpp"
+#include "scenarios/long_loops.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -56,13 +57,20 @@ std::vector<double> reach_from_counts(std::vector<double> counts) {
 }
 
 Shape Visits::shape() {
-  const Shape count = whole_shape(1, limits::visits);
+  const Shape count = whole_shape(1, limits::members);
   Shape forms = map_shape({
       alternative_key("uniform", list_shape(count), "The least and the most visits"),
       alternative_key("times", list_shape(number_shape(magnitudes)), "The time of each visit"),
       alternative_key("count", count, "The number of visits"),
       alternative_key("sizes", either_shape({list_shape(count), law_shape()}),
                       "Each subject's number of visits: a list, which is recycled, or a law"),
+      alternative_key(
+          "periods", whole_shape(1, limits::visits),
+          "The periods in which each subject, a cluster, is seen; 'time' is the period"),
+      optional_key("members", either_shape({count, list_shape(count), law_shape()}),
+                   "A cluster's members in each period: a number, a list, which is recycled over "
+                   "the clusters, or a law"),
+      optional_key("cohort", flag_shape(), "Follow the same members through the periods", "false"),
       optional_key("gaps", number_or_law_shape(),
                    "The time from one visit to the next; the first is then at 0"),
       optional_key("jitter", number_shape(spreads),
@@ -75,6 +83,13 @@ Shape Visits::shape() {
 
 Visits::Visits(const Setting& setting, std::size_t subjects) : Visits(setting.count()) {
   if (!setting.is_map()) return;
+  if (setting["periods"].given) {
+    read_periods(setting, subjects);
+    return;
+  }
+  for (const char* key : {"members", "cohort"}) {
+    if (setting[key].given) setting[key].refuse("goes with 'periods'");
+  }
   const Setting& form = setting.first_given();
   if (form.key == "uniform") {
     const std::span<const Setting> ends = form.items();
@@ -91,6 +106,19 @@ Visits::Visits(const Setting& setting, std::size_t subjects) : Visits(setting.co
     form.is_map() ? read_size_law(form) : read_sizes(form, subjects);
   }
   read_spacing(setting);
+}
+
+void Visits::read_periods(const Setting& setting, std::size_t subjects) {
+  periods_ = {setting["periods"].count(), setting["cohort"].flag()};
+  for (const char* key : {"gaps", "jitter", "round"}) {
+    if (!setting[key].is_default)
+      setting[key].refuse("cannot go with 'periods', which are the times");
+  }
+  const Setting& members = setting["members"];
+  if (!members.given) {
+    setting.refuse("the key 'members' is missing: a cluster's members in each period");
+  }
+  members.is_map() ? read_size_law(members) : read_sizes(members, subjects);
 }
 
 void Visits::read_sizes(const Setting& sizes, std::size_t subjects) {
@@ -111,10 +139,13 @@ void Visits::read_sizes(const Setting& sizes, std::size_t subjects) {
 void Visits::read_size_law(const Setting& sizes) {
   const Law& law = size_law_.emplace(read_law(sizes));
   const std::vector<double> draws = trial_draws(law);
-  const double large = percent_of(draws, [](double size) { return size > limits::visits; });
-  if (large > 1) {
-    sizes.refuse(
-        fmt::format("{:.0f}% of its sizes pass the limit of {} visits", large, limits::visits));
+  // The few draws that pass the first limit which holds 99% of the law are cut to it.
+  const auto percent_above = [&](std::size_t limit) {
+    return percent_of(draws, [&](double size) { return size > static_cast<double>(limit); });
+  };
+  const std::size_t limit = percent_above(limits::visits) > 1 ? limits::members : limits::visits;
+  if (const double large = percent_above(limit); large > 1) {
+    sizes.refuse(fmt::format("{:.0f}% of its sizes pass the limit of {} members", large, limit));
   }
   const double small = percent_of(draws, [](double size) { return size < 0.5; });
   if (small > 20) {
@@ -125,8 +156,7 @@ void Visits::read_size_law(const Setting& sizes) {
   // A law that has no mixing rises with its normal, and passes this once in a billion draws.
   constexpr double far_out = 6;
   least_ = 1;
-  most_ = law.mixing ? limits::visits
-                     : size_within(law.value ? law.value(far_out, 0) : far_out, limits::visits);
+  most_ = law.mixing ? limit : size_within(law.value ? law.value(far_out, 0) : far_out, limit);
   std::vector<double> counts(most_);
   for (const double draw : draws) ++counts[size_within(draw, most_) - 1];
   reach_ = reach_from_counts(std::move(counts));
@@ -179,6 +209,10 @@ double Visits::planned_time(std::size_t visit) const {
 }
 
 std::vector<double> Visits::reach() const {
+  if (periods_.count > 0) {
+    std::vector<double> members(periods_.count, std::accumulate(reach_.begin(), reach_.end(), 0.0));
+    return members;
+  }
   if (!reach_.empty()) return reach_;
   std::vector<double> counts(least_ - 1);
   counts.resize(most_, 1);
@@ -187,23 +221,35 @@ std::vector<double> Visits::reach() const {
 
 std::vector<double> Visits::fixed_times() const {
   if (gaps_ || jitter_ > 0) return {};
-  Panel one{.first_row = {0, most_}};
+  Panel one{.first_row = {0, periods_.count > 0 ? periods_.count : most_}};
   draw_times({}, one);
   return one.time;
 }
 
-void Visits::describe(const std::string& subjects, DesignDescription& description) const {
-  std::string words;
+std::string Visits::describe_sizes(const std::string& subjects,
+                                   DesignDescription& description) const {
+  const std::string noun = periods_.count > 0 ? "member" : "visit";
   if (size_law_) {
     description.identify("visits", size_law_->identity.empty() ? "normal" : size_law_->identity);
-    words = subjects + ", whose numbers of visits are " + size_law_->words + ", rounded";
-  } else if (!sizes_.empty()) {
+    return fmt::format("{}, whose numbers of {}s are {}, rounded", subjects, noun,
+                       size_law_->words);
+  }
+  if (!sizes_.empty()) {
     description.identify("visits", "sizes " + join(spelt(sizes_), ","));
-    words = subjects + " with " + listed(spelt(sizes_)) + " visits in turn";
-  } else {
-    const std::string from = least_ < most_ ? fmt::format("{} to ", least_) : "";
-    description.identify("visits", from + std::to_string(most_));
-    words = fmt::format("{} with {}{} each", subjects, from, counted(most_, "visit"));
+    return fmt::format("{} with {} {}s in turn", subjects, listed(spelt(sizes_)), noun);
+  }
+  const std::string from = least_ < most_ ? fmt::format("{} to ", least_) : "";
+  description.identify("visits", from + std::to_string(most_));
+  return fmt::format("{} with {}{} each", subjects, from, counted(most_, noun));
+}
+
+void Visits::describe(const std::string& subjects, DesignDescription& description) const {
+  std::string words = describe_sizes(subjects, description);
+  if (periods_.count > 0) {
+    description.identify("visits.periods",
+                         std::to_string(periods_.count) + (periods_.cohort ? " cohort" : ""));
+    words += fmt::format(", who are {} each of {}", periods_.cohort ? "followed through" : "new in",
+                         counted(periods_.count, "period"));
   }
   if (!times_.empty()) {
     description.identify("visits.times", join(spelt(times_), ","));
@@ -229,10 +275,11 @@ void Visits::draw_sizes(const Streams& streams, std::size_t subjects, Panel& pan
   Random random = streams("visits");
   panel.first_row.resize(subjects + 1);
   for (std::size_t i = 0; i < subjects; ++i) {
+    check_interruption_at(i);
     const std::size_t size = size_law_         ? size_within(size_law_->draw(random), most_)
                              : !sizes_.empty() ? sizes_[i % sizes_.size()]
                                                : least_ + random.below(most_ - least_ + 1);
-    panel.first_row[i + 1] = panel.first_row[i] + size;
+    panel.first_row[i + 1] = panel.first_row[i] + size * std::max<std::size_t>(periods_.count, 1);
   }
 }
 
@@ -243,11 +290,13 @@ double Visits::draw_gap(Random& random) const {
 }
 
 void Visits::draw_times(const Streams& streams, Panel& panel) const {
+  if (periods_.count > 0) return periods_.label(panel);
   Random random = streams("times");
   panel.time.resize(panel.rows());
   for (std::size_t i = 0; i < panel.subjects(); ++i) {
     const std::span<double> times(panel.time.data() + panel.first_row[i],
                                   panel.first_row[i + 1] - panel.first_row[i]);
+    check_interruption_at(i);
     double clock = 0;
     double ticks = 0;
     for (std::size_t k = 0; k < times.size(); ++k) {

@@ -17,9 +17,17 @@ Law make_uniform(const Setting& setting) {
           .words = "uniform" + parameter_words(setting, {"min", "max"})};
 }
 
+double move_uniform(double standard, double least, double most) {
+  return least <= most ? least + (most - least) * standard : std::nan("");
+}
+
+double binary_at(double z, double probability, double /*unused*/ = 0) {
+  return normal_cdf(-z) < probability ? 1.0 : 0.0;
+}
+
 Law make_binary(const Setting& setting) {
   const double probability = setting["probability"].number;
-  return {.value = [=](double z, double) { return normal_cdf(-z) < probability ? 1.0 : 0.0; },
+  return {.value = [=](double z, double) { return binary_at(z, probability); },
           .words = "binary" + parameter_words(setting, {"probability"})};
 }
 
@@ -31,7 +39,8 @@ LawKind uniform_law() {
           "Uniform on an interval",
           {optional_key("min", number_shape(magnitudes), "The lower end", "0"),
            optional_key("max", number_shape(magnitudes), "The upper end", "1")},
-          make_uniform};
+          make_uniform,
+          {{"min", "max"}, move_uniform}};
 }
 
 LawKind binary_law() {
@@ -39,7 +48,8 @@ LawKind binary_law() {
           {"bernoulli"},
           "0 or 1",
           {optional_key("probability", number_shape(unit_interval), "The chance of a 1", "0.5")},
-          make_binary};
+          make_binary,
+          {{"probability"}, binary_at, true}};
 }
 
 }  // namespace geesim

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "scenarios/long_loops.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -24,7 +25,10 @@ double Law::draw(Random& random) const {
 
 void Law::transform(std::span<double> z, std::span<const double> w) const {
   if (!value) return;
-  for (std::size_t i = 0; i < z.size(); ++i) z[i] = value(z[i], mixing ? w[i] : 0);
+  for (std::size_t i = 0; i < z.size(); ++i) {
+    check_interruption_at(i);
+    z[i] = value(z[i], mixing ? w[i] : 0);
+  }
 }
 
 Shape law_shape(const std::vector<Key>& other_keys) {
@@ -76,6 +80,11 @@ bool states_law(const Setting& setting) {
 Key mean_key() { return optional_key("mean", number_shape(magnitudes), "The centre", "0"); }
 
 Key sd_key() { return optional_key("sd", number_shape(spreads), "The standard deviation", "1"); }
+
+Movable mean_and(const std::string& scale) {
+  return {{"mean", scale},
+          [](double standard, double mean, double factor) { return mean + factor * standard; }};
+}
 
 std::string parameter_words(const Setting& setting, const std::vector<std::string>& names) {
   std::vector<std::string> words;

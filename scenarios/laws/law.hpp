@@ -28,6 +28,15 @@ struct Law {
   void transform(std::span<double> z, std::span<const double> w) const;
 };
 
+/// The one or two parameters of a law that may change from row to row, and how they act.
+struct Movable {
+  std::vector<std::string> parameters;
+  /// Of a draw of the standard form, and the parameters. Not a number if they cannot go together.
+  double (*value)(double standard, double first, double second) = nullptr;
+  /// The standard form is the standard normal, and not the law with these at their defaults.
+  bool from_normal = false;
+};
+
 /// An entry of the registry.
 struct LawKind {
   std::string name;
@@ -36,6 +45,7 @@ struct LawKind {
   std::vector<yaml::Key> parameters;
   /// Takes a map with the parameters. The identity is filled in afterwards.
   Law (*make)(const yaml::Setting&);
+  Movable movable;
 };
 
 /// The normal law comes first, and is the default.
@@ -61,6 +71,9 @@ inline constexpr yaml::Range spreads{.least = 0, .most = 1e15};
 
 yaml::Key mean_key();
 yaml::Key sd_key();
+
+/// For a law that is `mean` plus its standard form times the parameter of this name.
+Movable mean_and(const std::string& scale);
 
 /// " (mean 10, sd 1)", from the parameters of these names.
 std::string parameter_words(const yaml::Setting& setting, const std::vector<std::string>& names);

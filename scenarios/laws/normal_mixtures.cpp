@@ -97,7 +97,7 @@ Law make_mixture(const Setting& setting) {
 }  // namespace
 
 LawKind normal_law() {
-  return {"normal", {"gaussian"}, "Normal", {mean_key(), sd_key()}, make_normal};
+  return {"normal", {"gaussian"}, "Normal", {mean_key(), sd_key()}, make_normal, mean_and("sd")};
 }
 
 LawKind student_t_law() {
@@ -106,11 +106,14 @@ LawKind student_t_law() {
           "Student's t, with variance scale^2 df / (df - 2)",
           {required_key("df", number_shape({.least = 0.5, .most = 1e6}), "The degrees of freedom"),
            mean_key(), scale_key()},
-          make_student_t};
+          make_student_t,
+          mean_and("scale")};
 }
 
 LawKind cauchy_law() {
-  return {"cauchy", {}, "Cauchy; mean is its median", {mean_key(), scale_key()}, make_cauchy};
+  return {
+      "cauchy",         {}, "Cauchy; mean is its median", {mean_key(), scale_key()}, make_cauchy,
+      mean_and("scale")};
 }
 
 LawKind laplace_law() {
@@ -118,7 +121,8 @@ LawKind laplace_law() {
           {"double_exponential"},
           "Laplace, with variance 2 scale^2",
           {mean_key(), scale_key()},
-          make_laplace};
+          make_laplace,
+          mean_and("scale")};
 }
 
 LawKind mixture_law() {

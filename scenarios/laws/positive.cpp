@@ -23,10 +23,12 @@ Law quantiles_of(Family family, double mean, double dispersion, const std::strin
           .words = words};
 }
 
+bool is_gamma_ratio(double sd_over_mean) { return sd_over_mean >= 0.001 && sd_over_mean <= 10; }
+
 Law make_gamma(const Setting& setting) {
   const double mean = setting["mean"].number;
   const double ratio = setting["sd"].number / mean;
-  if (ratio < 0.001 || ratio > 10) setting["sd"].refuse("must be from 0.001 to 10 times the mean");
+  if (!is_gamma_ratio(ratio)) setting["sd"].refuse("must be from 0.001 to 10 times the mean");
   return quantiles_of(Family::gamma, mean, ratio * ratio,
                       "gamma" + parameter_words(setting, {"mean", "sd"}));
 }
@@ -36,6 +38,18 @@ Law make_poisson(const Setting& setting) {
                       "Poisson" + parameter_words(setting, {"mean"}));
 }
 
+double move_exponential(double standard, double mean, double /*unused*/) { return mean * standard; }
+
+double move_gamma(double z, double mean, double sd) {
+  const double ratio = sd / mean;
+  if (!is_gamma_ratio(ratio)) return std::nan("");
+  return kind_of(Family::gamma).at_normal(z, mean, ratio * ratio);
+}
+
+double move_poisson(double z, double mean, double /*unused*/) {
+  return kind_of(Family::poisson).at_normal(z, mean, 1);
+}
+
 }  // namespace
 
 LawKind exponential_law() {
@@ -43,15 +57,23 @@ LawKind exponential_law() {
           {},
           "Exponential, as waiting times are",
           {positive_mean_key()},
-          make_exponential};
+          make_exponential,
+          {{"mean"}, move_exponential}};
 }
 
 LawKind gamma_law() {
-  return {"gamma", {}, "Gamma, by its mean and sd", {positive_mean_key(), sd_key()}, make_gamma};
+  return {"gamma",
+          {},
+          "Gamma, by its mean and sd",
+          {positive_mean_key(), sd_key()},
+          make_gamma,
+          {{"mean", "sd"}, move_gamma, true}};
 }
 
 LawKind poisson_law() {
-  return {"poisson", {}, "Poisson counts", {positive_mean_key()}, make_poisson};
+  return {"poisson",        {},
+          "Poisson counts", {positive_mean_key()},
+          make_poisson,     {{"mean"}, move_poisson, true}};
 }
 
 }  // namespace geesim

@@ -1,10 +1,14 @@
 // The only file that includes Boost.Random.
 #include "scenarios/laws/random.hpp"
 
+#include <algorithm>
+#include <boost/random/binomial_distribution.hpp>
 #include <boost/random/chi_squared_distribution.hpp>
 #include <boost/random/normal_distribution.hpp>
 #include <boost/random/uniform_01.hpp>
 #include <boost/random/uniform_int_distribution.hpp>
+
+#include "support/interruption.hpp"
 
 namespace geesim {
 namespace {
@@ -45,8 +49,21 @@ double Random::normal() { return boost::random::normal_distribution<double>()(*t
 [[gnu::flatten]] void Random::fill_normal(std::span<double> values) {
   Random engine = *this;
   boost::random::normal_distribution<double> standard;
-  for (double& value : values) value = standard(engine);
+  constexpr std::size_t block = 1U << 16U;
+  for (std::size_t first = 0; first < values.size(); first += block) {
+    if (first > 0) check_interruption();
+    for (double& value : values.subspan(first, std::min(block, values.size() - first))) {
+      value = standard(engine);
+    }
+  }
   *this = engine;
+}
+
+double Random::binomial(double trials, double chance) {
+  if (trials <= 0 || chance >= 1) return std::max(trials, 0.0);
+  const boost::random::binomial_distribution<std::int64_t> law(static_cast<std::int64_t>(trials),
+                                                               chance);
+  return static_cast<double>(law(*this));
 }
 
 double Random::chi_squared(double df) {

@@ -44,6 +44,8 @@ class Random {
   double normal();
   void fill_normal(std::span<double> values);
   double chi_squared(double df);
+  /// The successes in a whole number of trials.
+  double binomial(double trials, double chance);
 
  private:
   std::array<std::uint64_t, 4> state_;

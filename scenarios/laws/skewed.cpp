@@ -86,7 +86,8 @@ LawKind skew_normal_law() {
           {optional_key("shape", number_shape({.least = -100, .most = 100}),
                         "The slant; a negative one gives a long left tail", "5"),
            mean_key(), sd_key()},
-          make_skew_normal};
+          make_skew_normal,
+          mean_and("sd")};
 }
 
 LawKind lognormal_law() {
@@ -96,7 +97,8 @@ LawKind lognormal_law() {
           {optional_key("sigma", number_shape({.least = 0.001, .most = 5}),
                         "The standard deviation of the logarithm", "1"),
            mean_key(), sd_key()},
-          make_lognormal};
+          make_lognormal,
+          mean_and("sd")};
 }
 
 LawKind chi_squared_law() {
@@ -105,7 +107,8 @@ LawKind chi_squared_law() {
           "Chi-squared, shifted and scaled; df 2 is the exponential",
           {required_key("df", number_shape({.least = 1, .most = 1e6}), "The degrees of freedom"),
            mean_key(), sd_key()},
-          make_chi_squared};
+          make_chi_squared,
+          mean_and("sd")};
 }
 
 }  // namespace geesim

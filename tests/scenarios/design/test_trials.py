@@ -124,7 +124,7 @@ estimators: {method: gee}
     ("jitter: 0.5", "jitter: 1.5", 4, ["at most 1,", "2 and 4"]),
     ("jitter: 0.5", "gaps: 3", 4, ["not with 'times'"]),
     ("times: [0, 2, 4, 8, 12], jitter: 0.5", "count: 3, gaps: {sd: 5}", 4, ["not above 0"]),
-    ("times: [0, 2, 4, 8, 12], jitter: 0.5", "sizes: {mean: 5000}", 4, ["1000 visits"]),
+    ("times: [0, 2, 4, 8, 12], jitter: 0.5", "sizes: {mean: 5e5}", 4, ["100000 members"]),
     ("[placebo, drug]", "[drug, drug]", 8, ["twice"]),
     ("0.5, 0.3, 0.2", "0.5, 0.5", 9, ["2 values for 3 levels"]),
     ("0.5, 0.3, 0.2", "0.5, 0.3, 0.1", 9, ["add up to 1, not 0.9"]),
