@@ -4,111 +4,145 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <numeric>
 
+#include "analysis/mimic/resemblance.hpp"
+#include "analysis/mimic/residual_correlation.hpp"
+#include "estimators/options.hpp"
 #include "scenarios/design/latent_correlation.hpp"
-#include "support/text.hpp"
 
 namespace geesim {
 namespace {
 
-/// From a correlation of the responses to the number that the study states.
-using Restating = std::function<double(double)>;
-
-std::string correlation_list(const std::vector<double>& values, const Restating& restated) {
-  std::vector<std::string> texts;
-  texts.reserve(values.size());
-  for (const double value : values)
-    texts.push_back(value == 1 ? "1" : fmt::format("{:.6g}", restated(value)));
-  return "[" + join(texts, ", ") + "]";
+const LinkKind& link_of_fit(const Panel& panel, const DataFit& result) {
+  return link_of(panel.family, result.options.link ? result.options.link : panel.link);
 }
 
-/// The mean product of a subject's weighted residuals over their mean square, if that is above 0.
-double shared_correlation(const Panel& panel, const FitDetails& details) {
-  double products = 0;
-  double pairs = 0;
-  double squares = 0;
-  for (std::size_t i = 0; i < panel.subjects() && !details.residual.empty(); ++i) {
-    double sum = 0;
-    for (std::size_t row = panel.first_row[i]; row < panel.first_row[i + 1]; ++row) {
-      const double psi = details.residual[row] *
-                         (details.residual_weight.empty() ? 1 : details.residual_weight[row]);
-      products += sum * psi;
-      pairs += static_cast<double>(row - panel.first_row[i]);
-      squares += psi * psi;
-      sum += psi;
-    }
-  }
-  if (products <= 0) return 0;
-  return std::min(0.99, products / pairs / (squares / static_cast<double>(panel.rows())));
-}
-
-std::string correlation_lines(const Panel& panel, const DataFit& result,
-                              const Restating& restated) {
-  const FitDetails& details = result.details;
-  if (!details.correlation.empty()) {
-    std::string lines = "    correlation:\n      matrix:\n";
-    for (std::size_t j = 0; j < details.correlation.size(); ++j) {
-      std::vector<double> row = details.correlation[j];
-      for (std::size_t k = 0; k < j; ++k) row[k] = details.correlation[k][j];
-      lines += "        - " + correlation_list(row, restated) + "\n";
-    }
-    return lines + "    lag: time\n";
-  }
-  const Correlation working = result.options.correlation;
-  if (working == Correlation::independence || std::isnan(details.alpha)) {
-    return fmt::format(
-        "    correlation: {{exchangeable: {:.4g}}}   # of the residuals; the fit had none\n",
-        restated(shared_correlation(panel, details)));
-  }
-  const bool is_ar1 = working == Correlation::ar1;
-  const bool in_time = is_ar1 && result.options.lag == Lag::time && details.alpha > 0;
-  return fmt::format("    correlation: {{{}: {:.6g}}}\n{}", is_ar1 ? "ar1" : "exchangeable",
-                     restated(details.alpha),
-                     in_time ? fmt::format("    lag: {}\n", details.lag_unit) : "");
-}
-
-double dispersion_of(const FamilyKind& family, const FitDetails& details) {
-  if (family.tabulate == nullptr) return 1;
-  return std::clamp(details.scale, family.discrete() ? 1 : 1e-6, 100.0);
-}
-
-}  // namespace
-
-std::vector<std::string> response_lines(const Dataset& data, const DataFit& result) {
-  const Panel& panel = data.panel;
+std::string family_lines(const Panel& panel, const DataFit& result) {
   const FamilyKind& family = kind_of(panel.family);
-  const LinkKind& link =
-      link_of(panel.family, result.options.link ? result.options.link : panel.link);
+  const LinkKind& link = link_of_fit(panel, result);
+  return fmt::format("  family: {}\n", family.name) +
+         (link.id == family.links.front() ? "" : fmt::format("  link: {}\n", link.name));
+}
+
+/// The family's own law, with the fitted scale and a correlation of the residuals.
+FittedErrors from_law(const Panel& panel, const DataFit& result,
+                      const ResidualCorrelation& correlation) {
+  const FamilyKind& family = kind_of(panel.family);
   const double scale = result.details.scale;
-  const double dispersion = dispersion_of(family, result.details);
-  std::string lines = fmt::format("  family: {}\n", family.name);
-  if (link.id != family.links.front()) lines += fmt::format("  link: {}\n", link.name);
+  std::string lines = family_lines(panel, result);
+  const std::string as_found = correlation.lines([](double value) { return value; });
+  if (family.at_normal == nullptr) {
+    return {{fmt::format("{}  errors:   # as the residuals have them\n    sd: {:.6g}\n{}", lines,
+                         std::sqrt(scale), as_found)}};
+  }
+  double dispersion = 1;
   if (family.tabulate != nullptr) {
+    dispersion = std::clamp(scale, family.discrete() ? 1 : 1e-6, 100.0);
     lines += fmt::format("  dispersion: {:.4g}{}\n", dispersion,
                          dispersion == scale
                              ? ""
                              : fmt::format("   # the nearest that can be drawn to {:.4g}", scale));
   }
-  lines += "  errors:\n";
-  const std::string as_fitted =
-      correlation_lines(panel, result, [](double value) { return value; });
-  if (family.at_normal == nullptr) {
-    return {fmt::format("{}    sd: {:.6g}\n{}", lines, std::sqrt(scale), as_fitted)};
-  }
-
+  lines += "  errors:   # as the residuals have them\n";
   const double mean = std::accumulate(result.fitted.begin(), result.fitted.end(), 0.0) /
                       static_cast<double>(panel.rows());
   LatentCorrelation solver(family, dispersion);
-  const std::string as_latent = correlation_lines(
-      panel, result, [&](double value) { return solver.solve(mean, mean, value).latent; });
+  const std::string as_latent =
+      correlation.lines([&](double value) { return solver.solve(mean, mean, value).latent; });
   const std::string excuse =
-      "    # Some subjects' means cannot reach the fitted correlation. This is that of latent "
+      "    # Some subjects' means cannot reach their correlation. This is that of latent "
       "normals,\n";
-  return {lines + as_fitted + "    correlation_scale: response\n",
-          lines + excuse + "    # which give it at the average mean.\n" + as_latent,
-          lines + excuse + "    # so the responses' own is weaker.\n" + as_fitted};
+  return {{lines + as_found + "    correlation_scale: response\n",
+           lines + excuse + "    # which give it at the average mean.\n" + as_latent,
+           lines + excuse + "    # so the responses' own is weaker.\n" + as_found}};
+}
+
+FittedErrors holding(const Panel& panel, const DataFit& result, const std::vector<double>& about,
+                     const char* setting) {
+  FittedErrors errors{{family_lines(panel, result) + "  errors: {residuals: " + setting + "\n"},
+                      panel.response};
+  for (std::size_t row = 0; row < panel.rows(); ++row) errors.residuals[row] -= about[row];
+  return errors;
+}
+
+/// Means that are safely inside the family's range, or nothing if its variance ignores them.
+std::vector<double> means_to_hold(Family family, std::vector<double> means) {
+  if (kind_of(family).at_normal == nullptr) return {};
+  const double most = kind_of(family).outcomes == Outcomes::binary ? 1 - 1e-10 : HUGE_VAL;
+  for (double& mean : means) mean = std::clamp(mean, 1e-100, most);
+  return means;
+}
+
+/// A fit leans towards each subject, and so shrinks its residuals. Those about the coefficients
+/// β − d_i, where d_i is the subject's influence, are (I − H_i)⁻¹ r_i for a linear fit: the ones
+/// from which the corrected sandwich is made. `share` is the part of d_i that is taken away.
+FittedErrors flipped_residuals(const Panel& panel, const DataFit& result, double share) {
+  const LinkKind& link = link_of_fit(panel, result);
+  const std::vector<Coefficient>& terms = result.fit.for_inference();
+  const std::vector<std::vector<double>>& influence = result.details.influence;
+  std::vector<double> about = result.fitted;
+  for (std::size_t i = 0; i < influence.size(); ++i) {
+    for (std::size_t row = panel.first_row[i]; row < panel.first_row[i + 1]; ++row) {
+      double lean = 0;
+      for (std::size_t k = 0; k < influence[i].size(); ++k) {
+        lean += influence[i][k] * panel.column(terms[k].term)[row];
+      }
+      const double moved = link.mean(link.predictor(about[row]) - share * lean);
+      if (std::isfinite(moved)) about[row] = moved;
+    }
+  }
+  FittedErrors errors =
+      holding(panel, result, about, "flipped}   # each subject's own, with a random sign");
+  errors.fitted = means_to_hold(panel.family, result.fitted);
+  errors.balanced = true;
+  return errors;
+}
+
+/// Residuals that keep their signs also keep whatever a dropped term would explain. So they are
+/// taken about a fit of all terms, where the data allow one, and a dropped term is then truly null.
+FittedErrors kept_residuals(const Dataset& data, const DataFit& result) {
+  constexpr std::size_t least_rows_per_term = 10;
+  const Panel& panel = data.panel;
+  std::vector<double> about = result.fitted;
+  if (result.follows_selection && panel.rows() >= least_rows_per_term * panel.terms.size()) {
+    DataFit full = fit_dataset(data, without_selection(result.options));
+    if (full.converged()) about = std::move(full.fitted);
+  }
+  FittedErrors errors = holding(panel, result, about, "kept}   # each subject's own, as they are");
+  errors.fitted = means_to_hold(panel.family, about);
+  return errors;
+}
+
+}  // namespace
+
+// Flipped residuals make the stated truth exact and keep all of the dependence, but only a
+// continuous response can always be mirrored about its mean. For the other families their own law
+// comes first, since it is exact too and holds no residuals. Kept residuals suit any response, but
+// make the truth that of this estimator alone.
+std::vector<std::function<FittedErrors()>> ways_to_vary(const Dataset& data, const DataFit& result,
+                                                        bool may_hold_residuals) {
+  const Panel& panel = data.panel;
+  const Outcomes outcomes = kind_of(panel.family).outcomes;
+  const bool has_sizes = !panel.weight.empty() || !panel.trials.empty();
+  if (has_sizes && !may_hold_residuals) {
+    throw InputError("--no-residuals: data with weights or totals are mimicked by their residuals");
+  }
+  std::vector<std::function<FittedErrors()>> ways;
+  if (!has_sizes && (outcomes != Outcomes::real || !may_hold_residuals)) {
+    for (const ResidualCorrelation& correlation : residual_correlations(panel, result.details)) {
+      ways.emplace_back([&, correlation] { return from_law(panel, result, correlation); });
+    }
+  }
+  if (!may_hold_residuals) return ways;
+  if (outcomes != Outcomes::binary || !panel.trials.empty()) {
+    const bool is_corrected = covariance_of(result.options) == Covariance::corrected;
+    for (const double share : {is_corrected ? 1.0 : 0.0, 0.5, is_corrected ? 0.0 : 1.0}) {
+      ways.emplace_back([&, share] { return flipped_residuals(panel, result, share); });
+    }
+  }
+  ways.emplace_back([&] { return kept_residuals(data, result); });
+  return ways;
 }
 
 std::string gross_errors(Family family, const DataFit& result) {

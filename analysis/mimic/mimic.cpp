@@ -3,104 +3,25 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <optional>
 
 #include "analysis/mimic/fitted_errors.hpp"
+#include "analysis/mimic/frozen_data.hpp"
+#include "analysis/mimic/resemblance.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
 #include "outputs/format/markup.hpp"
-#include "scenarios/design/data_files.hpp"
-#include "scenarios/study/study.hpp"
 #include "support/files.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
 namespace {
 
-constexpr const char* frozen_name = "covariates.csv";
-
-std::string yaml_text(const std::string& text) { return yaml::to_line(yaml::scalar(text, {})); }
-
-std::string yaml_list(std::vector<std::string> texts) {
-  for (std::string& text : texts) text = yaml_text(text);
-  return "[" + join(texts, ", ") + "]";
-}
-
-/// Unlike csv_text it changes no label, since no spreadsheet will read the copy.
-std::string quoted_cell(std::string_view text) {
-  std::string cell = "\"";
-  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
-  return cell + '"';
-}
-
-/// The subjects, the times and the covariates that the model reads.
-class FrozenData {
- public:
-  explicit FrozenData(const Dataset& data)
-      : data_(data),
-        inputs_(data.model.formula().inputs()),
-        subject_(free_name("subject")),
-        time_(free_name("visit_time")) {}
-
-  /// The lines of `resample`.
-  [[nodiscard]] std::string keys() const {
-    std::string levels;
-    for (const std::size_t j : inputs_) {
-      const Covariate& covariate = data_.model.covariates()[j];
-      if (covariate.levels.empty()) continue;
-      levels +=
-          fmt::format("        {}: {}\n", yaml_text(covariate.name), yaml_list(covariate.levels));
-    }
-    return fmt::format(
-        "      file: {}   # the copy at the end of this study\n      subject: {}\n      time: {}\n"
-        "      named: true\n{}",
-        frozen_name, subject_, time_,
-        levels.empty() ? "" : "      levels:   # the reference first\n" + levels);
-  }
-
-  /// A long list of plain covariates is written as ".".
-  [[nodiscard]] std::string terms() const {
-    const Formula& formula = data_.model.formula();
-    bool is_dot =
-        formula.terms.size() == inputs_.size() && inputs_.size() > 8 && formula.offsets.empty();
-    for (std::size_t t = 0; is_dot && t < inputs_.size(); ++t) {
-      is_dot = formula.label(formula.terms[t]) == data_.model.covariates()[inputs_[t]].name;
-    }
-    return !is_dot ? formula.text() : formula.intercept ? "." : "0 + .";
-  }
-
-  [[nodiscard]] std::string csv() const {
-    const std::vector<Covariate>& covariates = data_.model.covariates();
-    std::string text = subject_ + "," + time_;
-    for (const std::size_t j : inputs_) text += "," + quoted_cell(covariates[j].name);
-    const Panel& panel = data_.panel;
-    for (std::size_t i = 0; i < panel.subjects(); ++i) {
-      for (std::size_t row = panel.first_row[i]; row < panel.first_row[i + 1]; ++row) {
-        text += fmt::format("\n{},{}", i + 1, panel.time[row]);
-        for (const std::size_t j : inputs_) {
-          const double value = data_.covariates[j][row];
-          const std::vector<std::string>& levels = covariates[j].levels;
-          text += "," + (levels.empty() ? fmt::format("{}", value)
-                                        : quoted_cell(levels[static_cast<std::size_t>(value)]));
-        }
-      }
-    }
-    return text;
-  }
-
- private:
-  [[nodiscard]] std::string free_name(std::string name) const {
-    const auto has_it = [&](std::size_t j) {
-      return same_name(data_.model.covariates()[j].name, name);
-    };
-    while (std::ranges::any_of(inputs_, has_it)) name += '2';
-    return name;
-  }
-
-  const Dataset& data_;
-  std::vector<std::size_t> inputs_;
-  std::string subject_;
-  std::string time_;
-};
+/// A term whose SD is off by more than this gets a warning.
+constexpr double tolerated_excess = 0.15;
+/// The search ends at a study within this distance, which the short run's own error can explain.
+constexpr double near_enough = 0.07;
 
 std::string truth_lines(const Panel& panel, const Fit& fit) {
   std::string intercept;
@@ -116,6 +37,20 @@ std::string truth_lines(const Panel& panel, const Fit& fit) {
                           : "  coefficients:   # as fitted; the rest are 0\n    terms:\n" + slopes);
 }
 
+/// The terms of the question are those that the user keeps, or else those of the fit. Of many, the
+/// last are taken, since a formula's interactions come last.
+std::string report_line(const Panel& panel, const DataFit& result) {
+  constexpr std::ptrdiff_t most = 12;
+  std::vector<std::string> names = result.options.keep;
+  for (const Coefficient& coefficient : result.fit.coefficients) {
+    if (result.options.keep.empty()) names.push_back(panel.terms[coefficient.term].name);
+  }
+  std::erase(names, "intercept");
+  if (result.options.keep.empty() && std::ssize(names) > most)
+    names.erase(names.begin(), names.end() - most);
+  return names.empty() ? "" : "report: " + yaml_list(names) + "   # the terms that tables show\n\n";
+}
+
 /// The link is the design's.
 std::string estimator_line(const EstimatorOptions& options) {
   std::vector<std::string> keys;
@@ -126,9 +61,10 @@ std::string estimator_line(const EstimatorOptions& options) {
         option.name == "method" || option.name == "correlation" ||
         value != option.get(option.name == "tuning" ? EstimatorOptions{} : defaults);
     if (!is_shown || option.name == "link" || why_ignored(options, option.name)) continue;
-    keys.push_back(
-        option.name + ": " +
-        (option.kind == OptionSpec::Kind::names ? yaml_list(options.keep) : yaml_text(value)));
+    keys.push_back(option.name + ": " +
+                   (option.kind != OptionSpec::Kind::names ? yaml_text(value)
+                    : option.name == "keep"                ? yaml_list(options.keep)
+                                                           : yaml_list(split(value, ','))));
   }
   return "  - {" + join(keys, ", ") + "}\n";
 }
@@ -136,62 +72,143 @@ std::string estimator_line(const EstimatorOptions& options) {
 /// The plain method beside a robust one, or the reverse.
 EstimatorOptions counterpart_of(EstimatorOptions options) {
   const bool is_robust = !why_ignored(options, "constant");
-  if (options.method == "gee") options.lambda = 0;
+  if (options.method == "gee" || options.method == "qif") options.lambda = 0;
   if (options.method == "pgee") options.lambda.reset();
   options.method = is_robust ? "sgee" : "rtgee";
   return options;
 }
 
-/// Draws a few data sets, so that the study that is written is one that runs.
-void try_study(const std::string& text) {
-  const Study study = parse_study(text, "the study");
-  Sample sample;
-  for (std::size_t replicate = 1; replicate <= 10; ++replicate) {
-    generate(study.cells.back(), study.seed, replicate, sample);
+/// All of a study but the comments that head it.
+std::string study_body(const Dataset& data, const DataFit& result, const FittedErrors& errors,
+                       const std::string& response_lines) {
+  const Panel& panel = data.panel;
+  const FrozenData frozen(data, errors.residuals, errors.fitted);
+  return fmt::format(
+             "title: {}\nreplicates: {}\n\ndesign:\n  subjects: {}\n  covariates:\n    resample:\n"
+             "{}{}  terms: {}\n{}{}",
+             yaml_text("Data like " + single_line(file_name_of(data.origin))), short_run_for(panel),
+             panel.subjects(), frozen.keys(),
+             errors.balanced ? "      balanced: true   # each subject equally often\n" : "",
+             yaml_text(frozen.terms()), truth_lines(panel, result.fit), response_lines) +
+         fmt::format(
+             "\nvary:\n  subjects: [{}, {}]   # add sizes, to see how many the next study needs\n"
+             "  responses:\n    Clean: {{}}\n    Contaminated:\n      contamination: {}\n\n"
+             "{}estimators:\n{}{}\n{}",
+             panel.subjects(), 2 * panel.subjects(), gross_errors(panel.family, result),
+             report_line(panel, result), estimator_line(result.options),
+             estimator_line(counterpart_of(result.options)), frozen.appendix());
+}
+
+struct TriedStudy {
+  std::string body;
+  Study study;
+  Resemblance resemblance;
+  bool holds_residuals = false;
+};
+
+TriedStudy nearest_study(const Dataset& data, const DataFit& result, bool may_hold_residuals) {
+  std::optional<TriedStudy> nearest;
+  std::string obstacle;
+  for (const auto& way : ways_to_vary(data, result, may_hold_residuals)) {
+    const FittedErrors errors = way();
+    for (const std::string& lines : errors.lines) {
+      try {
+        TriedStudy tried{.body = study_body(data, result, errors, lines),
+                         .holds_residuals = !errors.residuals.empty()};
+        tried.study = parse_study(tried.body, "the study");
+        tried.resemblance = resemblance_of(tried.study, data, result, false);
+        if (!nearest || tried.resemblance.distance() < nearest->resemblance.distance())
+          nearest = std::move(tried);
+        break;
+      } catch (const InputError& error) {
+        obstacle = error.what();
+      }
+    }
+    if (nearest && nearest->resemblance.distance() <= near_enough) break;
   }
+  if (nearest) return std::move(*nearest);
+  throw InputError("no study can draw data like those of " + data.origin + ": " + obstacle);
+}
+
+/// "'dose' 1.31, 'age' 0.80": the terms for which `value` is far from `centre`, the farthest first.
+template <typename Value>
+std::string terms_off(std::vector<Resemblance::OfTerm> terms, Value value, double centre,
+                      double tolerance) {
+  const auto off = [&](const Resemblance::OfTerm& term) { return std::abs(value(term) - centre); };
+  std::erase_if(terms, [&](const auto& term) { return off(term) <= tolerance; });
+  std::ranges::stable_sort(terms, std::greater(), off);
+  std::vector<std::string> parts;
+  parts.reserve(terms.size());
+  for (const auto& term : terms)
+    parts.push_back(fmt::format("'{}' {:.2f}", single_line(term.name), value(term)));
+  return parts.empty() ? "" : first_few(parts, 8);
+}
+
+double sd_over_se(const Resemblance::OfTerm& term) { return term.sd / term.se; }
+
+std::vector<std::string> warnings_on(const TriedStudy& tried, const Dataset& data,
+                                     const DataFit& result) {
+  const Resemblance& found = tried.resemblance;
+  std::vector<std::string> warnings;
+  const auto warn = [&](const std::string& terms, const char* before, const char* after) {
+    if (!terms.empty()) warnings.push_back(before + terms + after);
+  };
+  warn(terms_off(found.terms, sd_over_se, 1, tolerated_excess),
+       "the study does not resemble the data within 15%; the simulated SD over the fitted SE is: ",
+       ". It overstates a term's power where that is below 1, and understates it above");
+  warn(terms_off(
+           found.terms, [](const auto& term) { return term.bias; }, 0, 0.5),
+       "the study's estimates are biased, in fitted standard errors, by: ", "");
+  if (20 * found.failures > found.replicates) {
+    warnings.push_back(
+        fmt::format("{} of the short run's {} fits failed", found.failures, found.replicates));
+  }
+  if (!result.follows_selection) return warnings;
+  Resemblance selecting = resemblance_of(tried.study, data, result, true);
+  std::erase_if(selecting.terms, [&](const Resemblance::OfTerm& term) {
+    const auto fixed = std::ranges::find(found.terms, term.name, &Resemblance::OfTerm::name);
+    return fixed != found.terms.end() && std::abs(fixed->excess()) > tolerated_excess;
+  });
+  warn(terms_off(selecting.terms, sd_over_se, 1, tolerated_excess),
+       "the fitted SEs take the selected terms as given, but the study selects anew in each data "
+       "set, which makes the simulated SD over the fitted SE: ",
+       ". --keep exempts a term from selection");
+  return warnings;
+}
+
+std::string summary_of(const TriedStudy& tried) {
+  const Resemblance& found = tried.resemblance;
+  std::string text =
+      tried.holds_residuals
+          ? "The study holds the data's covariates and RESIDUALS, from which the responses can be "
+            "worked out,\nso guard it as you guard the data. --no-residuals makes one without them."
+          : "The study holds the data's covariates, but no responses, residuals or subjects' "
+            "labels.";
+  if (found.terms.empty()) return text;
+  const auto [least, most] = std::ranges::minmax(found.terms, {}, sd_over_se);
+  return text + fmt::format(
+                    "\nIn a run of {} replicates, each term's SD was {:.2f} to {:.2f} times its "
+                    "fitted SE.",
+                    found.replicates, sd_over_se(least), sd_over_se(most));
 }
 
 }  // namespace
 
-std::string mimicking_study(const Dataset& data, const DataFit& result) {
-  const Panel& panel = data.panel;
-  if (!panel.weight.empty() || !panel.trials.empty()) {
-    throw InputError("a study cannot draw responses that have prior weights or binomial totals");
-  }
-  const FrozenData frozen(data);
-  const std::string name = single_line(file_name_of(data.origin));
-  const std::string head = fmt::format(
-      "# Data like those of {0}: its subjects are resampled with their visits and covariates, and\n"
-      "# the response is drawn from their fit by {1}. CF says how often selection is right on "
-      "such\n"
-      "# data, coverage how often the intervals hold, and rejection gives the power of each test:\n"
-      "#     geesim table RESULTS.h5 --metrics cf,coverage,rejection\n"
-      "# A term that was only just selected is likely to be weaker than its estimate.\n"
-      "title: {2}\nreplicates: 200\n\ndesign:\n  subjects: {3}\n  covariates:\n    resample:\n{4}"
-      "  terms: {5}\n{6}",
-      name, find_method(result.options.method).label, yaml_text("Data like " + name),
-      panel.subjects(), frozen.keys(), yaml_text(frozen.terms()), truth_lines(panel, result.fit));
-  const std::string tail = fmt::format(
-      "\nvary:\n  subjects: [{}, {}]   # add sizes, to see how many the next study needs\n"
-      "  responses:\n    Clean: {{}}\n    Contaminated:\n      contamination: "
-      "{}\n\nestimators:\n{}{}\n"
-      "# The study holds the file's covariates, but not its responses or the subjects' labels.\n{}",
-      panel.subjects(), 2 * panel.subjects(), gross_errors(panel.family, result),
-      estimator_line(result.options), estimator_line(counterpart_of(result.options)),
-      DataFiles::frozen(frozen_name, frozen.csv()));
-
-  std::string obstacle;
-  for (const std::string& response : response_lines(data, result)) {
-    std::string text = head;
-    text.append(response).append(tail);
-    try {
-      try_study(text);
-      return text;
-    } catch (const InputError& error) {
-      obstacle = error.what();
-    }
-  }
-  throw InputError("no study can draw data like those of " + data.origin + ": " + obstacle);
+Mimic mimicking_study(const Dataset& data, const DataFit& result, bool may_hold_residuals) {
+  const TriedStudy tried = nearest_study(data, result, may_hold_residuals);
+  Mimic mimic{.summary = summary_of(tried), .warnings = warnings_on(tried, data, result)};
+  std::string head = fmt::format(
+      "Data like those of {}: its subjects are resampled with their visits and covariates,\n"
+      "their fit by {} is the truth, and the errors follow its residuals. Rejection gives the\n"
+      "power of each test, and coverage how often the intervals hold. A term that was only just\n"
+      "selected is likely to be weaker than its estimate.\n\n{}",
+      single_line(file_name_of(data.origin)), find_method(result.options.method).label,
+      mimic.summary);
+  for (const std::string& warning : mimic.warnings) head += "\nWarning: " + warning + ".";
+  for (const std::string& line : split(head, '\n'))
+    mimic.text += (line.empty() ? "#" : "# ") + line + '\n';
+  mimic.text += tried.body;
+  return mimic;
 }
 
 }  // namespace geesim

@@ -1,14 +1,23 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "inference/data_fit.hpp"
 
 namespace geesim {
 
-/// The text of a study that mimics a user's data: their subjects resampled, and their fit as the
-/// truth. It holds a copy of the covariates, which the data set must have kept. Throws an
+/// A study that mimics a user's data: their subjects resampled, their fit as the truth, and errors
+/// like their residuals.
+struct Mimic {
+  std::string text;
+  std::string summary;                ///< What it holds, and how near a short run came to the fit.
+  std::vector<std::string> warnings;  ///< Where it does not resemble the data.
+};
+
+/// Tries several kinds of errors with a short run each, and takes the one whose estimates vary most
+/// nearly as the fit's standard errors say. The data set must have kept its covariates. Throws an
 /// InputError if no study can draw such data.
-std::string mimicking_study(const Dataset& data, const DataFit& result);
+Mimic mimicking_study(const Dataset& data, const DataFit& result, bool may_hold_residuals);
 
 }  // namespace geesim

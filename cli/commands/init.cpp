@@ -30,6 +30,10 @@ class InitCommand final : public Command {
     arguments.option("--from-fit", "DATA.csv",
                      "Mimic your own data, as 'geesim fit' fits them with the options below",
                      [&](const std::string& text) { data_path_ = text; });
+    arguments.flag("--no-residuals",
+                   "With --from-fit: keep the residuals out of the study, even if it then "
+                   "resembles the data less",
+                   no_residuals_);
     arguments.flag("--force", "Replace the file if it exists", force_);
     model_.declare(arguments);
     arguments.footer(
@@ -66,7 +70,8 @@ class InitCommand final : public Command {
   }
 
   std::string copied_study() const {
-    if (model_.any_given()) throw InputError("the options of a fit go with --from-fit DATA.csv");
+    if (model_.any_given() || no_residuals_)
+      throw InputError("the options of a fit go with --from-fit DATA.csv");
     const std::string source = source_.value_or("examples/starter");
     return without_name(decode_text(study_text(source), source));
   }
@@ -81,13 +86,17 @@ class InitCommand final : public Command {
       throw InputError(data.origin +
                        " gives no fit to take as the truth: " + failure_of(result.fit));
     }
-    return mimicking_study(data, result);
+    Mimic mimic = mimicking_study(data, result, !no_residuals_);
+    fmt::print(stderr, "{}\n", mimic.summary);
+    for (const std::string& warning : mimic.warnings) warn(warning);
+    return std::move(mimic.text);
   }
 
   std::string path_;
   std::optional<std::string> source_;
   std::optional<std::string> data_path_;
   FitArguments model_;
+  bool no_residuals_ = false;
   bool force_ = false;
 };
 
