@@ -5,6 +5,8 @@ project(geesim
   LANGUAGES CXX)
 
 option(GEESIM_CORE_ONLY "Build geesim::core alone, which needs only Eigen, Boost and fmt" OFF)
+option(GEESIM_FMT_HEADERS "Take fmt from its headers, where its library is for another platform" OFF)
+option(GEESIM_PYTHON_PACKAGE "Build the Python package's extension" OFF)
 option(GEESIM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(GEESIM_UNITY "Compile each folder as one unit: a faster clean build, slower small ones" ON)
 option(GEESIM_WERROR "Treat warnings as errors" OFF)
@@ -28,14 +30,17 @@ geesim_layer(families   OPTIMISE 2 USES numerics)
 geesim_layer(panel      OPTIMISE 2 USES families)
 geesim_layer(estimators OPTIMISE 2 USES panel      NEEDS Eigen3::Eigen)
 geesim_layer(inference  OPTIMISE 1 USES estimators NEEDS Eigen3::Eigen)
+geesim_layer(core       OPTIMISE 1 USES inference  NEEDS Eigen3::Eigen)
 
 include(cmake/kernels.cmake)
+include(cmake/core.cmake)
 if(GEESIM_CORE_ONLY)
   return()
 endif()
 
 # The harness, which runs studies.
 geesim_layer(metrics    OPTIMISE 2 USES inference support)
+target_link_libraries(geesim_inference INTERFACE geesim_metrics)  # For residual_shape's quantile().
 geesim_layer(scenarios  OPTIMISE 2 USES metrics    NEEDS Eigen3::Eigen Boost::headers yaml-cpp::yaml-cpp)
 geesim_layer(engine     OPTIMISE 2 USES scenarios  NEEDS OpenMP::OpenMP_CXX)
 geesim_layer(outputs    OPTIMISE 1 USES engine     NEEDS hdf5::hdf5 ZLIB::ZLIB)
@@ -60,6 +65,10 @@ endforeach()
 
 include(cmake/install.cmake)
 include(cmake/static.cmake)
+
+if(GEESIM_PYTHON_PACKAGE)
+  add_subdirectory(packages/python)
+endif()
 
 if(GEESIM_TESTS)
   enable_testing()

@@ -32,7 +32,14 @@ endif()
 
 geesim_require(Boost 1.74)
 geesim_require(Eigen3 3.4 NO_MODULE)
-geesim_require(fmt 8.0)
+if(GEESIM_FMT_HEADERS)
+  find_path(GEESIM_FMT_FOLDER fmt/format.h REQUIRED)
+  add_library(fmt::fmt INTERFACE IMPORTED)
+  target_include_directories(fmt::fmt INTERFACE ${GEESIM_FMT_FOLDER})
+  target_compile_definitions(fmt::fmt INTERFACE FMT_HEADER_ONLY FMT_DEPRECATED_HEAVY_CORE)
+else()
+  geesim_require(fmt 8.0)
+endif()
 
 # From 12.2 on, <fmt/core.h> declares fmt::format only on request. Before 11 it is the light header.
 if(fmt_VERSION VERSION_GREATER_EQUAL 12)

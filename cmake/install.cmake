@@ -1,6 +1,4 @@
-# Installation and the Debian package.
-include(CMakePackageConfigHelpers)
-include(GNUInstallDirs)
+# Installation of the program, and the Debian package. core.cmake installs the headers.
 
 # The library for estimators written in C++. It is shared, so that its users need none of geesim's
 # own dependencies to build, and it exports only what include/geesim declares.
@@ -20,12 +18,6 @@ set_target_properties(geesim geesim_library PROPERTIES INSTALL_RPATH_USE_LINK_PA
 
 install(TARGETS geesim)
 install(TARGETS geesim_library EXPORT geesim INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY include/geesim TYPE INCLUDE)
-
-set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/geesim)
-write_basic_package_version_file(geesim-config-version.cmake COMPATIBILITY SameMajorVersion)
-install(EXPORT geesim NAMESPACE geesim:: FILE geesim-config.cmake DESTINATION ${package_folder})
-install(FILES ${PROJECT_BINARY_DIR}/geesim-config-version.cmake DESTINATION ${package_folder})
 
 # The program holds its studies and adapters itself. These copies are for people to read.
 install(DIRECTORY adapters examples DESTINATION ${CMAKE_INSTALL_DATADIR}/geesim COMPONENT documents

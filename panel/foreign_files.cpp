@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "geesim/error.hpp"
-#include "support/process.hpp"
+#include "support/shell_quote.hpp"
 #include "support/text.hpp"
 
 namespace geesim {

@@ -4,6 +4,9 @@
 
 namespace geesim {
 
+/// One of /proc or /sys. Empty if it cannot be read.
+std::string system_file(const std::string& path);
+
 /// "350 MB", "1.2 GB".
 std::string format_bytes(double bytes);
 
@@ -22,7 +25,7 @@ double memory_limit();
 /// their ancestors below `mount`. Infinite if there is none. It reads both versions of cgroups.
 double cgroup_memory_limit(const std::string& membership, const std::string& mount);
 
-/// The sum of the peak resident bytes of the living processes in a process group. For Linux.
+/// The sum of the peak resident bytes of the living processes in a process group.
 double peak_memory_of_group(int group);
 
 }  // namespace geesim

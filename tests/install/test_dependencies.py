@@ -20,7 +20,7 @@ add_library({target} INTERFACE IMPORTED)
 target_include_directories({target} INTERFACE "{prefix}/include")
 """
 FMT_12_CORE = "#ifdef FMT_DEPRECATED_HEAVY_CORE\n#include_next <fmt/core.h>\n#endif\n"
-FLOORS = dict(re.findall(r"(?m)^geesim_require\((\S+) ([\d.]+)",
+FLOORS = dict(re.findall(r"(?m)^ *geesim_require\((\S+) ([\d.]+)",
                          (ROOT / "cmake/dependencies.cmake").read_text()))
 
 

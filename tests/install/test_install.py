@@ -68,7 +68,35 @@ def test_nothing_installed_refers_to_the_source_tree(prefix):
     for path in [prefix / "bin" / "geesim", *prefix.rglob("libgeesim.so")]:
         assert str(ROOT) not in run("objdump", "-p", path)
     headers = {str(path.relative_to(prefix / "include")) for path in prefix.rglob("*.hpp")}
-    assert headers == {f"geesim/{name}.hpp" for name in ("error", "estimator", "main", "panel")}
+    names = ("core", "error", "estimator", "main", "panel")
+    assert headers == {f"geesim/{name}.hpp" for name in names}
+
+
+def test_a_program_built_outside_the_tree_fits_with_the_core(prefix, tmp_path):
+    project = shutil.copytree(prefix / "share/geesim/examples/cpp_fit", tmp_path / "fit")
+    run("cmake", "-S", ".", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=project)
+    run("cmake", "--build", "build", cwd=project)
+    printed = run(project / "build" / "fit-trial")
+    assert "Row 8 has the weight 0.00" in printed and "\nmarker" not in printed
+    lower, upper = re.search(r"Effect at week 12 .*\((\S+) to (\S+)\)", printed).groups()
+    assert float(lower) < -0.5 * 12 < float(upper)
+
+
+def test_the_core_needs_no_library_of_the_harness_and_leaves_the_process_alone(prefix):
+    [library] = prefix.rglob("libgeesim_core.so")
+    assert not re.search("hdf5|yaml", run("objdump", "-p", library))
+    called = set(re.findall(r"(?m) U (\w+)", run("nm", "--dynamic", library)))
+    assert "sqrt" in called or "exp" in called
+    assert not called & {"stdout", "stderr", "_ZSt4cout", "_ZSt4cerr", "printf", "puts", "write",
+                         "signal", "sigaction", "fork", "exit", "_exit", "setenv", "setlocale",
+                         "chdir", "mallopt", "setrlimit", "lgamma", "rand", "omp_set_num_threads"}
+
+
+def test_the_core_alone_is_configured_without_the_libraries_of_the_harness(tmp_path):
+    absent = ("HDF5", "yaml-cpp", "CLI11", "nlohmann_json", "ZLIB", "OpenMP", "doctest")
+    run("cmake", "-S", ROOT, "-B", tmp_path, "-DGEESIM_CORE_ONLY=ON",
+        *(f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in absent))
+    assert "geesim_core_library" in run("cmake", "--build", tmp_path, "--target", "help")
 
 
 def test_an_estimator_built_outside_the_tree_runs_in_a_study(prefix, tmp_path):
