@@ -56,7 +56,8 @@ Solution refit_with_best_constant(Fitting& fitting, const Solution& model) {
 }
 
 Solution least_variance(Fitting& fitting, Model model) {
-  return refit_with_best_constant(fitting, fitting.solver.solve(std::move(model)));
+  Solution fit = fitting.solver.solve(std::move(model));
+  return fitting.constants.size() == 1 ? fit : refit_with_best_constant(fitting, fit);
 }
 
 }  // namespace geesim
