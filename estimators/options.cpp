@@ -46,6 +46,22 @@ OptionSpec choice_option(std::string name, Enum EstimatorOptions::*member, const
           }};
 }
 
+/// One that a study may leave out, and that is then no part of an estimator's spelling.
+template <typename Enum>
+OptionSpec override_option(std::string name, std::optional<Enum> EstimatorOptions::*member,
+                           const Names& choices, std::string help) {
+  return {std::move(name),
+          OptionSpec::Kind::choice,
+          std::move(help),
+          choices,
+          [=](EstimatorOptions& options, std::string_view text) {
+            options.*member = static_cast<Enum>(choose(text, choices));
+          },
+          [=](const EstimatorOptions& options) {
+            return options.*member ? choices[static_cast<std::size_t>(*(options.*member))] : "";
+          }};
+}
+
 enum class Zero { allowed, refused };
 
 OptionSpec number_option(std::string name, std::optional<double> EstimatorOptions::*member,
@@ -169,6 +185,8 @@ std::vector<OptionSpec> estimator_options() {
       keep_option(),
       link_option(),
       order_option(),
+      override_option("selector", &Options::selector, {"stepwise", "smooth_threshold", "scad"},
+                      "What selects the terms, in place of the tuning's own selector"),
   };
 }
 
@@ -186,6 +204,10 @@ Covariance covariance_of(const EstimatorOptions& options) {
 std::string selector_name(const EstimatorOptions& options) {
   if (!is_built_in(options.method) || keeps_every_term(options)) return {};
   return std::string(recipe_of(options).selector->name);
+}
+
+bool is_built_in_extra(std::string_view name) {
+  return name == "phi" || name == "alpha" || name.starts_with("alpha_") || name == "chosen";
 }
 
 const std::string& name_of(FitStatus status) {

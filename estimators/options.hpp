@@ -41,6 +41,9 @@ Covariance covariance_of(const EstimatorOptions& options);
 /// nothing does, or if the method is not built in.
 std::string selector_name(const EstimatorOptions& options);
 
+/// Whether a built-in method can return an extra of this name.
+bool is_built_in_extra(std::string_view name);
+
 inline std::string name_of(Correlation correlation) {
   return std::string(kind_of(correlation).name);
 }

@@ -64,8 +64,12 @@ Recipe recipe_of(const Recipe& preset, const Score& score, const EstimatorOption
   recipe.score = &score;
   recipe.covariance = covariance_of(options);
   if (options.start == StartRule::least_squares) recipe.start = least_squares_start;
+  const SelectorKind& threshold =
+      preset.selector == &published_threshold ? published_threshold : threshold_path;
+  const SelectorKind* const selectors[] = {&stepwise, &threshold, &scad};
+  if (options.selector) recipe.selector = selectors[static_cast<std::size_t>(*options.selector)];
   // A selector that has no λ gives way to the paper's when one is given.
-  if (options.lambda && !recipe.selector->takes_lambda) recipe.selector = &published_threshold;
+  if (options.lambda && !recipe.selector->takes_lambda) recipe.selector = &threshold;
   return recipe;
 }
 

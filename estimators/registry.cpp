@@ -10,6 +10,7 @@
 #include "estimators/presets.hpp"
 #include "estimators/selectors/selector.hpp"
 #include "families/family.hpp"
+#include "geesim/error.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -31,8 +32,9 @@ struct BuiltIn {
 };
 
 const std::vector<BuiltIn>& built_ins() {
-  static const OptionNames plain{"tuning", "lambda", "keep", "start"};
-  static const OptionNames robust{"tuning", "lambda", "keep", "start", "constant", "leverage"};
+  static const OptionNames plain{"tuning", "lambda", "keep", "start", "selector"};
+  static const OptionNames robust{"tuning",   "lambda",   "keep",    "start",
+                                  "selector", "constant", "leverage"};
   static const std::vector<BuiltIn> all{
       {"sgee", "SGEE", "Smooth-threshold GEE; not robust", plain},
       {"rsgee", "RSGEE", "Smooth-threshold GEE with Huber's score", robust, &huber_score},
@@ -68,12 +70,16 @@ EstimatorOptions heeded(EstimatorOptions options) {
   reset("lambda", &EstimatorOptions::lambda);
   reset("constant", &EstimatorOptions::constant);
   reset("start", &EstimatorOptions::start);
+  reset("selector", &EstimatorOptions::selector);
   reset("keep", &EstimatorOptions::keep);
   return options;
 }
 
 std::unique_ptr<Estimator> make_built_in(const EstimatorOptions& options) {
-  return make_by_recipe(recipe_of(options), heeded(options));
+  const EstimatorOptions own = heeded(options);
+  if (own.lambda > 0.0 && own.selector == Selector::stepwise)
+    throw InputError("the selector stepwise has no lambda; leave one of the two out");
+  return make_by_recipe(recipe_of(options), own);
 }
 
 const BuiltIn* find_built_in(const std::string& name) {

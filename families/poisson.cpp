@@ -11,10 +11,16 @@ namespace {
 /// So many steps of a sum over counts take as long as an incomplete beta function.
 constexpr double long_walk = 500;
 
-/// std::lgamma writes a global variable, so threads cannot share it.
+/// std::lgamma writes a global variable, so threads cannot share it. Only glibc is sure to have the
+/// form that does not; elsewhere the library is built without the harness, which alone draws
+/// counts.
 double log_gamma(double x) {
+#ifdef __GLIBC__
   int sign = 0;
   return lgamma_r(x, &sign);
+#else
+  return std::lgamma(x);
+#endif
 }
 
 double log_probability(double k, double mean, double dispersion) {

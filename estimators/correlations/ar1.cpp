@@ -53,6 +53,8 @@ class Ar1 final : public WorkingCorrelation {
     chain_.solve(block, v, out);
   }
 
+  void name_parameters(Extras& extras) const override { extras["alpha"] = alpha_; }
+
   void describe(FitDetails& details) const override {
     details.alpha = alpha_;
     details.lag_unit = unit_;

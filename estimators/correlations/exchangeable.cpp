@@ -70,6 +70,8 @@ class Exchangeable final : public WorkingCorrelation {
     }
   }
 
+  void name_parameters(Extras& extras) const override { extras["alpha"] = alpha_; }
+
   void describe(FitDetails& details) const override {
     details.alpha = alpha_;
     if (alpha_ != moment_) {

@@ -10,6 +10,11 @@ namespace {
 /// mean product of all such pairs, divided by the mean square.
 class MDependent final : public VisitMatrix {
  public:
+  void name_parameters(Extras& extras) const override {
+    for (std::size_t lag = 1; lag <= alpha_.size(); ++lag)
+      extras["alpha_" + std::to_string(lag)] = alpha_[lag - 1];
+  }
+
   void describe(FitDetails& details) const override {
     VisitMatrix::describe(details);
     details.by_lag = alpha_;

@@ -31,6 +31,12 @@ class Unstructured final : public VisitMatrix {
     }
   }
 
+  /// The mean over the pairs of visits; the whole matrix would dwarf the rest of a record.
+  void name_parameters(Extras& extras) const override {
+    const auto visits = static_cast<double>(matrix().rows());
+    if (visits > 1) extras["alpha"] = (matrix().sum() - visits) / (visits * (visits - 1));
+  }
+
   void describe(FitDetails& details) const override {
     VisitMatrix::describe(details);
     Index fullest = 0;

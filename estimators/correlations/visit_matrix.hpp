@@ -48,6 +48,7 @@ class VisitMatrix : public WorkingCorrelation {
   [[nodiscard]] const std::vector<Pattern>& patterns() const { return patterns_; }
   [[nodiscard]] const CorrelatedRows& rows() const { return rows_; }
   [[nodiscard]] const Moments& moments() const { return moments_; }
+  [[nodiscard]] const Matrix& matrix() const { return r_; }
 
  private:
   void find_patterns(const Block& block);

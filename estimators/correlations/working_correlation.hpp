@@ -8,6 +8,8 @@
 
 namespace geesim {
 
+using Extras = decltype(Fit::extras);
+
 /// The rows that a correlation is about. The spans are empty where they would change nothing.
 struct CorrelatedRows {
   const RowOrder* order = nullptr;
@@ -44,6 +46,9 @@ class WorkingCorrelation {
   /// Sets how much each subject's influence on β grows because R is estimated. The factors come in
   /// as ones, which is near enough for a single parameter.
   virtual void allow_for_estimation(Span /*subject_factor*/) const {}
+
+  /// Adds the parameters of R to a fit's extras.
+  virtual void name_parameters(Extras& /*extras*/) const {}
 
   /// Fills in R, with a note if it was bounded to keep it well conditioned.
   virtual void describe(FitDetails& /*details*/) const {}

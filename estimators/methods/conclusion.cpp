@@ -49,6 +49,8 @@ std::string_view estimate_and_doubt(Fitting& fitting, Solution& model, Fit& fit)
     const Matrix& covariance = variances.covariance;
     fit.covariance.assign(covariance.data(), covariance.data() + covariance.size());
   }
+  fit.extras["phi"] = model.at->dispersion();
+  model.at->correlation->name_parameters(fit.extras);
   if (fitting.details != nullptr) describe(fitting, *model.at, variances, fit);
   if (!model.converged()) return {};
   return doubt_about(model, variances,

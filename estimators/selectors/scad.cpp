@@ -4,7 +4,7 @@
 
 #include "estimators/gee/derivative.hpp"
 #include "estimators/selectors/coordinate_descent.hpp"
-#include "estimators/selectors/selector.hpp"
+#include "estimators/selectors/path.hpp"
 
 namespace geesim {
 namespace {
@@ -13,7 +13,6 @@ constexpr double scad_a = 3.7;
 constexpr int most_iterations = 100;
 constexpr int path_points = 60;
 constexpr double path_ratio = 0.92;
-constexpr std::size_t patience = 50;  // Terms past twice as many as the best has.
 
 /// SCAD's derivative q_λ(t): λ up to λ, then falling to 0 at aλ.
 double scad_slope(double t, double lambda) {
@@ -36,8 +35,7 @@ class ScadSolver {
   /// then keeps to that φ, since one that fell as terms entered would let in ever more.
   void standardise(const Evaluation& at) {
     first_scale_ = at.residuals.scale;
-    unit_ = Derivative(at).diagonal(all_).unaryExpr(
-        [&](double s) { return s > 0 ? std::sqrt(subjects_ / s) : 1; });
+    unit_ = units_of_information(at);
   }
 
   /// The smallest λ that keeps every penalised term out.
@@ -122,82 +120,25 @@ class ScadSolver {
   double scale_ = 1;  ///< At the current step.
 };
 
-/// A model without a penalty, and what the equation says there.
-struct Refit {
-  explicit Refit(Solution fitted)
-      : model(std::move(fitted)),
-        beta(model.among_all(model.at->data().x.count())),
-        dispersion(model.at->dispersion()) {
-    model.at->score(model.at->data().all_terms(), score);
-  }
-
-  /// How much less deviance another has: twice the integral of the score on the way there (Li
-  /// 1993), which allows for the correlation. φ changes on the way, as in a likelihood ratio.
-  [[nodiscard]] double gain_of(const Refit& other) const {
-    const double change = dispersion - other.dispersion;
-    const double between = std::abs(change) < 1e-9 * dispersion
-                               ? dispersion
-                               : change / std::log(dispersion / other.dispersion);
-    return (dispersion * score + other.dispersion * other.score).dot(other.beta - beta) / between;
-  }
-
-  Solution model;
-  Vector beta;
-  double dispersion;
-  Vector score;
-};
-
 /// SCAD still shrinks an effect of under a λ, which at a λ that keeps false terms out is about
 /// twelve standard errors. So each set of terms on the path is refitted without the penalty, and
-/// judged so, by the extended BIC of Chen and Chen (2008), with γ = 1/2 unless the terms outnumber
-/// the rows.
-///
-/// Many strong effects hide each other until most are in, so the path goes on well past its best.
+/// judged so.
 Solution best_on_path(Fitting& fitting, Solution model) {
-  const Data& data = fitting.data;
   ScadSolver penalised(fitting.solver, fitting.exempt);
   penalised.standardise(*model.at);
   model.lambda = penalised.largest_lambda(*model.at);
-
-  const auto rows = static_cast<double>(data.rows());
-  const auto terms = static_cast<double>(data.x.count());
-  const double cost = std::log(rows) + std::log(terms) * (terms > rows ? 2 : 1);
-  const bool ignored = fitting.specification.correlation == Correlation::independence;
-  const double correlation = ignored ? data.correlation_within(model.at->residuals.psi) : 0;
-  const auto cost_of = [&](const Model& one) {
-    double size = 0;
-    for (const int term : one.terms) size += data.design_effect(term, correlation);
-    return cost * size;
-  };
-
-  Refit best(model);
-  double least = cost_of(model);
-  fitting.add_to_path(model, least);
-  Terms last = model.terms;
-  for (int point = 0;
-       point < path_points &&
-       last.size() < std::min(2 * best.model.terms.size() + patience, data.x.count());
-       ++point) {
+  PathJudge judge(fitting, model);
+  for (int point = 0; point < path_points && judge.wants_more_than(model.terms.size()); ++point) {
+    const Terms before = model.terms;
     model.lambda *= path_ratio;
     penalised.solve(model);
-    if (model.status == FitStatus::degenerate || 2 * model.terms.size() > data.rows()) break;
-    if (model.terms == last) continue;
-    last = model.terms;
-
+    if (!model.at || 2 * model.terms.size() > fitting.data.rows()) break;
+    if (model.terms == before) continue;
     Model bare = model;
     bare.penalty.resize(0);
-    Solution free = fitting.solver.solve(std::move(bare));
-    if (!free.converged()) continue;
-    Refit refit(std::move(free));
-    const double criterion =
-        least - best.gain_of(refit) + cost_of(refit.model) - cost_of(best.model);
-    fitting.add_to_path(refit.model, criterion);
-    if (criterion < least) {
-      least = criterion;
-      best = std::move(refit);
-    }
+    judge.consider(fitting.solver.solve(std::move(bare)));
   }
-  return best.model;
+  return fitting.recipe.constant_rule(fitting, judge.best());
 }
 
 /// A given λ starts, as its authors do, from the fit of all terms; the path starts from none.

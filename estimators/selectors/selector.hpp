@@ -16,7 +16,7 @@ struct SelectorKind {
   bool needs_whole_start = false;  ///< A β0 for every term, and not only for those that stand out.
 };
 
-extern const SelectorKind stepwise, published_threshold, scad, cross_validated, every_term,
-    true_terms;
+extern const SelectorKind stepwise, published_threshold, threshold_path, scad, cross_validated,
+    every_term, true_terms;
 
 }  // namespace geesim
