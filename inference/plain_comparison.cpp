@@ -7,9 +7,9 @@
 #include "estimators/fitter.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
+#include "inference/contrast.hpp"
 #include "inference/data_fit.hpp"
 #include "inference/subpanel.hpp"
-#include "metrics/interval.hpp"
 #include "numerics/sharing.hpp"
 
 namespace geesim {
@@ -21,6 +21,7 @@ constexpr double alarm_size = 0.01;
 struct PlainFit {
   Fit fit;  ///< Its terms are the whole panel's.
   FitDetails details{.wants_influence = true, .wants_rows = false};
+  EstimatorOptions options;
 };
 
 PlainFit fit_plain(const Panel& panel, const Positions& terms, const EstimatorOptions& like,
@@ -32,7 +33,7 @@ PlainFit fit_plain(const Panel& panel, const Positions& terms, const EstimatorOp
   options.keep.clear();
   const bool is_whole = terms.size() == panel.terms.size();
   const Panel part = is_whole ? Panel{} : subpanel(panel, positions_below(panel.subjects()), terms);
-  PlainFit plain;
+  PlainFit plain{.options = options};
   Fitter fitter;
   fitter.load(is_whole ? panel : part);
   plain.fit = fitter.fit(*make_estimator(options), &plain.details);
@@ -69,8 +70,8 @@ void compare_estimates(const Panel& panel, const DataFit& robust, const PlainFit
     const TermEstimate& ours = robust.terms[term];
     const double gap = std::abs(both.difference.estimate);
     const double p_value = count * both.difference.p_value;
-    const bool is_swayed = p_value < nominal_size || gap > ours.upper - ours.estimate ||
-                           both.plain.se > 1.414 * ours.se;
+    const bool is_swayed =
+        p_value < usual_size || gap > ours.upper - ours.estimate || both.plain.se > 1.414 * ours.se;
     both.disagrees = (p_value < alarm_size && gap > ours.se / 2) || (shape.is_clear && is_swayed);
     if (both.disagrees) comparison.cause = shape;
     comparison.p_value = std::min(comparison.p_value, p_value);
@@ -145,21 +146,19 @@ void shortlist(const Panel& panel, const PlainFit& plain, std::vector<DroppedTer
 JointTest test_when_added(const Panel& panel, const DataFit& result, const Positions& columns) {
   const Term& added = panel.terms[columns[0]];
   Positions terms;
-  Positions tested;
+  JointHypothesis tested{added.group.empty() ? added.name : added.group};
   for (std::size_t j = 0; j < panel.terms.size(); ++j) {
     const std::vector<std::string>& own = panel.terms[j].variables;
     const bool is_added = j >= columns.front() && j <= columns.back();
     const bool is_margin =
         !own.empty() &&
         std::includes(added.variables.begin(), added.variables.end(), own.begin(), own.end());
-    if (is_added) tested.push_back(terms.size());
+    if (is_added) tested.rows.push_back({.weights = {{j}}});
     if (is_added || is_margin || result.terms[j].selected) terms.push_back(j);
   }
   const PlainFit plain = fit_plain(panel, terms, result.options, Covariance::corrected);
   if (plain.fit.status != FitStatus::converged) return {};
-  JointTest test = joint_test(plain.fit, plain.details, tested);
-  test.group = added.group.empty() ? added.name : added.group;
-  return test;
+  return test_jointly(tested, plain.fit, panel, plain.options);
 }
 
 }  // namespace

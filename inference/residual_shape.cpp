@@ -8,7 +8,7 @@
 
 #include "families/family.hpp"
 #include "inference/data_fit.hpp"
-#include "metrics/monte_carlo.hpp"
+#include "numerics/sample_quantile.hpp"
 #include "support/text.hpp"
 
 namespace geesim {

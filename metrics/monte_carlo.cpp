@@ -53,15 +53,6 @@ bool clearly_differs(double share, std::size_t replicates, double rate, double l
   return tail < least_tail;
 }
 
-double quantile(std::vector<double>& values, double probability) {
-  const double position = probability * static_cast<double>(values.size() - 1);
-  const auto below = values.begin() + static_cast<std::ptrdiff_t>(position);
-  std::nth_element(values.begin(), below, values.end());
-  const double part = position - std::floor(position);
-  if (part == 0) return *below;
-  return (1 - part) * *below + part * *std::min_element(below + 1, values.end());
-}
-
 // The share of values below the true median has the error 1 / 2√n whatever their law. The slope of
 // the quantile function, taken over two such errors on each side, turns that into the median's.
 Estimate median(std::vector<double> values) {
