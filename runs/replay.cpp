@@ -83,13 +83,16 @@ Replay replay_in(const Study& study, const Manifest& manifest, const ReplayReque
 
 bool same(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
 
+bool same(const std::vector<Coefficient>& a, const std::vector<Coefficient>& b) {
+  return std::ranges::equal(a, b, [](const Coefficient& x, const Coefficient& y) {
+    return x.term == y.term && same(x.estimate, y.estimate) && same(x.se, y.se) &&
+           same(x.df, y.df) && x.selected == y.selected;
+  });
+}
+
 bool same(const Fit& a, const Fit& b) {
   return a.status == b.status && same(a.lambda, b.lambda) && same(a.constant, b.constant) &&
-         std::equal(a.coefficients.begin(), a.coefficients.end(), b.coefficients.begin(),
-                    b.coefficients.end(), [](const Coefficient& x, const Coefficient& y) {
-                      return x.term == y.term && same(x.estimate, y.estimate) && same(x.se, y.se) &&
-                             same(x.df, y.df);
-                    });
+         same(a.coefficients, b.coefficients) && same(a.debiased, b.debiased);
 }
 
 Grid trace_grid(const std::vector<Iteration>& iterations) {
@@ -105,14 +108,15 @@ Grid trace_grid(const std::vector<Iteration>& iterations) {
   return grid;
 }
 
-/// The terms that are selected or truly not zero.
+/// The terms that are estimated or truly not zero.
 Grid coefficients_grid(const Replay& replay, bool with_stored) {
   Grid grid{.title = "Coefficients", .header = {{{"Term", "True", "Estimate", "SE"}}}};
   if (with_stored) grid.header[0].cells.emplace_back("Stored");
   for (std::size_t term = 0; term < replay.cell.terms.size(); ++term) {
     const Coefficient fitted = coefficient_of(replay.record.fit, term);
     const double stored = replay.stored ? coefficient_of(replay.stored->fit, term).estimate : 0;
-    if (replay.cell.coefficients[term] == 0 && fitted.estimate == 0 && stored == 0) continue;
+    const bool is_estimated = fitted.estimate != 0 || !std::isnan(fitted.se);
+    if (replay.cell.coefficients[term] == 0 && !is_estimated && stored == 0) continue;
     grid.rows.push_back({{replay.cell.terms[term], significant(replay.cell.coefficients[term], 6),
                           significant(fitted.estimate, 6), significant(fitted.se, 3)}});
     if (with_stored) grid.rows.back().cells.emplace_back(significant(stored, 6));

@@ -58,6 +58,7 @@ void StoredRun::survey(const Checkpoint& checkpoint) {
     records_ = stale_.empty() ? store_.records()
                               : std::make_shared<const RecordIndex>(store_.files(), stale_);
     if (!store_.manifest() || !store_.manifest()->same_numbers(manifest_)) return;
+    records_ = answering(manifest_, records_);
     rounds_done_ = 0;
     for (std::size_t c = 0; c < stages_.size(); ++c) {
       const ManifestCell& cell = manifest_.cells[c];
@@ -300,8 +301,10 @@ RunOutcome StoredRun::run(const RunOptions& options) {
       writer_->finish();
       outcome.finished = computed;
     } else if (Results results = conclude(checkpoint); missing_fits(results) == 0) {
-      outcome.results = std::move(results);
-      outcome.finished = true;
+      // A stored fit is still wanted if it lacks the answer to a test that was added since.
+      if (!computed) survey(checkpoint);
+      outcome.finished = computed || missing({}).empty();
+      if (outcome.finished) outcome.results = std::move(results);
     }
     outcome.merging_seconds = watch.seconds();
   } catch (const Stopped&) {
