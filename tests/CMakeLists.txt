@@ -8,6 +8,7 @@ target_compile_definitions(geesim_test_main PUBLIC
 target_compile_options(geesim_test_main PUBLIC $<$<CONFIG:Release>:-O0>)
 
 # tests/LAYER/**/*.cpp: one doctest program for each layer.
+add_custom_target(cpp_tests)
 get_property(layers GLOBAL PROPERTY GEESIM_LAYERS)
 foreach(layer IN LISTS layers)
   string(REPLACE geesim_ "" folder ${layer})
@@ -16,8 +17,15 @@ foreach(layer IN LISTS layers)
     add_executable(test_${folder} ${sources})
     geesim_unite(test_${folder} ${sources})
     target_link_libraries(test_${folder} PRIVATE geesim_test_main ${layer} Eigen3::Eigen)
+    add_dependencies(cpp_tests test_${folder})
     add_test(NAME ${folder} COMMAND test_${folder})
+    set_tests_properties(${folder} PROPERTIES LABELS cpp)
   endif()
+endforeach()
+
+# scripts/test-sanitized optimises little, but Eigen is too slow unless its calls are inlined.
+foreach(layer numerics estimators)
+  target_compile_options(geesim_${layer} PRIVATE $<$<CONFIG:Sanitized>:-O1>)
 endforeach()
 
 # tests/**/test_*.py: the built program, used as people use it.
