@@ -185,8 +185,10 @@ def _read_data(fields: list[tuple[str, str]], stream: BufferedReader) -> Data:
 
 def _read_request(line: bytes, stream: BufferedReader) -> tuple[str, Data | Design]:
     fields = [item.partition("=")[::2] for item in line.decode().rstrip("\n").split("\t")]
-    request = _read_data(fields, stream) if _all_of(fields, "rows") else _read_design(fields)
-    return _all_of(fields, "id")[0], request
+    [request_id] = _all_of(fields, "id")
+    if _all_of(fields, "rows"):
+        return request_id, _read_data(fields, stream)
+    return request_id, _read_design(fields)
 
 
 def _items(what: str, texts: Any) -> str:

@@ -1,4 +1,4 @@
-"""A real one-node Slurm cluster in a temporary folder and a network that no other user can reach."""
+"""A real one-node Slurm cluster in a folder and a network that no other user can reach."""
 import getpass
 import os
 import shutil
