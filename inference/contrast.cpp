@@ -83,6 +83,20 @@ Coefficient as_coefficient(const FittedContrasts& fitted, const Fit& fit) {
           .selected = std::any_of(fitted.terms.begin(), fitted.terms.end(), is_selected)};
 }
 
+/// No set of terms is taken to rest on fewer subjects than the weakest of them does. With a hundred
+/// of those for each contrast, a closer count would change no test, and would cost as much as a
+/// fit.
+WishartLaw law_for(const FittedContrasts& fitted, const Fit& fit, const Panel& panel,
+                   const EstimatorOptions& options) {
+  WishartLaw law;
+  if (fitted.terms.size() > 1 &&
+      fitted.least_df < 100.0 * static_cast<double>(fitted.weights.rows())) {
+    law = law_of_sandwich(fitted.weights, fitted.terms, fit, panel, options);
+  }
+  law.df = std::max(law.df, fitted.least_df);
+  return law;
+}
+
 /// Leaves out the contrasts that are combinations of earlier ones, or of dropped terms alone.
 void keep_independent(FittedContrasts& fitted) {
   std::vector<Index> kept;
@@ -116,9 +130,8 @@ Coefficient estimate_contrast(const Contrast& contrast, const Fit& fit, const Pa
                               const EstimatorOptions& options) {
   const FittedContrasts fitted = fitted_contrasts({&contrast, 1}, fit, &panel);
   Coefficient result = as_coefficient(fitted, fit);
-  if (fitted.terms.size() > 1 && result.se > 0 && rests_on_subjects(result.df, panel, options)) {
-    const WishartLaw law = law_of_sandwich(fitted.weights, fitted.terms, fit, panel, options);
-    result.df = std::max(result.df, law.df);
+  if (result.se > 0 && rests_on_subjects(result.df, panel, options)) {
+    result.df = law_for(fitted, fit, panel, options).df;
   }
   return result;
 }
@@ -134,8 +147,7 @@ std::vector<std::size_t> dropped_from(const Contrast& contrast, const Fit& fit) 
 
 // With q contrasts, Q = (Lβ̂)ᵀ (L Cov Lᵀ)⁻¹ (Lβ̂) is χ²(q) in large samples. If the covariance has a
 // Wishart law on η degrees of freedom, Q is Hotelling's T², and Q (η − q + 1) / (η q) has the law
-// F(q, η − q + 1): the approximate Hotelling test of Pustejovsky and Tipton (2018). No set of terms
-// is taken to rest on fewer subjects than the weakest of them does.
+// F(q, η − q + 1): the approximate Hotelling test of Pustejovsky and Tipton (2018).
 JointTest test_jointly(const JointHypothesis& hypothesis, const Fit& fit, const Panel& panel,
                        const EstimatorOptions& options) {
   JointTest test{.group = hypothesis.label};
@@ -150,11 +162,10 @@ JointTest test_jointly(const JointHypothesis& hypothesis, const Fit& fit, const 
   const auto size = static_cast<double>(test.df);
   double df = fitted.least_df;
   double ratio = test.statistic / size;
-  if (fitted.terms.size() > 1 && rests_on_subjects(df, panel, options)) {
-    const WishartLaw law = law_of_sandwich(fitted.weights, fitted.terms, fit, panel, options);
-    const double eta = std::max(df, law.df);
-    df = eta - size + 1;
-    ratio *= (test.df > 1 ? law.excess : 1) * df / eta;
+  if (rests_on_subjects(df, panel, options)) {
+    const WishartLaw law = law_for(fitted, fit, panel, options);
+    df = law.df - size + 1;
+    ratio *= (test.df > 1 ? law.excess : 1) * df / law.df;
   }
   if (!(df > 0)) return test;
   test.denominator_df = df;

@@ -11,6 +11,7 @@
 #include "estimators/registry.hpp"
 #include "geesim/error.hpp"
 #include "inference/contrast.hpp"
+#include "inference/weight_checks.hpp"
 #include "support/duration.hpp"
 #include "support/text.hpp"
 
@@ -34,7 +35,9 @@ bool may_drop_terms(const Panel& panel, const EstimatorOptions& options) {
         return term.intercept &&
                std::count(options.keep.begin(), options.keep.end(), term.name) == 0;
       });
-  return options.method != "gee" && options.lambda != 0.0 && exempt < panel.terms.size();
+  const bool selects =
+      is_built_in(options.method) ? !selector_name(options).empty() : options.lambda != 0.0;
+  return selects && exempt < panel.terms.size();
 }
 
 /// `fit` is given the estimator and the details, and has freed its workspace when it returns.
@@ -53,7 +56,14 @@ DataFit fit_by(const Dataset& data, EstimatorOptions options, Fitting fit) {
   }
 
   result.terms.resize(panel.terms.size());
-  for (const Coefficient& c : result.fit.coefficients) result.terms[c.term] = estimate_of(c);
+  for (const Coefficient& c : result.fit.for_inference()) {
+    result.terms[c.term] = estimate_of(c);
+    result.terms[c.term].selected = false;
+  }
+  for (const Coefficient& c : result.fit.coefficients) {
+    result.terms[c.term].selected = c.selected;
+    result.terms[c.term].is_control = !c.selected;
+  }
   for (const JointHypothesis& hypothesis : usual_hypotheses(panel.terms, &data.model)) {
     JointTest test = test_jointly(hypothesis, result.fit, panel, result.options);
     if (test.df > 0) result.tests.push_back(std::move(test));
@@ -61,6 +71,7 @@ DataFit fit_by(const Dataset& data, EstimatorOptions options, Fitting fit) {
   result.follows_selection = may_drop_terms(panel, result.options);
   result.fitted.resize(panel.rows());
   predict(panel, result.fit, result.fitted);
+  result.doubts_weights = result.converged() && contradicts_weights(panel, result.fitted);
   return result;
 }
 
@@ -70,11 +81,35 @@ bool DataFit::is_for_prediction() const {
   return follows_selection && !options.lambda && name_of(options.tuning) == "predict";
 }
 
+std::string DataFit::selector() const { return follows_selection ? selector_name(options) : ""; }
+
+bool DataFit::protects_kept_terms() const {
+  return is_built_in(options.method) && options.method != "pgee" && !options.lambda &&
+         options.tuning == Tuning::automatic;
+}
+
+Correlation DataFit::correlation() const {
+  const auto chosen = fit.extras.find("chosen");
+  for (const CorrelationKind* kind : correlation_kinds()) {
+    if (chosen != fit.extras.end() && chosen->second == OptionValue(std::string(kind->name)))
+      return kind->id;
+  }
+  return options.correlation;
+}
+
 double DataFit::weight(std::size_t row) const {
   const auto at = [row](const std::vector<double>& weights) {
     return weights.empty() ? 1.0 : weights[row];
   };
   return at(details.residual_weight) * at(details.leverage_weight);
+}
+
+DataOptions for_estimator(DataOptions data, const EstimatorOptions& estimator) {
+  data.keep.insert(data.keep.end(), estimator.keep.begin(), estimator.keep.end());
+  if (estimator.link) data.link = estimator.link;
+  if (!estimator.dropout_model.empty()) data.dropout_models.push_back(estimator.dropout_model);
+  if (estimator.correlation == Correlation::nested && data.period.empty()) data.period = data.time;
+  return data;
 }
 
 void refuse_aliases(const Dataset& data) {
@@ -93,6 +128,18 @@ void refuse_aliases(const Dataset& data) {
 
 void refuse_size(const Dataset& data, const EstimatorOptions& options) {
   const Panel& panel = data.panel;
+  if (options.correlation == Correlation::nested && panel.period.empty()) {
+    throw InputError(
+        fmt::format("a nested correlation needs each row's period: name its column in {}period",
+                    data.option_prefix));
+  }
+  if (!panel.period.empty() && options.correlation != Correlation::nested &&
+      kind_of(options.correlation).uses_times) {
+    throw InputError(
+        fmt::format("the correlation '{}' needs one row at each time, and {}period allows many; "
+                    "choose nested, exchangeable or independence",
+                    name_of(options.correlation), data.option_prefix));
+  }
   DataSize size{static_cast<double>(panel.rows()), panel.terms.size(), 0, panel.family};
   for (std::size_t i = 0; i < panel.subjects(); ++i) {
     size.visits = std::max(size.visits, panel.first_row[i + 1] - panel.first_row[i]);

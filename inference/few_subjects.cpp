@@ -108,7 +108,9 @@ WishartLaw law_of_sandwich(const Matrix& weights, std::span<const std::size_t> t
     share.noalias() = rows_of(effects, i).transpose() * rows_of(effects, i);
     pull.noalias() = rows_of(design, i).transpose() * rows_of(effects, i);
     const double size = share.cwiseProduct(precision).sum();
-    const double fitted = (bread * pull).cwiseProduct(pull * precision).sum();
+    const double fitted = pull.cwiseProduct((rows_of(design, i) * bread).transpose() *
+                                            (rows_of(effects, i) * precision))
+                              .sum();
     unfitted[i] = size > 0 ? std::clamp(1 - fitted / size, 0.5, 1.0) : 1;
     expected += share / (overshoots ? unfitted[i] : 1);
   }

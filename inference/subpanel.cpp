@@ -22,15 +22,21 @@ Panel subpanel(const Panel& panel, const Positions& subjects, const Positions& t
     }
     runs.back().second = panel.first_row[i + 1];
   }
-  const auto append = [&](std::span<const double> column, std::vector<double>& to) {
+  const auto append = [&](const auto& column, auto& to) {
     if (column.empty()) return;
     for (const auto& [first, end] : runs) {
       to.insert(to.end(), column.data() + first, column.data() + end);
     }
   };
-  for (const auto column :
-       {&Panel::time, &Panel::response, &Panel::offset, &Panel::weight, &Panel::trials}) {
+  for (const auto column : {&Panel::time, &Panel::response, &Panel::offset, &Panel::weight,
+                            &Panel::trials, &Panel::sampling_weight}) {
     append(panel.*column, part.*column);
+  }
+  append(panel.period, part.period);
+  append(panel.member, part.member);
+  for (const Variate& variate : panel.frame) {
+    part.frame.push_back({variate.name, {}, variate.levels});
+    append(variate.values, part.frame.back().values);
   }
   reserve_in_large_pages(part.design, part.rows() * terms.size());
   for (const std::size_t term : terms) {

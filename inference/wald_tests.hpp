@@ -35,6 +35,7 @@ struct TermEstimate {
   double statistic = not_available;  ///< estimate / se,
   double df = not_available;         ///< which has a t law; normal, if this is infinite.
   double p_value = not_available;
+  bool is_control = false;  ///< In the model for the sake of a kept term, but not selected.
 };
 
 TermEstimate estimate_of(const Coefficient& coefficient, double size = usual_size,

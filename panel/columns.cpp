@@ -11,6 +11,7 @@
 #include "geesim/error.hpp"
 #include "panel/cell_scan.hpp"
 #include "panel/cells.hpp"
+#include "panel/visit_labels.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
 
@@ -65,11 +66,11 @@ class LabelReader {
 
   Column read(std::size_t first_other) {
     if (request_.reading == Reading::labels) return in_natural_order();
+    if (request_.reading == Reading::times && names_visits()) return in_natural_order();
     if (request_.reading == Reading::numbers || is_mostly(is_number) || has_many_numbers()) {
       refuse_as_number(first_other);
     }
     if (is_mostly(is_date)) return {recoded(days())};
-    if (request_.reading == Reading::times) return {recoded(visit_numbers())};
     return in_natural_order();
   }
 
@@ -91,6 +92,13 @@ class LabelReader {
     std::size_t others = 0;
     for (const Label& label : labels_) (is_kind(label.text) ? of_kind : others) += label.rows;
     return of_kind >= others;
+  }
+
+  [[nodiscard]] bool names_visits() const {
+    std::vector<std::string> texts;
+    texts.reserve(labels_.size());
+    for (const Label& label : labels_) texts.push_back(label.text);
+    return !is_mostly(is_date) && visit_times(texts);
   }
 
   /// As in a measurement that is "<0.1" in most rows.
@@ -147,21 +155,6 @@ class LabelReader {
                                       file_.names()[request_.column], labels_[first].text));
     for (const double origin = days[first]; double& day : days) day -= origin;
     return days;
-  }
-
-  /// The numbers of labels that differ in nothing else, as "V1" and "V2" do.
-  [[nodiscard]] std::vector<double> visit_numbers() const {
-    const std::string& first = labels_[0].text;
-    const std::string stem = lower_case(first.substr(0, first.find_first_of("0123456789")));
-    std::vector<double> numbers;
-    for (const Label& label : labels_) {
-      const std::optional<double> number = lower_case(label.text).starts_with(stem)
-                                               ? parse_number(label.text.substr(stem.size()))
-                                               : std::nullopt;
-      if (!number) refuse(label, "is not a time: write numbers, dates, or labels such as V1, V2");
-      numbers.push_back(*number);
-    }
-    return numbers;
   }
 
   /// A label's number if it is one, its natural key, its text, and its position so far.

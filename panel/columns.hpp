@@ -12,7 +12,7 @@ namespace geesim {
 enum class Reading {
   numbers,  ///< Any other cell is an error.
   labels,   ///< Even if they look like numbers.
-  times,    ///< Numbers, dates, or numbered labels such as "week 2".
+  times,    ///< Numbers, dates, or the labels of visits, among which may be numbers.
   any,      ///< Numbers, dates or labels, whichever the column holds. A mixture is an error.
 };
 

@@ -62,6 +62,11 @@ bool Reference::is_for(const std::string& name) const {
   return lower_case(column) == lower_case(name);
 }
 
+std::string option_name(std::string_view prefix, std::string name) {
+  if (prefix == "--") std::replace(name.begin(), name.end(), '_', '-');
+  return name.insert(0, prefix);
+}
+
 void check_combination(const DataOptions& options) {
   const std::string& prefix = options.csv.option_prefix;
   if (options.formula.empty() && options.response.empty()) {
@@ -77,6 +82,12 @@ void check_combination(const DataOptions& options) {
   exclude(has_formula && !options.covariates.empty(), "formula", "covariates");
   exclude(has_formula && !options.offset.empty(), "formula with offset()", "offset");
   exclude(!options.covariates.empty() && !options.exclude.empty(), "covariates", "exclude");
+  exclude(
+      !options.time.empty() && !options.period.empty() && !same_name(options.time, options.period),
+      "time", "period");
+  if (!options.member.empty() && options.period.empty() && options.time.empty()) {
+    throw InputError(fmt::format("{0}member needs {0}period", prefix));
+  }
   if (!options.link) return;
   const std::string objection = kind_of(options.family).objection_to(*options.link);
   if (!objection.empty()) throw InputError(prefix + "link: " + objection);
@@ -113,15 +124,24 @@ std::vector<DataOptionSpec> data_options() {
                      "The subject's label (required); several columns, as in centre,id"),
       column_option("time", &DataOptions::time,
                     "The time or date of the visit; without it, a subject's rows are in order"),
+      column_option("period", &DataOptions::period,
+                    "In place of the time, where a subject is a cluster with many rows in each"),
+      column_option("member", &DataOptions::member,
+                    "The member of a cluster, where the same ones are seen in several periods"),
       column_option("offset", &DataOptions::offset,
                     "Added to the linear predictor: a column, or log(COL) for an exposure"),
       column_option("weights", &DataOptions::weights,
                     "Prior weights, which divide a row's variance"),
+      column_option("sampling_weights", &DataOptions::sampling_weights,
+                    "Inverse probabilities or survey weights, which multiply a row's score"),
       column_option("trials", &DataOptions::trials,
                     "The totals of which a binomial response counts the successes"),
       {"reference", Kind::list, "COL=LEVEL",
        "The level that a factor's others are compared with, or the outcome that counts as 0",
        add_reference},
+      {"levels", Kind::list, "COL=A,B",
+       "A column's labels in their order: the visits in time, or a factor's reference first",
+       [](DataOptions& data, std::string_view text) { data.levels.emplace_back(text); }},
       columns_option("covariates", &DataOptions::covariates,
                      "The covariates; by default every other column"),
       columns_option("exclude", &DataOptions::exclude, "Columns that are not covariates"),

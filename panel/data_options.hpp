@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -38,7 +39,19 @@ struct DataOptions {
   std::optional<Link> link;
   CsvOptions csv;
   bool keeps_covariates = false;  ///< See Dataset::covariates.
+  std::string sampling_weights;
+  std::string period;  ///< In place of the time, where a subject has many rows in each.
+  std::string member;
+  /// "COLUMN=FIRST", "SECOND", ...: the labels of some columns, in their order.
+  std::vector<std::string> levels;
+  /// The same by column, for a program's factors. `levels` overrides it.
+  std::map<std::string, std::vector<std::string>> level_lists;
+  std::vector<std::string> dropout_models;  ///< The columns that they name make Panel::frame.
+  bool notes_unused_time = true;
 };
+
+/// An option as its user writes it: "--sampling-weights", or "data.sampling_weights".
+std::string option_name(std::string_view prefix, std::string name);
 
 /// Throws an InputError if an option is missing, or two exclude each other.
 void check_combination(const DataOptions& options);

@@ -31,17 +31,6 @@ int small_number(std::string_view text, std::size_t most) {
   return text.size() <= most ? static_cast<int>(parse_number(text).value_or(-1)) : -1;
 }
 
-/// From 1; 0 if the word is no English month or abbreviation of one.
-int named_month(std::string_view word) {
-  constexpr std::array<std::string_view, 12> months{
-      "january", "february", "march",     "april",   "may",      "june",
-      "july",    "august",   "september", "october", "november", "december"};
-  for (std::size_t i = 0; i < months.size(); ++i) {
-    if (word.size() >= 3 && months[i].starts_with(word)) return static_cast<int>(i) + 1;
-  }
-  return 0;
-}
-
 std::optional<double> take_day(std::string_view& text, DateOrder order) {
   const bool has_dots = std::count(text.begin(), text.end(), '.') >= 2;
   std::array<std::string_view, 3> part;
@@ -100,6 +89,16 @@ std::optional<double> hours_of_day(std::string_view text) {
 }
 
 }  // namespace
+
+int named_month(std::string_view word) {
+  constexpr std::array<std::string_view, 12> months{
+      "january", "february", "march",     "april",   "may",      "june",
+      "july",    "august",   "september", "october", "november", "december"};
+  for (std::size_t i = 0; i < months.size(); ++i) {
+    if (word.size() >= 3 && months[i].starts_with(word)) return static_cast<int>(i) + 1;
+  }
+  return 0;
+}
 
 std::optional<double> cell_date(std::string_view cell, DateOrder order) {
   const std::string lower = lower_case(cell);

@@ -12,4 +12,7 @@ enum class DateOrder { day_first, month_first };
 /// "Jan 31, 2024" and the like. A time of day, with AM, PM or a zone, adds a fraction.
 std::optional<double> cell_date(std::string_view cell, DateOrder order);
 
+/// From 1; 0 if the word, in lower case, is no English month or abbreviation of one.
+int named_month(std::string_view word);
+
 }  // namespace geesim

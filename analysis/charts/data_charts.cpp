@@ -26,7 +26,7 @@ struct Visits {
 
 Visits visits_of(const Dataset& data) {
   const Panel& panel = data.panel;
-  std::vector<double> times = panel.time;
+  std::vector<double> times = data.period_times.empty() ? panel.time : data.period_times;
   std::sort(times.begin(), times.end());
   times.erase(std::unique(times.begin(), times.end()), times.end());
   const bool by_time = times.size() <= most_visits && !data.time_name.empty();
@@ -34,7 +34,7 @@ Visits visits_of(const Dataset& data) {
   for (std::size_t i = 0; i < panel.subjects(); ++i) {
     for (std::size_t row = panel.first_row[i]; row < panel.first_row[i + 1]; ++row) {
       const std::size_t time =
-          std::lower_bound(times.begin(), times.end(), panel.time[row]) - times.begin();
+          std::lower_bound(times.begin(), times.end(), data.time_of(row)) - times.begin();
       visits.of_row.push_back(by_time ? time : row - panel.first_row[i]);
     }
   }

@@ -238,6 +238,10 @@ std::vector<Chart> fit_charts(const Dataset& data, const DataFit& result) {
   std::vector<Chart> charts = data_charts(data, result);
   for (const auto make : {path_chart, coefficient_chart, residual_chart}) {
     Chart& chart = charts.emplace_back(make(data, result));
+    if (!result.selector().empty()) {
+      chart.footnote +=
+          fmt::format("{}Selector: {}.", chart.footnote.empty() ? "" : " ", result.selector());
+    }
     if (!result.converged()) chart.footnote += " The fit did not converge.";
   }
   for (std::size_t i = 0; i < charts.size(); ++i) charts[i].name = fit_chart_names[i];

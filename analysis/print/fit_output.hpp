@@ -3,19 +3,16 @@
 #include <string>
 #include <vector>
 
-#include "inference/data_fit.hpp"
+#include "inference/fit_notes.hpp"
 
 namespace geesim {
 
-/// What the reader and the estimator assumed or fell back on, and what casts doubt on the fit.
-std::vector<std::string> fit_notes(const Dataset& data, const DataFit& result);
-
-/// What makes a cross-validation less than it seems; empty if every fold converged.
-std::string fold_failures(const CrossValidation& cv);
+/// Which selector ran and which safeguards acted, for a format with no place for them; or nothing.
+std::vector<std::string> method_notes(const DataFit& result);
 
 std::string fit_as_text(const Dataset& data, const DataFit& result);
 
-/// One line for each term, at full precision.
+/// One line for each term and contrast, at full precision.
 std::string fit_as_csv(const Dataset& data, const DataFit& result);
 
 std::string fit_as_json(const Dataset& data, const DataFit& result);

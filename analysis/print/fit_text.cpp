@@ -24,9 +24,12 @@ std::string describe_data(const Dataset& data) {
     fewest = std::min(fewest, panel.first_row[i + 1] - panel.first_row[i]);
     most = std::max(most, panel.first_row[i + 1] - panel.first_row[i]);
   }
-  return fmt::format("{} of {}, {}{} each{}", counted(panel.rows(), "row"),
+  const std::string periods =
+      panel.period.empty() ? "" : ", in " + counted(data.period_times.size(), "period");
+  return fmt::format("{} of {}, {}{} each{}{}", counted(panel.rows(), "row"),
                      counted(panel.subjects(), "subject"),
-                     fewest < most ? fmt::format("{} to ", fewest) : "", counted(most, "visit"),
+                     fewest < most ? fmt::format("{} to ", fewest) : "",
+                     counted(most, periods.empty() ? "visit" : "row"), periods,
                      data.dropped_rows > 0 ? fmt::format("; {} dropped", data.dropped_rows) : "");
 }
 
@@ -39,10 +42,13 @@ std::string describe_extras(const Dataset& data) {
 
 std::string describe_correlation(const DataFit& result) {
   std::string text = name_of(result.options.correlation);
+  if (result.correlation() != result.options.correlation) {
+    text = fmt::format("{} (chosen {})", name_of(result.correlation()), text);
+  }
   for (const double alpha : result.details.by_lag) text += ", " + fixed(alpha, 3);
   if (std::isnan(result.details.alpha)) return text;
   text += ", " + fixed(result.details.alpha, 3);
-  if (kind_of(result.options.correlation).option != "lag") return text;
+  if (kind_of(result.correlation()).option != "lag") return text;
   if (result.options.lag == Lag::visit) return text + " from one visit to the next";
   return text + fmt::format(" at a lag of {:g}", result.details.lag_unit);
 }
@@ -59,6 +65,24 @@ std::string describe_tuning(const DataFit& result) {
   add("constant", result.fit.constant, options.constant.has_value());
   if (parts.empty()) return "none";
   return (options.lambda ? "" : name_of(options.tuning) + ", ") + join(parts, ", ");
+}
+
+std::string describe_selector(const DataFit& result) {
+  std::string text = result.selector().empty() ? "none" : result.selector();
+  if (result.options.fdr)
+    text += fmt::format(", at a false discovery rate of {:g}", *result.options.fdr);
+  return text;
+}
+
+/// Those of the fit's extras that no other line shows.
+std::string describe_other_results(const Fit& fit) {
+  std::vector<std::string> parts;
+  for (const auto& [name, value] : fit.extras) {
+    if (mentions("phi alpha chosen qic cic", name) || name.starts_with("alpha_")) continue;
+    const std::string* word = std::get_if<std::string>(&value);
+    parts.push_back(name + " " + (word != nullptr ? *word : number(std::get<double>(value))));
+  }
+  return first_few(parts, 12);
 }
 
 std::string describe_cv(const Dataset& data, const CrossValidation& cv) {
@@ -85,7 +109,15 @@ std::string summary(const Dataset& data, const DataFit& result) {
     add("With", describe_extras(data));
   add("Correlation", describe_correlation(result));
   add("Dispersion", number(result.details.scale) + (result.options.scale ? " (given)" : ""));
+  if (!std::isnan(result.details.qic)) {
+    add("Criteria", fmt::format("QIC {}, CIC {}", significant(result.details.qic, 6),
+                                number(result.details.cic)));
+  }
+  if (const std::string others = describe_other_results(result.fit); !others.empty())
+    add("Extras", others);
+  add("Selector", describe_selector(result));
   add("Tuning", describe_tuning(result));
+  if (!result.fit.safeguards.empty()) add("Safeguards", join(result.fit.safeguards, ", "));
   add("Status", result.converged() ? "converged in " + counted(result.fit.iterations, "iteration")
                                    : "NOT CONVERGED: these are the last iterates, not estimates");
   if (result.cv) add("MSE_CV", describe_cv(data, *result.cv));
@@ -125,7 +157,7 @@ Grid downweighted_grid(const Dataset& data, const DataFit& result,
   for (const std::size_t row : rows) {
     grid.rows.push_back(
         {{std::to_string(data.lines[row]), data.subject_labels[subject_of(panel, row)],
-          fmt::format("{:g}", panel.time[row]), fmt::format("{:g}", panel.response[row]),
+          fmt::format("{:g}", data.time_of(row)), fmt::format("{:g}", panel.response[row]),
           number(result.fitted[row]), fixed(details.residual[row], 2),
           fixed(details.residual_weight.empty() ? 1 : details.residual_weight[row], 3),
           fixed(details.leverage_weight.empty() ? 1 : details.leverage_weight[row], 3)}});
@@ -135,27 +167,12 @@ Grid downweighted_grid(const Dataset& data, const DataFit& result,
 
 }  // namespace
 
-std::string fold_failures(const CrossValidation& cv) {
-  std::vector<std::string> parts;
-  if (cv.failed_folds > 0) {
-    parts.push_back(fmt::format("leaves out {} with no fit", counted(cv.failed_folds, "fold")));
+std::vector<std::string> method_notes(const DataFit& result) {
+  std::vector<std::string> notes;
+  if (!result.selector().empty()) notes.push_back("selector: " + result.selector());
+  if (!result.fit.safeguards.empty()) {
+    notes.push_back("safeguards that acted: " + join(result.fit.safeguards, ", "));
   }
-  if (cv.unconverged_folds > 0) {
-    parts.push_back(
-        fmt::format("includes {} that did not converge", counted(cv.unconverged_folds, "fold")));
-  }
-  if (parts.empty()) return "";
-  return fmt::format("MSE_CV {}, of {}: {}", join(parts, " and "), cv.folds, cv.first_failure);
-}
-
-std::vector<std::string> fit_notes(const Dataset& data, const DataFit& result) {
-  std::vector<std::string> notes = data.notes;
-  if (data.time_name.empty() && kind_of(result.options.correlation).uses_times) {
-    notes.emplace_back("with no time column, a subject's rows count as visits 1, 2, ... in turn");
-  }
-  notes.insert(notes.end(), result.details.notes.begin(), result.details.notes.end());
-  for (const std::string& note : plain_gee_notes(data, result)) notes.push_back(note);
-  if (result.cv && !fold_failures(*result.cv).empty()) notes.push_back(fold_failures(*result.cv));
   return notes;
 }
 

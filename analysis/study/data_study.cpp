@@ -112,8 +112,9 @@ DataStudy read_data_study(const std::string& path, const StudyOverrides& overrid
     if (estimator.external) {
       root.find("estimators")->place.refuse("estimators", "only a simulation can run a command");
     }
-    for (const EstimatorOptions& options : estimator.as_written) {
-      study.data.keep.insert(study.data.keep.end(), options.keep.begin(), options.keep.end());
+    for (EstimatorOptions options : estimator.as_written) {
+      options.link.reset();  // Each estimator puts its own in place of the data's.
+      study.data = for_estimator(std::move(study.data), options);
     }
   }
   // Here `keep` also makes a column a covariate, whatever the method.

@@ -108,8 +108,9 @@ void add_summaries(const Panel& panel, const std::vector<Entry>& entries, std::v
     });
   };
   add_row({"terms", "", "Terms selected", 0}, entries, rows, [&](const Entry& entry) {
-    return std::pair<double, double>(entry.result.fit.coefficients.size(),
-                                     agreement_of(entry, panel).published_terms);
+    return std::pair<double, double>(
+        std::ranges::count_if(entry.result.terms, &TermEstimate::selected),
+        agreement_of(entry, panel).published_terms);
   });
   add("selection_differences", "Selected by one only", 0,
       [&](const Entry& entry) { return agreement_of(entry, panel).selected_by_one; });

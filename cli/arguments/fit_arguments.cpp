@@ -1,5 +1,7 @@
 #include "cli/arguments/fit_arguments.hpp"
 
+#include <algorithm>
+
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
 #include "inference/data_fit.hpp"
@@ -35,8 +37,10 @@ void FitArguments::declare_data_options(Arguments& arguments) {
       any_given_ = true;
     };
     const bool is_list = option.kind == DataOptionSpec::Kind::list;
-    arguments.option("--" + option.name, option.placeholder, option.help,
-                     is_list ? each_item(set) : set, is_list ? Use::repeatable : Use::optional);
+    std::string flag = "--" + option.name;
+    std::replace(flag.begin(), flag.end(), '_', '-');
+    arguments.option(flag, option.placeholder, option.help, is_list ? each_item(set) : set,
+                     is_list ? Use::repeatable : Use::optional);
   }
   arguments.flag("--no-intercept", "Fit no intercept", no_intercept_);
 }
@@ -49,14 +53,18 @@ void FitArguments::declare_estimator_options(Arguments& arguments) {
       // --keep also makes a column a covariate, whatever the method.
       if (option.name != "keep") given_.push_back(option.name);
     };
-    const std::string name = "--" + option.name;
+    std::string name = "--" + option.name;
+    std::replace(name.begin(), name.end(), '_', '-');
     if (option.kind == OptionSpec::Kind::names) {
       arguments.option(name, "A,B", option.help, each_item(set, true), Use::repeatable);
     } else if (option.kind == OptionSpec::Kind::number) {
       arguments.option(name, "X", option.help, set);
+    } else if (option.choices.empty()) {
+      arguments.option(name, "TEXT", option.help, set);
     } else {
+      const std::string usual = option.get(EstimatorOptions{});
       arguments.option(name, join(option.choices, "|"),
-                       option.help + " [" + option.get(EstimatorOptions{}) + "]", set);
+                       option.help + (usual.empty() ? "" : " [" + usual + "]"), set);
     }
   }
 }
@@ -70,8 +78,7 @@ Dataset FitArguments::read(const std::string& path) {
     if (const auto reason = why_ignored(estimator, option)) warn(*reason);
   }
   data.intercept = !no_intercept_;
-  data.keep = estimator.keep;
-  data.link = estimator.link;
+  data = for_estimator(data, estimator);
   Dataset dataset = read_dataset(path, data);
   try {
     refuse_size(dataset, estimator);

@@ -172,11 +172,13 @@ void set_design(ModelPlan plan, ColumnTable covariates, const DataOptions& optio
   if (!plan.formula.intercept && options.formula.empty()) choose_full_factor(plan);
   note_factors(plan, data);
   const std::vector<std::size_t> inputs = plan.formula.inputs();
-  if (plan.time && !std::binary_search(inputs.begin(), inputs.end(), *plan.time)) {
+  if (options.notes_unused_time && plan.time &&
+      !std::binary_search(inputs.begin(), inputs.end(), *plan.time)) {
     data.notes.push_back(fmt::format(
-        "the time '{}' orders the visits but is no term of the model; if the response may change "
+        "the {} but is no term of the model; if the response may change "
         "with it, {}",
-        data.time_name,
+        plan.has_periods ? "period '" + data.time_name + "' groups the rows"
+                         : "time '" + data.time_name + "' orders the visits",
         options.formula.empty()
             ? fmt::format("name it in {}keep", options.csv.option_prefix == "--" ? "--" : "")
             : "add it to the formula"));

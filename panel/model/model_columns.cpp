@@ -8,6 +8,7 @@
 #include "families/family.hpp"
 #include "geesim/error.hpp"
 #include "panel/cells.hpp"
+#include "panel/model/label_order.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
 
@@ -105,9 +106,12 @@ std::vector<NamedColumn*> ModelColumns::all() {
   std::vector<NamedColumn*> columns;
   for (auto& [position, column] : response) columns.push_back(&column);
   columns.insert(columns.end(), {&subject, &time});
-  if (weights) columns.push_back(&*weights);
-  if (trials) columns.push_back(&*trials);
+  for (std::optional<NamedColumn>* column : {&member, &weights, &sampling_weights, &trials}) {
+    if (*column) columns.push_back(&**column);
+  }
   for (auto& [position, column] : covariates) columns.push_back(&column);
+  if (!frame) return columns;
+  for (auto& [position, column] : *frame) columns.push_back(&column);
   return columns;
 }
 
@@ -116,7 +120,8 @@ ModelColumns read_model_columns(CsvFile& file, const DataOptions& options, Model
   std::vector<ColumnRequest> requests;
   std::vector<NamedColumn*> targets;
   const auto request = [&](std::size_t column, Reading reading, NamedColumn& target) {
-    requests.push_back({column, reading});
+    const bool is_ordered = plan.levels.contains(column) && reading != Reading::numbers;
+    requests.push_back({column, is_ordered ? Reading::labels : reading});
     targets.push_back(&target);
   };
   const std::vector<Variable>& response = plan.formula.response;
@@ -132,15 +137,28 @@ ModelColumns read_model_columns(CsvFile& file, const DataOptions& options, Model
     request(plan.subject[k], Reading::labels, subject[k]);
   }
   if (plan.time) request(*plan.time, Reading::times, model.time);
+  if (plan.member) request(*plan.member, Reading::labels, model.member.emplace());
+  if (plan.sampling_weights)
+    request(*plan.sampling_weights, Reading::numbers, model.sampling_weights.emplace());
   if (plan.weights) request(*plan.weights, Reading::numbers, model.weights.emplace());
   if (plan.trials) request(*plan.trials, Reading::numbers, model.trials.emplace());
   const std::map<std::size_t, Reading> readings = covariate_readings(plan);
   for (const auto& [column, reading] : readings) request(column, reading, model.covariates[column]);
+  if (plan.frame) {
+    ColumnTable& frame = model.frame.emplace();
+    for (const std::size_t column : *plan.frame) {
+      if (model.response.contains(column)) continue;
+      request(column, plan.factors.contains(column) ? Reading::labels : Reading::any,
+              frame[column]);
+    }
+  }
 
   std::vector<Column> columns = read_columns(file, requests);
   for (std::size_t j = 0; j < columns.size(); ++j) {
     *targets[j] = {std::move(columns[j]), file.names()[requests[j].column]};
+    order_labels(file, plan, requests[j].column, *targets[j]);
   }
+  if (plan.time) labels_to_times(file, plan, model.time);
   model.subject = std::move(subject[0]);
   for (std::size_t k = 1; k < subject.size(); ++k)
     model.subject = paired(model.subject, subject[k]);

@@ -21,10 +21,13 @@ using ColumnTable = std::map<std::size_t, NamedColumn>;
 struct ModelColumns {
   NamedColumn subject;  ///< Of several columns, the labels are joined by "/".
   NamedColumn time;     ///< It has no name if the visits were numbered.
+  std::optional<NamedColumn> member;
   std::optional<NamedColumn> weights;
+  std::optional<NamedColumn> sampling_weights;
   std::optional<NamedColumn> trials;
-  ColumnTable response;    ///< What the formula's left side reads,
-  ColumnTable covariates;  ///< and what its right side does.
+  ColumnTable response;              ///< What the formula's left side reads,
+  ColumnTable covariates;            ///< and what its right side does.
+  std::optional<ColumnTable> frame;  ///< What a model of dropout names.
 
   [[nodiscard]] std::vector<NamedColumn*> all();
 };

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "geesim/error.hpp"
+#include "panel/cells.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
 
@@ -23,11 +24,22 @@ class ModelPlanner {
           plain_variable(plan_.covariates, assign("response", options_.response))};
     }
     assign_subject();
-    if (!options_.time.empty()) plan_.time = assign("time", options_.time);
+    if (!options_.period.empty()) {
+      plan_.time = assign("period", options_.period);
+    } else if (!options_.time.empty()) {
+      plan_.time = assign("time", options_.time);
+    }
+    if (!options_.member.empty()) plan_.member = assign("member", options_.member);
+    plan_.has_periods = plan_.member || !options_.period.empty();
+    if (!options_.sampling_weights.empty()) {
+      plan_.sampling_weights = assign("sampling_weights", options_.sampling_weights);
+    }
     if (!options_.weights.empty()) plan_.weights = assign("weights", options_.weights);
     if (!options_.trials.empty()) plan_.trials = assign("trials", options_.trials);
     if (!options_.offset.empty()) add_offset();
     for (const std::string& name : options_.factors) plan_.factors.insert(find("factors", name));
+    read_levels();
+    for (const std::string& terms : options_.dropout_models) add_to_frame(terms);
     for (const std::string& name : options_.exclude) {
       if (!may_also_be_term(find("exclude", name))) assign("exclude", name);
     }
@@ -52,7 +64,7 @@ class ModelPlanner {
     try {
       return work();
     } catch (const InputError& error) {
-      throw InputError(options_.csv.option_prefix + option + ": " + error.what());
+      throw InputError(option_name(options_.csv.option_prefix, option) + ": " + error.what());
     }
   }
 
@@ -67,15 +79,17 @@ class ModelPlanner {
   std::size_t assign(const char* option, std::size_t column) {
     const auto [role, is_new] = option_of_.emplace(column, option);
     if (is_new || role->second == option) return column;
-    throw InputError(fmt::format("column '{1}' cannot be in both {0}{2} and {0}{3}",
-                                 options_.csv.option_prefix, excerpt(file_.names()[column]),
-                                 role->second, option));
+    throw InputError(fmt::format("column '{}' cannot be in both {} and {}",
+                                 excerpt(file_.names()[column]),
+                                 option_name(options_.csv.option_prefix, role->second),
+                                 option_name(options_.csv.option_prefix, option)));
   }
 
   /// The time may, and so may the centre that is part of a subject's label.
   [[nodiscard]] bool may_also_be_term(std::size_t column) const {
     const std::vector<std::size_t>& subject = plan_.subject;
     return column == plan_.time || column == plan_.weights || column == plan_.trials ||
+           column == plan_.sampling_weights ||
            (subject.size() > 1 && std::count(subject.begin(), subject.end(), column) > 0);
   }
 
@@ -87,6 +101,44 @@ class ModelPlanner {
     }
     for (const std::string& name : options_.subject)
       plan_.subject.push_back(assign("subject", name));
+  }
+
+  /// An item that begins with a column's name and "=" starts that column's list.
+  void read_levels() {
+    std::vector<std::string>* list = nullptr;
+    for (const std::string& item : options_.levels) {
+      const std::size_t mark = item.find('=');
+      const bool starts =
+          mark != std::string::npos && (list == nullptr || names_.has(item.substr(0, mark)));
+      if (starts) list = &(plan_.levels[find("levels", item.substr(0, mark))] = {});
+      for_option("levels", [&] {
+        if (list == nullptr)
+          throw InputError("it must begin with a column, as in visit=Baseline,Week 2");
+        list->push_back(cell_label(starts ? item.substr(mark + 1) : item));
+      });
+    }
+    for (auto& [column, labels] : plan_.levels) {
+      if (labels.size() == 1) labels = split(labels[0], ',');
+    }
+    for (auto [name, labels] : options_.level_lists) {
+      for (std::string& label : labels) label = cell_label(label);
+      plan_.levels.emplace(find("levels", name), std::move(labels));
+    }
+    for (const auto& entry : plan_.levels) plan_.factors.insert(entry.first);
+  }
+
+  /// The estimator reads the terms, and refuses a name that is no column.
+  void add_to_frame(std::string_view terms) {
+    std::set<std::size_t>& frame = plan_.frame ? *plan_.frame : plan_.frame.emplace();
+    while (!terms.empty()) {
+      const std::string_view name = terms.substr(0, leading_name(terms));
+      const bool is_quote = terms[0] == '"' || terms[0] == '\'';
+      const std::size_t skipped =
+          is_quote ? std::min(terms.find(terms[0], 1), terms.size() - 1) : 0;
+      terms.remove_prefix(std::max(name.size(), skipped + 1));
+      if (!name.empty() && names_.has(name) && !trim(terms).starts_with('('))
+        frame.insert(names_.find(name));
+    }
   }
 
   /// A column, or a function of columns.
@@ -118,7 +170,14 @@ class ModelPlanner {
         throw InputError(fmt::format("'{}' stands on both sides", excerpt(file_.names()[column])));
       }
     });
-    for (const std::size_t column : plan_.formula.inputs()) claim("formula", column);
+    std::set<std::size_t> categories;  // The subject may be one, but is no number.
+    for (const Variable& variable : plan_.formula.variables) {
+      if (variable.kind == Variable::Kind::factor) categories.insert(variable.inputs[0]);
+    }
+    for (const std::size_t column : plan_.formula.inputs()) {
+      const bool is_label = column == plan_.subject[0] || column == plan_.member;
+      if (!is_label || !categories.contains(column)) claim("formula", column);
+    }
     for (const Variable& part : response) claim("formula", part.inputs[0]);
   }
 

@@ -27,12 +27,21 @@ void check_each(const Dataset& data, const std::string& name, std::span<const do
                                excerpt(name), values[*first], objection(values[*first], *first)));
 }
 
-void set_weights(NamedColumn& weights, Dataset& data) {
+std::vector<double> take_weights(NamedColumn& weights, const char* kind, Dataset& data) {
   check_each(data, weights.name, weights.values, [](double weight, std::size_t) {
     return weight > 0 ? "" : "is negative, as a weight cannot be";
   });
-  data.sizes.push_back("weights " + weights.name);
-  data.panel.weight = std::move(weights.values);
+  data.sizes.push_back(kind + weights.name);
+  return std::move(weights.values);
+}
+
+/// Outcomes that are coded 1 and 2 become labels.
+void read_ones_and_twos(NamedColumn& column, std::vector<double>& response) {
+  const std::size_t twos = std::count(response.begin(), response.end(), 2.0);
+  const std::size_t ones = std::count(response.begin(), response.end(), 1.0);
+  if (!column.labels.empty() || twos == 0 || ones + twos < response.size()) return;
+  column.labels = {"1", "2"};
+  for (double& value : response) value -= 1;
 }
 
 /// Turns the numbers of successes into their shares.
@@ -117,12 +126,16 @@ void set_response(const ModelPlan& plan, ModelColumns& model, const DataOptions&
     if (!is_binomial) throw InputError(fmt::format("totals need {}family binomial", prefix));
     set_trials(*model.trials, data);
   } else {
-    const NamedColumn& column = model.response[parts[0].inputs[0]];
+    NamedColumn& column = model.response[parts[0].inputs[0]];
+    if (is_binomial && !parts[0].value) read_ones_and_twos(column, data.panel.response);
     check_outcomes(column, options, data);
     if (is_binomial && !parts[0].value) code_events(column, options, data);
   }
   check_response_varies(data);
-  if (model.weights) set_weights(*model.weights, data);
+  if (model.weights) data.panel.weight = take_weights(*model.weights, "weights ", data);
+  if (model.sampling_weights) {
+    data.panel.sampling_weight = take_weights(*model.sampling_weights, "sampling weights ", data);
+  }
 }
 
 }  // namespace geesim

@@ -63,7 +63,8 @@ RowNumbers rows_that_count(CsvFile& file, ModelColumns& model) {
     throw InputError(
         fmt::format("{}: every row has a missing value ({})", file.origin(), first_few(gaps)));
   }
-  for (const std::optional<NamedColumn>* size : {&model.weights, &model.trials}) {
+  for (const std::optional<NamedColumn>* size :
+       {&model.weights, &model.sampling_weights, &model.trials}) {
     if (!*size) continue;
     const std::string name = excerpt((*size)->name);
     drop_rows(file, rows, "a 0 in " + name, [&](auto row) { return (*size)->values[row] == 0; });
@@ -104,10 +105,36 @@ std::optional<std::size_t> column_that_separates(const CsvFile& file, const Mode
   return best ? std::optional(std::get<2>(*best)) : std::nullopt;
 }
 
+/// A column that tells a subject's rows at one time apart may mean two things, and only the user
+/// knows which. The wrong one takes dependent rows for independent, or the reverse.
+std::string both_readings(const CsvFile& file, const ModelColumns& model, std::size_t column,
+                          const RowNumbers& rows) {
+  std::set<double> labels;
+  std::set<std::pair<double, std::string>> pairs;
+  CsvRecord record;
+  for (const std::size_t row : rows) {
+    file.read_row(row, record);
+    labels.insert(model.subject.values[row]);
+    pairs.emplace(model.subject.values[row], record.cells[column]);
+  }
+  const std::string& prefix = file.options().option_prefix;
+  const std::string name = excerpt(file.names()[column]);
+  const std::string both = name + "," + excerpt(model.subject.name);
+  return fmt::format(
+      "column '{1}' tells all such rows apart, which has two readings:\n"
+      "  If a label is the same subject in every {1}, as in a crossover, there are {2} subjects, "
+      "and all of a subject's rows are correlated. Give {0}time a column that runs on from one {1} "
+      "to the next, or set {0}period {1} in its place.\n"
+      "  If the labels start again in each {1}, as in separate centres, there are {3} independent "
+      "subjects: set {0}subject {4}.",
+      prefix, name, labels.size(), pairs.size(), prefix == "--" ? both : "to [" + both + "]");
+}
+
 void sort_by_subject_and_time(const CsvFile& file, const ModelPlan& plan, const ModelColumns& model,
                               RowNumbers& rows) {
   const auto key = [&](std::size_t row) {
-    return std::pair(model.subject.values[row], model.time.values[row]);
+    return std::tuple(model.subject.values[row], model.time.values[row],
+                      model.member ? model.member->values[row] : 0);
   };
   const auto is_earlier = [&](auto a, auto b) { return key(a) < key(b); };
   if (!std::is_sorted(rows.begin(), rows.end(), is_earlier)) {
@@ -115,27 +142,29 @@ void sort_by_subject_and_time(const CsvFile& file, const ModelPlan& plan, const 
   }
   const auto is_tie = [&](auto a, auto b) { return key(a) == key(b); };
   const auto tie = std::adjacent_find(rows.begin(), rows.end(), is_tie);
-  if (tie == rows.end()) return;
+  if (tie == rows.end() || (plan.has_periods && !model.member)) return;
+  const std::string subject = excerpt(model.subject.labels[label_of(model.subject, *tie)]);
+  if (model.member) {
+    throw InputError(
+        fmt::format("{}: lines {} and {} give member '{}' of '{}' the same period in column '{}'",
+                    file.origin(), file.line(tie[0]), file.line(tie[1]),
+                    excerpt(model.member->labels[label_of(*model.member, *tie)]), subject,
+                    excerpt(model.time.name)));
+  }
 
   const std::string& prefix = file.options().option_prefix;
-  std::string advice =
-      fmt::format("correct one, or leave out {}time if a subject's rows have no order", prefix);
+  std::string advice = fmt::format(
+      "correct one, or leave out {0}time if a subject's rows have no order, or name it in "
+      "{0}period if subjects are clusters with many rows at each time",
+      prefix);
   const bool is_one_slip = std::adjacent_find(tie + 1, rows.end(), is_tie) == rows.end();
   if (const auto column = column_that_separates(file, plan, model, {tie, rows.end()});
       column && !is_one_slip) {
-    const std::string name = excerpt(file.names()[*column]);
-    const std::string both = name + "," + excerpt(model.subject.name);
-    advice = fmt::format(
-        "column '{}' tells all such rows apart, so if the labels start again in each, set "
-        "{}subject "
-        "{}",
-        name, prefix, prefix == "--" ? both : "to [" + both + "]");
+    advice = both_readings(file, model, *column, rows);
   }
-  throw InputError(
-      fmt::format("{}: lines {} and {} give subject '{}' the same time in column '{}'; {}",
-                  file.origin(), file.line(tie[0]), file.line(tie[1]),
-                  excerpt(model.subject.labels[label_of(model.subject, *tie)]),
-                  excerpt(model.time.name), advice));
+  throw InputError(fmt::format(
+      "{}: lines {} and {} give subject '{}' the same time in column '{}'; {}", file.origin(),
+      file.line(tie[0]), file.line(tie[1]), subject, excerpt(model.time.name), advice));
 }
 
 /// With no time there is no tie to show that labels start again, but their runs of rows do.
@@ -177,6 +206,30 @@ void group_by_subject(Column& subject, const RowNumbers& rows, Dataset& data) {
   }
 }
 
+/// Turns the panel's times into periods, and has the times count each cluster's rows.
+void set_periods(const std::optional<NamedColumn>& member, Dataset& data) {
+  const auto distinct = [](std::span<const double> values) {
+    const std::set<double> set(values.begin(), values.end());
+    return std::vector(set.begin(), set.end());
+  };
+  const auto rank = [](const std::vector<double>& sorted, double value) {
+    return static_cast<int>(std::lower_bound(sorted.begin(), sorted.end(), value) - sorted.begin());
+  };
+  Panel& panel = data.panel;
+  data.period_times = distinct(panel.time);
+  for (std::size_t i = 0; i < panel.subjects(); ++i) {
+    const std::size_t first = panel.first_row[i];
+    const std::size_t rows = panel.first_row[i + 1] - first;
+    std::vector<double> members;
+    if (member) members = distinct(std::span(member->values).subspan(first, rows));
+    for (std::size_t row = first; row < first + rows; ++row) {
+      panel.period.push_back(rank(data.period_times, panel.time[row]));
+      if (member) panel.member.push_back(rank(members, member->values[row]));
+      panel.time[row] = static_cast<double>(row - first + 1);
+    }
+  }
+}
+
 void keep_rows(const RowNumbers& rows, const std::vector<NamedColumn*>& columns, int threads) {
   in_parallel(columns.size(), threads, [&](std::size_t j) {
     std::vector<double> kept;
@@ -208,6 +261,7 @@ void arrange_visits(CsvFile& file, const ModelPlan& plan, ModelColumns& model, D
   }
   data.time_name = model.time.name;
   data.panel.time = std::move(model.time.values);
+  if (plan.has_periods) set_periods(model.member, data);
 }
 
 }  // namespace geesim
