@@ -150,11 +150,34 @@ OptionSpec keep_option() {
           }};
 }
 
+OptionSpec criterion_option() {
+  OptionSpec option = choice_option("criterion", &EstimatorOptions::criterion, {"ebic", "cv"},
+                                    "How pgee chooses lambda: by the extended BIC of refits, or as "
+                                    "its authors do, by cross-validation with no refit");
+  option.spelt_at_default = false;
+  return option;
+}
+
+OptionSpec dropout_option() {
+  return {"dropout_model",
+          OptionSpec::Kind::text,
+          "The terms of a logistic model of leaving the study, as in previous(y) + arm. Rows are "
+          "weighted by the inverse of their chance of being seen",
+          {},
+          [](EstimatorOptions& options, std::string_view text) {
+            options.dropout_model = trim(text);
+            if (options.dropout_model.empty())
+              throw InputError("it needs terms, as in previous(y) + arm");
+          },
+          [](const EstimatorOptions& options) { return options.dropout_model; }};
+}
+
 /// Takes the values of the options that the method ignores from `for_ignored`.
 std::string spell(const EstimatorOptions& options, const EstimatorOptions& for_ignored) {
   Names settings;
   for (const OptionSpec& option : estimator_options()) {
     const std::string value = option.get(why_ignored(options, option.name) ? for_ignored : options);
+    if (!option.spelt_at_default && value == option.get({})) continue;
     if (!value.empty()) settings.push_back(option.name + "=" + value);
   }
   return join(settings, " ");
@@ -187,6 +210,11 @@ std::vector<OptionSpec> estimator_options() {
       order_option(),
       override_option("selector", &Options::selector, {"stepwise", "smooth_threshold", "scad"},
                       "What selects the terms, in place of the tuning's own selector"),
+      override_option("df", &Options::df, {"normal", "subjects", "satterthwaite"},
+                      "The degrees of freedom: infinite, the subjects less the terms, or "
+                      "Satterthwaite's; by default those that suit the covariance"),
+      criterion_option(),
+      dropout_option(),
   };
 }
 
@@ -207,7 +235,8 @@ std::string selector_name(const EstimatorOptions& options) {
 }
 
 bool is_built_in_extra(std::string_view name) {
-  return name == "phi" || name == "alpha" || name.starts_with("alpha_") || name == "chosen";
+  return name == "phi" || name == "alpha" || name.starts_with("alpha_") || name == "chosen" ||
+         name == "qif" || name == "qif_df";
 }
 
 const std::string& name_of(FitStatus status) {

@@ -13,7 +13,7 @@ namespace geesim {
 
 /// One estimator option. The study reader, its schema and `geesim fit` all work from these.
 struct OptionSpec {
-  enum class Kind { choice, number, names };
+  enum class Kind { choice, number, names, text };
 
   std::string name;
   Kind kind = Kind::choice;
@@ -24,6 +24,7 @@ struct OptionSpec {
   std::function<void(EstimatorOptions&, std::string_view)> set;
   /// The value as a study would write it, or "" if it is unset.
   std::function<std::string(const EstimatorOptions&)> get;
+  bool spelt_at_default = true;  ///< Or else the canonical text leaves out its default.
 };
 
 /// Every option, `method` first, with the methods registered so far as its choices.

@@ -68,6 +68,7 @@ Recipe recipe_of(const Recipe& preset, const Score& score, const EstimatorOption
       preset.selector == &published_threshold ? published_threshold : threshold_path;
   const SelectorKind* const selectors[] = {&stepwise, &threshold, &scad};
   if (options.selector) recipe.selector = selectors[static_cast<std::size_t>(*options.selector)];
+  if (options.criterion == Criterion::cv) recipe.selector = &scad_by_folds;
   // A selector that has no λ gives way to the paper's when one is given.
   if (options.lambda && !recipe.selector->takes_lambda) recipe.selector = &threshold;
   return recipe;

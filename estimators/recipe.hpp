@@ -34,6 +34,7 @@ Recipe recipe_of(const Recipe& preset, const Score& score, const EstimatorOption
 Recipe recipe_of(const EstimatorOptions& options);
 
 std::unique_ptr<Estimator> make_by_recipe(const Recipe& recipe, const EstimatorOptions& options);
+std::unique_ptr<Estimator> make_qif(const EstimatorOptions& options);
 
 // start/
 void mm_start(Fitting& fitting);

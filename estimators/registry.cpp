@@ -18,9 +18,9 @@ namespace {
 
 using OptionNames = std::vector<std::string_view>;
 
-/// The options that every built-in method uses.
-constexpr std::string_view common_options[] = {"method", "correlation", "scale", "covariance",
-                                               "link"};
+/// The options that every built-in method uses, and those that every recipe does.
+constexpr std::string_view common_options[] = {"method", "correlation", "link"};
+constexpr std::string_view recipe_options[] = {"scale", "covariance", "df", "dropout_model"};
 
 struct BuiltIn {
   std::string name;
@@ -29,6 +29,8 @@ struct BuiltIn {
   OptionNames uses;  ///< Besides the common options.
   const Score* score = &identity_score;
   const Recipe* recipe = nullptr;  ///< If null, `tuning` names it.
+  /// For a method that solves an equation of its own, from the recipe's start.
+  std::unique_ptr<Estimator> (*make)(const EstimatorOptions&) = nullptr;
 };
 
 const std::vector<BuiltIn>& built_ins() {
@@ -55,10 +57,18 @@ const std::vector<BuiltIn>& built_ins() {
        &gee_recipe},
       {"pgee",
        "PGEE",
-       "SCAD-penalised GEE of Wang, Zhou and Qu (2012)",
-       {"lambda", "keep"},
+       "SCAD-penalised GEE of Wang, Zhou and Qu (2012). Unlike theirs, it standardises the terms, "
+       "refits and chooses by extended BIC; 'criterion: cv' gives theirs",
+       {"lambda", "keep", "criterion"},
        &identity_score,
-       &pgee_recipe}};
+       &pgee_recipe},
+      {"qif",
+       "QIF",
+       "Quadratic inference function of Qu, Lindsay and Li (2000), of all terms",
+       {},
+       &identity_score,
+       &gee_recipe,
+       make_qif}};
   return all;
 }
 
@@ -72,14 +82,9 @@ EstimatorOptions heeded(EstimatorOptions options) {
   reset("start", &EstimatorOptions::start);
   reset("selector", &EstimatorOptions::selector);
   reset("keep", &EstimatorOptions::keep);
+  reset("criterion", &EstimatorOptions::criterion);
+  reset("scale", &EstimatorOptions::scale);
   return options;
-}
-
-std::unique_ptr<Estimator> make_built_in(const EstimatorOptions& options) {
-  const EstimatorOptions own = heeded(options);
-  if (own.lambda > 0.0 && own.selector == Selector::stepwise)
-    throw InputError("the selector stepwise has no lambda; leave one of the two out");
-  return make_by_recipe(recipe_of(options), own);
 }
 
 const BuiltIn* find_built_in(const std::string& name) {
@@ -87,6 +92,14 @@ const BuiltIn* find_built_in(const std::string& name) {
     if (built_in.name == name) return &built_in;
   }
   return nullptr;
+}
+
+std::unique_ptr<Estimator> make_built_in(const EstimatorOptions& options) {
+  const EstimatorOptions own = heeded(options);
+  if (const auto make = find_built_in(options.method)->make) return make(own);
+  if (own.lambda > 0.0 && own.selector == Selector::stepwise)
+    throw InputError("the selector stepwise has no lambda; leave one of the two out");
+  return make_by_recipe(recipe_of(options), own);
 }
 
 bool is_among(std::span<const std::string_view> names, std::string_view name) {
@@ -147,8 +160,11 @@ std::optional<std::string> why_ignored(const EstimatorOptions& options, std::str
     if (kind->id == options.correlation) return std::nullopt;
     return fmt::format("{} unless the correlation is {}", ignores, kind->name);
   }
+  if (option == "criterion" && options.lambda && is_among(built_in->uses, option))
+    return ignores + " once lambda is given";
+  if (built_in->make == nullptr && is_among(recipe_options, option)) return std::nullopt;
   if (is_among(common_options, option) || is_among(built_in->uses, option)) return std::nullopt;
-  if (option != "tuning") return ignores;
+  if (option != "tuning" || built_in->make != nullptr) return ignores;
   // The default covariance follows the tuning.
   if (options.covariance) return ignores + " once the covariance is given";
   return std::nullopt;
@@ -168,6 +184,8 @@ std::optional<std::string> obstacle_to(const EstimatorOptions& options, const Da
         has_lambda_0 ? "lambda 0" : options.method, size.terms, size.rows,
         has_lambda_0 ? "leave lambda out, to have it tuned" : "choose a method that selects terms");
   }
+  if (options.correlation == Correlation::nested && !size.periods)
+    return std::string(needs_periods);
   std::string visits = too_many_visits(kind_of(options.correlation), size.visits);
   return visits.empty() ? std::nullopt : std::optional(std::move(visits));
 }

@@ -34,6 +34,7 @@ struct DataSize {
   std::size_t terms = 0;
   std::size_t visits = 0;  ///< Of the longest subject.
   Family family = Family::gaussian;
+  bool periods = true;  ///< False if the rows are known to have none.
 };
 
 /// Why a built-in method cannot fit any data of that size, if it cannot.

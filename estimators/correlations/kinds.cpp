@@ -4,11 +4,13 @@
 
 namespace geesim {
 
-extern const CorrelationKind independence, exchangeable, ar1, unstructured, m_dependent;
+extern const CorrelationKind independence, exchangeable, ar1, unstructured, m_dependent,
+    nested_in_periods, chosen_by_qic, chosen_by_cic;
 
 Kinds<CorrelationKind> correlation_kinds() {
-  static constexpr const CorrelationKind* all[] = {&independence, &exchangeable, &ar1,
-                                                   &unstructured, &m_dependent};
+  static constexpr const CorrelationKind* all[] = {
+      &independence, &exchangeable,      &ar1,           &unstructured,
+      &m_dependent,  &nested_in_periods, &chosen_by_qic, &chosen_by_cic};
   return all;
 }
 

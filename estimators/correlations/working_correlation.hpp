@@ -8,6 +8,8 @@
 
 namespace geesim {
 
+struct Sampling;
+
 using Extras = decltype(Fit::extras);
 
 /// The rows that a correlation is about. The spans are empty where they would change nothing.
@@ -17,8 +19,9 @@ struct CorrelatedRows {
   ConstSpan inflation;  ///< (1 − w) / w, for a row of weight w. It is vast, but finite, at w = 0.
   ConstSpan present;    ///< 0 for a row of weight 0, and 1 for the others.
   double highest = 1;   ///< The data cannot support a higher correlation than this.
-  std::size_t longest_lag = 1;  ///< The order of an m-dependent correlation.
-  bool smooth = true;           ///< An unstructured correlation is centred and shrunk.
+  std::size_t longest_lag = 1;         ///< The order of an m-dependent correlation.
+  bool smooth = true;                  ///< An unstructured correlation is centred and shrunk.
+  const Sampling* sampling = nullptr;  ///< Only make_sampled() heeds it.
 };
 
 /// The working correlation R of a subject's rows. Vectors are in the RowOrder.

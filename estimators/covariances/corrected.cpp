@@ -48,6 +48,7 @@ Variances mancl_derouen(const SandwichParts& parts) {
 extern const CovarianceKind corrected_sandwich{.id = Covariance::corrected,
                                                .name = "corrected",
                                                .help = "for small samples, after Mancl and DeRouen",
-                                               .estimate = mancl_derouen};
+                                               .estimate = mancl_derouen,
+                                               .df = DegreesOfFreedom::satterthwaite};
 
 }  // namespace geesim

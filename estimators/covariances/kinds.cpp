@@ -2,10 +2,13 @@
 
 namespace geesim {
 
-extern const CovarianceKind corrected_sandwich, plain_sandwich;
+extern const CovarianceKind corrected_sandwich, plain_sandwich, model_based, kc_sandwich,
+    fg_sandwich, mbn_sandwich;
 
 Kinds<CovarianceKind> covariance_kinds() {
-  static constexpr const CovarianceKind* all[] = {&corrected_sandwich, &plain_sandwich};
+  static constexpr const CovarianceKind* all[] = {&corrected_sandwich, &plain_sandwich,
+                                                  &model_based,        &kc_sandwich,
+                                                  &fg_sandwich,        &mbn_sandwich};
   return all;
 }
 

@@ -13,6 +13,7 @@ struct CovarianceKind {
   std::string_view name;
   std::string_view help;
   Variances (*estimate)(const SandwichParts&);
+  DegreesOfFreedom df = DegreesOfFreedom::normal;  ///< Those that `estimate` gives.
 };
 
 Kinds<CovarianceKind> covariance_kinds();

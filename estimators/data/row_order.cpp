@@ -12,9 +12,13 @@ void Block::sum_visits(ConstSpan values, Span totals) const {
 }
 
 void RowOrder::arrange(const Panel& panel) {
-  if (panel.first_row == first_row_ && panel.time == panel_time_) return;
+  if (panel.first_row == first_row_ && panel.time == panel_time_ && panel.period == panel_period_ &&
+      panel.member == panel_member_)
+    return;
   first_row_ = panel.first_row;
   panel_time_ = panel.time;
+  panel_period_ = panel.period;
+  panel_member_ = panel.member;
   ++revision;
 
   const auto size = [&](std::size_t i) { return first_row_[i + 1] - first_row_[i]; };
@@ -47,6 +51,10 @@ void RowOrder::arrange(const Panel& panel) {
       }
     }
   }
+  period.resize(panel.period.size());
+  member.resize(panel.member.size());
+  for (std::size_t row = 0; row < period.size(); ++row) period[row] = panel.period[panel_row[row]];
+  for (std::size_t row = 0; row < member.size(); ++row) member[row] = panel.member[panel_row[row]];
   number_visits();
 }
 

@@ -61,6 +61,8 @@ class RowOrder {
   std::vector<std::size_t> panel_row;
   std::vector<std::size_t> panel_subject;
   std::vector<double> time;
+  std::vector<int> period;  ///< These two are empty where the panel's are.
+  std::vector<int> member;
 
   /// A row's visit is the rank of its time in `schedule`, the distinct times, so a missed visit
   /// leaves a gap. If subjects share no schedule, that is empty, and each counts its own rows.
@@ -75,6 +77,8 @@ class RowOrder {
 
   std::vector<std::size_t> first_row_;
   std::vector<double> panel_time_;
+  std::vector<int> panel_period_;
+  std::vector<int> panel_member_;
 };
 
 }  // namespace geesim

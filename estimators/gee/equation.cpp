@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "estimators/sampling/sampling.hpp"
 #include "geesim/error.hpp"
 
 namespace geesim {
@@ -68,11 +69,13 @@ void Equation::score(double constant, Residuals& residuals) {
 
 std::shared_ptr<const WorkingCorrelation> Equation::correlation_of(ConstSpan psi) {
   const Specification& given = specification();
-  const std::shared_ptr<Prepared> slot = correlations_[given.correlation].take();
-  if (!slot->correlation) slot->correlation = kind_of(given.correlation).make();
+  const CorrelationKind& kind = kind_of(given.correlation);
+  const std::shared_ptr<Prepared> slot = correlations_[{kind.id, given.sampling != nullptr}].take();
+  if (!slot->correlation) slot->correlation = given.sampling ? make_sampled(kind) : kind.make();
   if (std::exchange(slot->binding, binding_->number) != binding_->number) {
     slot->correlation->prepare({&data().order, given.lag, binding_->inflation, binding_->present,
-                                data().highest_correlation, given.order, given.smooth_correlation});
+                                data().highest_correlation, given.order, given.smooth_correlation,
+                                given.sampling.get()});
   }
   slot->correlation->estimate(psi);
   return {slot, slot->correlation.get()};

@@ -41,7 +41,7 @@ class Equation {
   std::map<MakeResidualModel, std::unique_ptr<ResidualModel>> residual_models_;
   Pool<Binding> bindings_;
   Pool<Evaluation> evaluations_;
-  std::map<Correlation, Pool<Prepared>> correlations_;
+  std::map<std::pair<Correlation, bool>, Pool<Prepared>> correlations_;  ///< Sampled or not.
   ColumnBuffer work_;
 };
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "estimators/details.hpp"
+#include "estimators/sampling/sampling.hpp"
 
 namespace geesim {
 
@@ -55,6 +56,7 @@ void Evaluation::subject_scores(const Terms& terms, ColumnBuffer& out) const {
     set_rows(
         out[j], [factor = 1 / residuals.scale](double u) { return u * factor; }, out[j]);
   }
+  if (specification().sampling) specification().sampling->allow_for_estimation(out);
 }
 
 double Evaluation::score_dispersion() const {

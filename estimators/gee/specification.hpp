@@ -1,11 +1,14 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "estimators/scores/score.hpp"
 #include "geesim/estimator.hpp"
 
 namespace geesim {
+
+struct Sampling;
 
 /// How the rows' weights W enter the equation.
 enum class Weighting {
@@ -25,6 +28,7 @@ struct Specification {
 
   ConstSpan weight;  ///< W, with 0 for rows that are set aside. Empty for ones.
   Weighting weighting = Weighting::variances;
+  std::shared_ptr<const Sampling> sampling;  ///< Null if no row stands for others.
 
   std::optional<double> dispersion;  ///< Fixes φ.
   bool mad_about_median = false;     ///< Or else about 0.

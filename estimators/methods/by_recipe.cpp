@@ -1,4 +1,6 @@
+#include "estimators/criteria/criteria.hpp"
 #include "estimators/methods/conclusion.hpp"
+#include "estimators/sampling/sampling.hpp"
 #include "estimators/selectors/selector.hpp"
 
 namespace geesim {
@@ -49,9 +51,9 @@ Attempt attempt(Fitting fitting) {
   }
   if (sum(fitting.weight) < static_cast<double>(fitting.weight.size()))
     fitting.specification.weight = fitting.weight;
-  fitting.solver.equation.bind(fitting.data, fitting.specification);
-  fitting.solver.begin(recipe.tolerance, fitting.details);
-  return conclude(fitting, recipe.selector->select(fitting));
+  fitting.specification.sampling = sampling_of(fitting.problem, fitting.options);
+  if (fitting.specification.sampling) weigh_start(fitting);
+  return conclude(fitting, select_with_correlation(fitting));
 }
 
 class ByRecipe final : public Estimator {

@@ -3,14 +3,49 @@
 #include <algorithm>
 #include <cmath>
 
+#include "estimators/covariances/subject_factors.hpp"
+#include "estimators/criteria/criteria.hpp"
 #include "estimators/gee/credibility.hpp"
 #include "estimators/recipe.hpp"
 
 namespace geesim {
 namespace {
 
-void describe(const Fitting& fitting, const Evaluation& at, const Variances& variances,
-              const Fit& fit) {
+/// Fills in the coefficients and the details. Returns why a model that converged is not credible.
+std::string_view estimate_and_doubt(Fitting& fitting, Solution& model, Fit& fit) {
+  const auto parts = sandwich_parts(*model.at, model.terms, fitting.recipe.slope);
+  if (!parts) {
+    if (model.converged()) model.status = FitStatus::singular;
+    return {};
+  }
+  Variances variances = kind_of(fitting.recipe.covariance).estimate(*parts);
+  if (const auto df = fitting.options.df)
+    set_degrees_of_freedom(*parts, fitting.recipe.covariance, *df, variances);
+  fit.extras["phi"] = model.at->dispersion();
+  model.at->correlation->name_parameters(fit.extras);
+  if (const Correlation used = fitting.specification.correlation;
+      used != fitting.options.correlation)
+    fit.extras["chosen"] = std::string(kind_of(used).name);
+  fit.coefficients = coefficients_of(fitting.data, model);
+  // One subject's score is zero at its own fit, which says nothing of the variance.
+  for (Index j = 0; j < model.beta.size() && fitting.data.subjects() > 1; ++j) {
+    fit.coefficients[j].se = std::sqrt(variances.covariance(j, j));
+    fit.coefficients[j].df = variances.df[j];
+  }
+  if (fitting.problem.wants_covariance) {
+    const Matrix& covariance = variances.covariance;
+    fit.covariance.assign(covariance.data(), covariance.data() + covariance.size());
+  }
+  if (fitting.details != nullptr) describe_fit(fitting, *model.at, variances, fit);
+  if (!model.converged()) return {};
+  return doubt_about(model, variances,
+                     footprint_at(fitting.solver.equation, model, fitting.trusted->beta));
+}
+
+}  // namespace
+
+void describe_fit(const Fitting& fitting, const Evaluation& at, const Variances& variances,
+                  const Fit& fit) {
   FitDetails& details = *fitting.details;
   const RowOrder& order = fitting.data.order;
   at.describe(details);
@@ -30,34 +65,6 @@ void describe(const Fitting& fitting, const Evaluation& at, const Variances& var
     point.chosen = same_lambda && point.coefficients.size() == fit.coefficients.size();
   }
 }
-
-/// Fills in the coefficients and the details. Returns why a model that converged is not credible.
-std::string_view estimate_and_doubt(Fitting& fitting, Solution& model, Fit& fit) {
-  const auto parts = sandwich_parts(*model.at, model.terms, fitting.recipe.slope);
-  if (!parts) {
-    if (model.converged()) model.status = FitStatus::singular;
-    return {};
-  }
-  const Variances variances = kind_of(fitting.recipe.covariance).estimate(*parts);
-  fit.coefficients = coefficients_of(fitting.data, model);
-  // One subject's score is zero at its own fit, which says nothing of the variance.
-  for (Index j = 0; j < model.beta.size() && fitting.data.subjects() > 1; ++j) {
-    fit.coefficients[j].se = std::sqrt(variances.covariance(j, j));
-    fit.coefficients[j].df = variances.df[j];
-  }
-  if (fitting.problem.wants_covariance) {
-    const Matrix& covariance = variances.covariance;
-    fit.covariance.assign(covariance.data(), covariance.data() + covariance.size());
-  }
-  fit.extras["phi"] = model.at->dispersion();
-  model.at->correlation->name_parameters(fit.extras);
-  if (fitting.details != nullptr) describe(fitting, *model.at, variances, fit);
-  if (!model.converged()) return {};
-  return doubt_about(model, variances,
-                     footprint_at(fitting.solver.equation, model, fitting.trusted->beta));
-}
-
-}  // namespace
 
 Attempt failed_fit(const Model& model, std::string_view stage) {
   const char* cause = "did not converge";
@@ -79,6 +86,7 @@ Attempt conclude(Fitting& fitting, Solution model) {
   std::string_view doubt;
   if (model.at && model.status != FitStatus::singular)
     doubt = estimate_and_doubt(fitting, model, fit);
+  if (fitting.details != nullptr && model.converged()) describe_criteria(fitting, model);
 
   // Under separation a working correlation can still give a finite root, which means nothing.
   const Data& data = fitting.data;

@@ -24,11 +24,11 @@ double scad_slope(double t, double lambda) {
 /// at 0.001. Coordinate descent on the linearised equation solves the same one with exact zeros.
 class ScadSolver {
  public:
-  ScadSolver(Solver& solver, const std::vector<bool>& exempt)
+  ScadSolver(Solver& solver, const std::vector<bool>& exempt, double subjects)
       : solver_(solver),
         exempt_(exempt),
         all_(solver.equation.data().all_terms()),
-        subjects_(static_cast<double>(solver.equation.data().subjects())),
+        subjects_(subjects),
         unit_(Vector::Ones(static_cast<Index>(all_.size()))) {}
 
   /// Takes the units in which each term's information is n, as SCAD's constants assume. The penalty
@@ -124,7 +124,8 @@ class ScadSolver {
 /// twelve standard errors. So each set of terms on the path is refitted without the penalty, and
 /// judged so.
 Solution best_on_path(Fitting& fitting, Solution model) {
-  ScadSolver penalised(fitting.solver, fitting.exempt);
+  const auto subjects = static_cast<double>(fitting.data.subjects());
+  ScadSolver penalised(fitting.solver, fitting.exempt, subjects);
   penalised.standardise(*model.at);
   model.lambda = penalised.largest_lambda(*model.at);
   PathJudge judge(fitting, model);
@@ -152,11 +153,15 @@ Solution select_by_scad(Fitting& fitting) {
   if (!model.converged()) return model;
   if (!fitting.options.lambda) return best_on_path(fitting, std::move(model));
   model.lambda = *fitting.options.lambda;
-  ScadSolver(fitting.solver, fitting.exempt).solve(model);
+  solve_scad(fitting, model, static_cast<double>(fitting.data.subjects()));
   return model;
 }
 
 }  // namespace
+
+void solve_scad(Fitting& fitting, Solution& model, double subjects) {
+  ScadSolver(fitting.solver, fitting.exempt, subjects).solve(model);
+}
 
 const SelectorKind scad{.name = "scad",
                         .select = select_by_scad,

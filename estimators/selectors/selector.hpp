@@ -16,7 +16,11 @@ struct SelectorKind {
   bool needs_whole_start = false;  ///< A β0 for every term, and not only for those that stand out.
 };
 
-extern const SelectorKind stepwise, published_threshold, threshold_path, scad, cross_validated,
-    every_term, true_terms;
+extern const SelectorKind stepwise, published_threshold, threshold_path, scad, scad_by_folds,
+    cross_validated, every_term, true_terms;
+
+/// Takes the model to the root of the SCAD-penalised equation of so many subjects, at the model's
+/// λ, which is in the units of the data.
+void solve_scad(Fitting& fitting, Solution& model, double subjects);
 
 }  // namespace geesim
