@@ -55,6 +55,7 @@ class Command {
 };
 
 std::unique_ptr<Command> make_run_command();
+std::unique_ptr<Command> make_solve_command();
 std::unique_ptr<Command> make_check_command();
 std::unique_ptr<Command> make_table_command();
 std::unique_ptr<Command> make_compare_command();

@@ -28,6 +28,7 @@ constexpr CommandEntry command_entries[] = {
     {"check", "Check a study, show its cells and estimate its run time", make_check_command},
     {"generate", "Print one of a study's data sets as CSV", make_generate_command},
     {"run", "Run studies, or go on with them, and print their tables", make_run_command},
+    {"solve", "Find the sample size, or the effect, that gives a test a power", make_solve_command},
     {"slurm submit", "Run a study as a Slurm array job", make_slurm_submit_command},
     {"status", "Show how far a run is, and which fits failed", make_status_command},
     {"merge", "Join the shards of a run", make_merge_command},

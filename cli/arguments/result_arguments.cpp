@@ -7,7 +7,9 @@
 #include <cmath>
 
 #include "geesim/error.hpp"
+#include "outputs/format/markup.hpp"
 #include "outputs/tables/labels.hpp"
+#include "outputs/tables/narrowing.hpp"
 #include "outputs/tables/selection.hpp"
 #include "support/text.hpp"
 
@@ -15,9 +17,7 @@ namespace geesim {
 namespace {
 
 void report_terms(const std::string& list, Results& results) {
-  std::vector<const CellOutline*> outlines;
-  for (const CellResults& cell : results.cells) outlines.push_back(&cell.outline);
-  const std::vector<std::string> terms = terms_named(list, "--report", outlines);
+  const std::vector<std::string> terms = terms_named(list, "--report", results);
   for (CellResults& cell : results.cells) {
     cell.outline.reported = cell.outline.terms;
     std::erase_if(cell.outline.reported,
@@ -72,9 +72,15 @@ void MeasureArguments::declare(Arguments& arguments) {
                    [this](const std::string& text) { report_ = text; });
   arguments.option("--reference", "NAME", "The label or method that efficiency is measured against",
                    [this](const std::string& text) { reference_ = text; });
+  arguments.option(
+      "--questions", "FILE",
+      "A study, or any YAML file, with 'tests' and 'metrics' to ask of the stored fits",
+      [this](const std::string& text) { questions_ = text; });
 }
 
-void MeasureArguments::apply(Results& results, const MetricList& wanted) const {
+void MeasureArguments::apply(Results& results) const {
+  if (questions_) ask_questions(*questions_, results);
+  for (const std::string& question : open_questions(results)) warn(question);
   if (report_) report_terms(*report_, results);
   for (CellResults& cell : results.cells) {
     if (reference_) {
@@ -83,16 +89,29 @@ void MeasureArguments::apply(Results& results, const MetricList& wanted) const {
     if (report_ || reference_)
       cell.summaries = summarise(cell.outline, cell.estimators, cell.records);
   }
-  add_requested(wanted, results);
+}
+
+MetricList requested_metrics(const std::optional<std::string>& names, std::span<Results> studies) {
+  if (!names) return {};
+  MetricList wanted;
+  try {
+    wanted = parse_metrics(*names, studies);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("--metrics: {}", error.what()));
+  }
   const bool named_one_by_one = wanted.size() < metrics().size();
-  for (const Metric* metric : wanted) {
-    if (metric->name == "seconds" && !has_a_value(results, *metric)) {
-      warn(results.name + " has no timed fits; 'geesim run --time-fits' records their seconds");
-    } else if (named_one_by_one && metric->needs_reference() && !has_a_value(results, *metric)) {
-      warn(fmt::format("{} has no {} to measure {} against; --reference names another",
-                       results.name, reference_name(results), metric->name));
+  for (Results& results : studies) {
+    add_requested(wanted, results);
+    for (const Metric* metric : wanted) {
+      if (metric->name == "seconds" && !has_a_value(results, *metric)) {
+        warn(results.name + " has no timed fits; 'geesim run --time-fits' records their seconds");
+      } else if (named_one_by_one && metric->needs_reference() && !has_a_value(results, *metric)) {
+        warn(fmt::format("{} has no {} to measure {} against; --reference names another",
+                         results.name, reference_name(results), metric->name));
+      }
     }
   }
+  return wanted;
 }
 
 void FormatArguments::declare(Arguments& arguments) {
@@ -100,17 +119,30 @@ void FormatArguments::declare(Arguments& arguments) {
                    [this](const std::string& name) { format = parse_table_format(name); });
   arguments.option("--caption", "TEXT", "The caption, as plain text; by default the study's title",
                    [this](const std::string& text) { caption = text; });
+  arguments.flag(
+      "--maths,--math",
+      "LaTeX: set what stands between $ signs in the caption, and in new names, as maths", maths);
   arguments.option("--label", "NAME", "LaTeX: the name for \\ref",
                    [this](const std::string& text) { latex.label = checked_label(text); });
   arguments.flag("--booktabs", "LaTeX: rules of the package booktabs", latex.booktabs);
 }
 
 void FormatArguments::check() const {
-  if (format != TableFormat::latex && (latex.booktabs || !latex.label.empty())) {
-    throw InputError(
-        fmt::format("{} needs --format latex", latex.booktabs ? "--booktabs" : "--label"));
+  if (format != TableFormat::latex && (latex.booktabs || maths || !latex.label.empty())) {
+    throw InputError(fmt::format("{} needs --format latex", latex.booktabs ? "--booktabs"
+                                                            : maths        ? "--maths"
+                                                                           : "--label"));
   }
   if (format == TableFormat::csv && !caption.empty()) throw InputError("--caption: CSV has none");
+}
+
+void FormatArguments::allow_formulas(const std::string& text) {
+  if (!maths) return;
+  try {
+    for (std::string& formula : formulas_in(text)) latex.formulas.push_back(std::move(formula));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("--maths: {}", error.what()));
+  }
 }
 
 }  // namespace geesim

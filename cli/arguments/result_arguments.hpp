@@ -20,28 +20,35 @@ std::vector<Results> load_and_warn(std::span<const std::string> paths,
 /// list.
 std::vector<DataResults> take_data_results(std::vector<std::string>& paths);
 
-/// --report and --reference, which do for a stored result what the keys do in a study.
+/// --report, --reference and --questions, which do for a stored result what the keys do in a study.
 class MeasureArguments {
  public:
   void declare(Arguments& arguments);
 
-  /// Measures again if either is given, and adds the metrics that are computed on request. Warns of
-  /// a wanted metric that the result cannot have.
-  void apply(Results& results, const MetricList& wanted = {}) const;
+  /// Measures again if one of them is given.
+  void apply(Results& results) const;
 
  private:
   std::optional<std::string> report_;
   std::optional<std::string> reference_;
+  std::optional<std::string> questions_;
 };
 
-/// --format, --caption, --label and --booktabs.
+/// The metrics that --metrics names, if it is given. Computes those that are had on request, and
+/// warns of one that a result cannot have.
+MetricList requested_metrics(const std::optional<std::string>& names, std::span<Results> studies);
+
+/// --format, --caption, --maths, --label and --booktabs.
 struct FormatArguments {
   void declare(Arguments& arguments);
   /// Throws an InputError for an option that the format has no use for.
   void check() const;
+  /// Under --maths, has LaTeX set the formulas of a text from the command line.
+  void allow_formulas(const std::string& text);
 
   TableFormat format = TableFormat::text;
   std::string caption;
+  bool maths = false;
   LatexOptions latex;
 };
 

@@ -23,10 +23,10 @@ class PlotCommand final : public Command {
         "--figures", "A,B", "The kinds to draw; by default all that suit the study",
         [this](const std::string& text) { options_.kinds = parse_figure_kinds(text); });
     arguments.option("--metrics", "A,B",
-                     "The metrics to draw, or 'all'; by default cf,mmspe,coverage",
-                     [this](const std::string& text) { options_.metrics = parse_metrics(text); });
+                     "The metrics to draw, or 'all'; by default those that suit the study",
+                     [this](const std::string& text) { metrics_ = text; });
     arguments.option("--term", "NAME",
-                     "The coefficient for per-term metrics and zip plots; by default the first",
+                     "The term or test for per-term metrics and zip plots; by default the first",
                      [this](const std::string& text) { options_.term = text; });
     arguments.option("--cells", "1,4-6|all",
                      "The cells that get panels; by default a few, evenly spread",
@@ -41,7 +41,8 @@ class PlotCommand final : public Command {
 
   ExitStatus run() override {
     std::vector<Results> studies = load_and_warn(paths_);
-    for (Results& results : studies) measures_.apply(results, options_.metrics);
+    for (Results& results : studies) measures_.apply(results);
+    options_.metrics = requested_metrics(metrics_, studies);
     require_gnuplot();
     options_.titles = !no_titles_;
     const std::vector<Chart> charts = make_figures(studies, options_).flatten();
@@ -49,8 +50,8 @@ class PlotCommand final : public Command {
       throw InputError(
           "no such figure suits these results: 'trend' needs a factor whose levels are numbers, "
           "'nested-loop' two factors, 'zip' a non-zero or reported coefficient, 'power' a factor "
-          "that varies it or a reported one beside such levels, and 'efficiency' and 'published' "
-          "one of the paper's studies");
+          "that varies it or a reported one beside such levels, 'efficiency' and 'published' "
+          "one of the paper's studies, and 'solution' a result of 'geesim solve'");
     }
     check_writable(path_in(folder_, charts.front().name + ".csv"));
     for (const std::string& path : save_figures(charts, format_, folder_, warn))
@@ -62,6 +63,7 @@ class PlotCommand final : public Command {
   std::vector<std::string> paths_;
   std::string folder_ = "figures";
   ImageFormat format_ = ImageFormat::svg;
+  std::optional<std::string> metrics_;
   FigureOptions options_;
   MeasureArguments measures_;
   bool no_titles_ = false;

@@ -25,6 +25,8 @@ struct GridCell {
 struct GridRow {
   std::vector<GridCell> cells;
   bool starts_group = false;  ///< It has a rule above it.
+  bool is_heading = false;    ///< Its one cell spans the table, and names the rows below.
+  bool continues = false;     ///< It belongs to the row above, and stays on its page.
 };
 
 /// A cell with the column at which it starts.
@@ -59,11 +61,21 @@ std::string to_html(const Grid& grid);
 struct LatexOptions {
   std::string label;      ///< For \ref. Of several grids, the later ones get LABEL-2, LABEL-3, ...
   bool booktabs = false;  ///< Rules of the package booktabs. Otherwise no package is needed.
+  /// Formulas such as "$\beta_1$" that the user asked to have set. Any other text stays text.
+  std::vector<std::string> formulas;
 };
 
 /// A `table` environment that fits an article's page. Long labels wrap, a table that is still too
 /// wide splits by its columns, and one that is too long goes on in further environments.
 std::string to_latex(const Grid& grid, const LatexOptions& options = {});
+
+/// What `to_latex` would need.
+struct LatexRoom {
+  std::size_t panels = 0;  ///< The parts into which the columns split.
+  std::size_t pages = 0;
+};
+
+LatexRoom latex_room(const Grid& grid, const LatexOptions& options = {});
 
 enum class TableFormat { text, csv, markdown, latex };
 

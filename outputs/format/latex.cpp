@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 
 #include "outputs/format/grid.hpp"
 #include "outputs/format/latex_layout.hpp"
@@ -35,6 +36,17 @@ std::string breakable(std::string_view text, double room) {
   return join(words, " ");
 }
 
+/// The same, but with the formulas left as they are.
+std::string breakable(std::string_view text, double room, std::span<const std::string> formulas) {
+  for (const std::string& formula : formulas) {
+    const std::size_t at = text.find(formula);
+    if (at == text.npos) continue;
+    return breakable(text.substr(0, at), room, formulas) + single_line(formula) +
+           breakable(text.substr(at + formula.size()), room, formulas);
+  }
+  return breakable(text, room);
+}
+
 /// Text whose words are so wide that a justified line could run into the margin.
 bool is_unwieldy(std::string_view text) {
   constexpr double longest_word = 10;
@@ -61,15 +73,16 @@ class LatexWriter {
     }
     if (!notes.empty()) {
       if (notes_height > room_) next_float();
-      latex_ += fmt::format("\\par\\smallskip\\parbox{{\\linewidth}}{{{}\\raggedright {}}}\n",
-                            select(note_size), breakable(notes, note_size.line / 2));
+      latex_ +=
+          fmt::format("\\par\\smallskip\\parbox{{\\linewidth}}{{{}\\raggedright {}}}\n",
+                      select(note_size), breakable(notes, note_size.line / 2, options_.formulas));
     }
     latex_ += "\\end{table}\n";
     const bool needs_macro = latex_.find("\\geesimtext") != std::string::npos;
     return needs_macro ? std::string(latex_text_macro) + '\n' + latex_ : latex_;
   }
 
-  [[nodiscard]] std::size_t floats() const { return floats_; }
+  [[nodiscard]] LatexRoom room_taken() const { return {layout_.panels.size(), floats_}; }
 
  private:
   [[nodiscard]] std::string notes_text() const {
@@ -90,7 +103,7 @@ class LatexWriter {
     if (continued) latex_ += "\\addtocounter{table}{-1}\n";
     if (is_unwieldy(title)) latex_ += "\\setlength{\\emergencystretch}{\\linewidth}\n";
     latex_ += "\\caption{" + (shrinks ? select(size) + ' ' : "") +
-              breakable(title, largest.line / 2) + "}\n";
+              breakable(title, largest.line / 2, options_.formulas) + "}\n";
     room_ -= size.leading * (1 + static_cast<double>(typeset_lines(title, size.line)));
   }
 
@@ -121,6 +134,9 @@ class LatexWriter {
     for (std::size_t count = most; count > most / 3 && most < rows.size(); --count) {
       if (rows[count].starts_group) return count;
     }
+    while (1 < most && most < rows.size() && (rows[most].continues || rows[most - 1].is_heading)) {
+      --most;
+    }
     return most;
   }
 
@@ -147,23 +163,31 @@ class LatexWriter {
   }
 
   [[nodiscard]] std::string cell_text(const LatexPanel& panel, const PlacedCell& at,
-                                      bool is_heading) const {
+                                      bool is_heading, bool names_group) const {
     const GridCell& cell = at.cell;
     const bool wraps = panel.wraps(at, layout_.size);
     const double room = panel.room(at, layout_.size);
     std::string content = cell.latex;
-    if (content.empty()) content = wraps ? breakable(cell.text, room) : escape_latex(cell.text);
+    if (content.empty()) content = breakable(cell.text, wraps ? room : HUGE_VAL, options_.formulas);
     const bool negative = content.size() > 1 && content[0] == '-' && std::isdigit(content[1]) != 0;
     if (negative) content.replace(0, 1, "$-$");
     if (cell.strong) content = "\\textbf{" + content + "}";
+    if (names_group) content = "\\textit{" + content + "}";
+    const bool is_centred = cell.span > 1 && !names_group;
     if (wraps) {
       const char* side = panel.grid.aligns_left(at.column) ? "raggedright" : "raggedleft";
       content =
           fmt::format("\\parbox[{}]{{{:.2f}em}}{{\\{}\\strut {}\\strut}}", is_heading ? 'b' : 't',
-                      room + 0.005, cell.span > 1 ? "centering" : side, content);
+                      room + 0.005, is_centred ? "centering" : side, content);
+    }
+    // Left to itself, LaTeX gives all the room that a heading needs to the last of its columns.
+    if (is_heading && cell.span == 1 && !cell.text.empty() && !panel.grid.aligns_left(at.column) &&
+        panel.is_widened(at.column)) {
+      return fmt::format("\\makebox[{:.2f}em][r]{{{}}}", room, content);
     }
     if (cell.span == 1) return content;
-    return fmt::format("\\multicolumn{{{}}}{{c}}{{{}}}", cell.span, content);
+    return fmt::format("\\multicolumn{{{}}}{{{}}}{{{}}}", cell.span, is_centred ? 'c' : 'l',
+                       content);
   }
 
   [[nodiscard]] std::string row_text(const LatexPanel& panel, const GridRow& row,
@@ -171,8 +195,8 @@ class LatexWriter {
     std::vector<std::string> cells;
     std::string underlines;
     for (const PlacedCell& at : placed(row)) {
-      cells.push_back(cell_text(panel, at, is_heading));
-      if (at.cell.span == 1 || at.cell.text.empty()) continue;
+      cells.push_back(cell_text(panel, at, is_heading, row.is_heading));
+      if (row.is_heading || at.cell.span == 1 || at.cell.text.empty()) continue;
       underlines += fmt::format(" \\{}{{{}-{}}}", options_.booktabs ? "cmidrule(lr)" : "cline",
                                 at.column + 1, at.column + at.cell.span);
     }
@@ -206,14 +230,26 @@ class LatexWriter {
   bool is_empty_ = true;  ///< The float has no tabular yet.
 };
 
+/// In the usual type, unless a smaller one saves a page.
+std::pair<std::string, LatexRoom> typeset(const Grid& grid, const LatexOptions& options) {
+  LatexWriter usual(grid, options, 9);
+  LatexWriter compact(grid, options, 8);
+  std::string in_usual_type = usual.write();
+  std::string in_compact_type = compact.write();
+  if (compact.room_taken().pages < usual.room_taken().pages) {
+    return {std::move(in_compact_type), compact.room_taken()};
+  }
+  return {std::move(in_usual_type), usual.room_taken()};
+}
+
 }  // namespace
 
 std::string to_latex(const Grid& grid, const LatexOptions& options) {
-  LatexWriter usual(grid, options, 9);
-  LatexWriter compact(grid, options, 8);
-  const std::string in_usual_type = usual.write();
-  const std::string in_compact_type = compact.write();
-  return compact.floats() < usual.floats() ? in_compact_type : in_usual_type;
+  return typeset(grid, options).first;
+}
+
+LatexRoom latex_room(const Grid& grid, const LatexOptions& options) {
+  return typeset(grid, options).second;
 }
 
 }  // namespace geesim

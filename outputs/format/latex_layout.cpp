@@ -63,7 +63,10 @@ std::vector<double> natural_widths(const Grid& grid, const TypeSize& size, Wrapp
   };
   for (const bool spanning : {false, true}) {
     for (const GridRow& row : grid.header) make_room(row, spanning, heading_wraps);
-    for (const GridRow& row : grid.rows) make_room(row, spanning, label_wraps);
+    for (const GridRow& row : grid.rows) {
+      row.is_heading ? make_room(row, spanning, heading_wraps)
+                     : make_room(row, spanning, label_wraps);
+    }
   }
   return widths;
 }
@@ -88,7 +91,8 @@ LatexPanel panel_of(const Grid& grid, const std::vector<double>& widths, std::si
     return column < grid.label_columns || (first <= column && column < last);
   };
   const auto cut = [&](const GridRow& row) {
-    GridRow part{.starts_group = row.starts_group};
+    GridRow part = row;
+    part.cells.clear();
     for (const auto& [cell, column] : placed(row)) {
       std::size_t span = 0;
       for (std::size_t k = column; k < column + cell.span; ++k) span += is_kept(k) ? 1 : 0;
@@ -160,6 +164,17 @@ double LatexPanel::room(const PlacedCell& at, const TypeSize& size) const {
 
 bool LatexPanel::wraps(const PlacedCell& at, const TypeSize& size) const {
   return cell_width(at.cell) > room(at, size) + 1e-6;
+}
+
+bool LatexPanel::is_widened(std::size_t column) const {
+  for (const std::vector<GridRow>* rows : {&grid.header, &grid.rows}) {
+    for (const GridRow& row : *rows) {
+      for (const auto& [cell, at] : placed(row)) {
+        if (at == column && cell.span == 1 && cell_width(cell) > widths[column] - 0.5) return false;
+      }
+    }
+  }
+  return true;
 }
 
 double LatexPanel::height(const GridRow& row, const TypeSize& size) const {

@@ -31,6 +31,8 @@ struct LatexPanel {
 
   [[nodiscard]] double room(const PlacedCell& at, const TypeSize& size) const;
   [[nodiscard]] bool wraps(const PlacedCell& at, const TypeSize& size) const;
+  /// Whether a heading above the column needs more room than the column's own cells.
+  [[nodiscard]] bool is_widened(std::size_t column) const;
   [[nodiscard]] double height(const GridRow& row, const TypeSize& size) const;
 };
 

@@ -8,6 +8,7 @@
 #include <optional>
 #include <span>
 
+#include "geesim/error.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -180,6 +181,29 @@ std::string escape_latex(std::string_view text) {
                                    static_cast<std::uint32_t>(character.code));
   }
   return escaped;
+}
+
+std::vector<std::string> formulas_in(std::string_view text) {
+  std::vector<std::string> formulas;
+  for (std::size_t start = text.find('$'); start != text.npos; start = text.find('$', start)) {
+    int depth = 0;
+    std::size_t end = start + 1;
+    for (; end < text.size() && text[end] != '$' && depth >= 0; ++end) {
+      if (text[end] == '{') ++depth;
+      if (text[end] == '}') --depth;
+      if (text[end] == '%') throw InputError("within a formula, write \\% for a percent sign");
+      if (text[end] == '\\') ++end;
+    }
+    if (end >= text.size() || end == start + 1 || depth != 0) {
+      throw InputError(
+          fmt::format("'{}' must be a formula between two dollar signs, with its "
+                      "braces in pairs",
+                      text.substr(start, end + 1 - start)));
+    }
+    formulas.emplace_back(text.substr(start, end + 1 - start));
+    start = end + 1;
+  }
+  return formulas;
 }
 
 }  // namespace geesim

@@ -36,6 +36,10 @@ std::string escape_markdown(std::string_view text);
 /// `latex_text_macro` defines.
 std::string escape_latex(std::string_view text);
 
+/// The stretches of a text between dollar signs, with those signs. Throws an InputError for a sign
+/// or a brace that has no partner.
+std::vector<std::string> formulas_in(std::string_view text);
+
 inline constexpr std::string_view latex_text_macro =
     R"(\providecommand{\geesimtext}[2]{\ifdefined\Umathcode#1\else#2\fi})";
 

@@ -87,8 +87,11 @@ double ComparedValue::z() const {
 Verdict ComparedValue::verdict() const {
   if (std::isnan(z())) return Verdict::missing;
   if (std::abs(z()) <= agreement_limit) return Verdict::agree;
-  return metric->loss(ours.value) < metric->loss(published) ? Verdict::ours_better
-                                                            : Verdict::published_better;
+  const auto loss = [this](double value) {
+    return ideal ? std::abs(value - *ideal) : metric->loss(value);
+  };
+  if (std::isnan(loss(published))) return Verdict::differ;
+  return loss(ours.value) < loss(published) ? Verdict::ours_better : Verdict::published_better;
 }
 
 const ComparedValue& ComparedRow::value_of(std::string_view metric) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -16,7 +17,8 @@ inline constexpr double agreement_limit = 3;
 /// An MMSPE is near the published one, or better, if it is at most this many times as large.
 inline constexpr double mmspe_limit = 1.5;
 
-enum class Verdict { agree, ours_better, published_better, missing };
+/// Two values of a metric that has no best can only differ.
+enum class Verdict { agree, ours_better, published_better, missing, differ };
 
 /// One published value beside ours.
 struct ComparedValue {
@@ -24,6 +26,7 @@ struct ComparedValue {
   double published = not_available;
   double published_mcse = not_available;  ///< Inferred, since the paper gives none.
   Summary ours;
+  std::optional<double> ideal;  ///< In place of the metric's best, as the level of a type I error.
 
   /// Ours less the published, in combined standard errors.
   [[nodiscard]] double z() const;

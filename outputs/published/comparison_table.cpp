@@ -14,8 +14,9 @@ namespace geesim {
 namespace {
 
 // In the order of Verdict.
-constexpr const char* verdict_marks[] = {" =", " +", " !", ""};
-constexpr const char* verdict_names[] = {"agree", "ours_better", "published_better", "missing"};
+constexpr const char* verdict_marks[] = {" =", " +", " !", "", " x"};
+constexpr const char* verdict_names[] = {"agree", "ours_better", "published_better", "missing",
+                                         "differ"};
 
 /// Adds the published column of one value, and a column for each run.
 void append_columns(std::span<const ComparedRow> rows, std::size_t position, Grid& grid) {
@@ -27,7 +28,7 @@ void append_columns(std::span<const ComparedRow> rows, std::size_t position, Gri
     our_format.make_room(row.values[position].ours.value, row.values[position].ours.replicates);
   }
   const std::string term =
-      first.ours.term.empty() ? "" : " " + coefficient_label(first.ours.term).text;
+      first.ours.term.empty() ? "" : " " + term_label(*rows.front().results, first.ours.term).text;
   grid.header[0].cells.emplace_back(first.metric->label + term, 1 + runs.size());
   std::vector<GridCell>& headings = grid.header[1].cells;
   const std::size_t column = headings.size();
@@ -41,7 +42,7 @@ void append_columns(std::span<const ComparedRow> rows, std::size_t position, Gri
     line->cells.resize(headings.size(), "-");
     line->cells[column] = fixed(value.published, first.metric->kind == Metric::Kind::error ? 4 : 2);
     line->cells[column + 1 + position_in(runs, rows[i].run)] =
-        our_format.value(value.ours.value) + verdict_marks[static_cast<int>(value.verdict())];
+        our_format.value(value.ours.value) + mark_of(value.verdict());
   }
 }
 
@@ -63,6 +64,7 @@ Grid comparison_grid(std::span<const ComparedRow> rows, bool per_term) {
     append_columns(rows, position, grid);
   }
   grid.notes = partial_notices(rows);
+  grid.notes.push_back(selector_note(rows));
   grid.notes.emplace_back("Ours: = within three combined standard errors, + better, ! worse.");
   return grid;
 }
@@ -77,6 +79,24 @@ std::vector<std::string> partial_notices(std::span<const ComparedRow> rows) {
   }
   return notices;
 }
+
+std::string selector_note(std::span<const ComparedRow> rows) {
+  std::vector<std::string> runs;
+  std::vector<std::vector<std::string>> selectors;
+  for (const ComparedRow& row : rows) {
+    const std::size_t run = position_in(runs, row.run);
+    selectors.resize(runs.size());
+    position_in(selectors[run], row.estimator->selector.empty() ? "none" : row.estimator->selector);
+  }
+  const bool has_several = runs.size() > 1;
+  for (std::size_t run = 0; run < runs.size(); ++run) {
+    runs[run] = join(selectors[run], " or ") + (has_several ? " under " + runs[run] : "");
+  }
+  return "Selector: " + join(runs, "; ") + ".";
+}
+
+const char* mark_of(Verdict verdict) { return verdict_marks[static_cast<int>(verdict)]; }
+const char* name_of(Verdict verdict) { return verdict_names[static_cast<int>(verdict)]; }
 
 std::string share_of_rows(std::size_t count, std::size_t rows) {
   if (rows == 0) return "-";
@@ -112,6 +132,7 @@ Grid brief_agreement_grid(std::span<const ComparedRow> rows) {
   add_share("CF worse than that", &Agreement::cf_worse);
   add_share("MMSPE at most 1.5 times the published", &Agreement::mmspe_near);
   grid.notes = partial_notices(rows);
+  grid.notes.push_back(selector_note(rows));
   grid.notes.emplace_back(
       "Counts are of the rows of Fu, Li and Wang's tables, which rest on 100 replicates. CF is the "
       "rate of correct selection, and MMSPE the median prediction error.");
@@ -153,22 +174,22 @@ std::vector<std::string> comparison_columns() {
 
 std::vector<std::string> comparison_cells(const ComparedRow& row, const ComparedValue& value) {
   return {csv_text(row.results->name),
-          row.published->table,
-          row.published->level,
+          csv_text(row.published->table),
+          csv_text(row.published->level),
           csv_text(row.run),
           csv_text(row.estimator->label),
-          row.estimator->method,
+          csv_text(row.estimator->method),
           row.estimator->correlation,
           row.estimator->tuning,
-          value.metric->name,
-          value.ours.term,
+          csv_text(value.metric->name),
+          csv_text(value.ours.term),
           csv_number(value.published),
           csv_number(value.published_mcse),
           csv_number(value.ours.value),
           csv_number(value.ours.mcse),
           std::to_string(value.ours.replicates),
           csv_number(value.z()),
-          verdict_names[static_cast<int>(value.verdict())]};
+          name_of(value.verdict())};
 }
 
 std::string comparison_csv(std::span<const ComparedRow> rows) {

@@ -13,6 +13,13 @@ namespace geesim {
 /// One for each study that is not finished.
 std::vector<std::string> partial_notices(std::span<const ComparedRow> rows);
 
+/// "Selector: smooth_threshold under paper; stepwise under auto."
+std::string selector_note(std::span<const ComparedRow> rows);
+
+/// What follows our value in a table, such as " =", and the word in CSV.
+const char* mark_of(Verdict verdict);
+const char* name_of(Verdict verdict);
+
 /// "187 of 216 (86.6%)".
 std::string share_of_rows(std::size_t count, std::size_t rows);
 

@@ -7,6 +7,7 @@
 
 #include "geesim/error.hpp"
 #include "outputs/tables/labels.hpp"
+#include "outputs/tables/selectors.hpp"
 #include "panel/csv_records.hpp"
 #include "support/files.hpp"
 #include "support/text.hpp"
@@ -60,6 +61,7 @@ DataResults load_data_results(const std::string& path) {
   DataResults results{.title = file.substr(0, file.rfind('.'))};
   CsvRecords records(text, ',');
   CsvRecord record;
+  std::map<std::string, std::string> selectors;  // By label.
   const bool has_header = records.next(record) && std::ranges::equal(record.cells, header);
   while (has_header && records.next(record)) {
     if (record.cells.size() != header.size()) {
@@ -73,6 +75,7 @@ DataResults load_data_results(const std::string& path) {
     DataResults::Column& column = column_for(cells, results);
     results.has_published = results.has_published || !std::isnan(value.published);
     if (cells[4].empty()) column.summaries[cells[3]] = value;
+    if (cells[3] == "selector") selectors[column.label] = cells[4];
     if (cells[3] != "estimate") continue;
     column.estimates[cells[4]] = value;
     if (results.estimators.size() == 1) results.terms.push_back(cells[4]);
@@ -81,6 +84,11 @@ DataResults load_data_results(const std::string& path) {
     throw InputError(path +
                      " is not the table of fits that 'geesim run' saves for a study of real data");
   }
+  std::vector<EstimatorOutline> outlines;
+  for (const DataResults::Column& column : results.estimators) {
+    outlines.push_back({.display = column.display(), .selector = selectors[column.label]});
+  }
+  results.selectors = selector_note(outlines);
   if (results.has_published) results.title = "Table 7";  // The paper has no other of real data.
   return results;
 }
@@ -119,6 +127,7 @@ Grid data_summary_grid(const DataResults& results) {
       }
     }
   }
+  grid.notes[0] += results.selectors;
   return grid;
 }
 
@@ -148,6 +157,7 @@ Grid data_estimates_grid(const DataResults& results) {
     if (is_selected) grid.rows.push_back(ours);
     if (is_selected && results.has_published) grid.rows.push_back(published);
   }
+  if (!results.selectors.empty()) grid.notes.push_back(results.selectors);
   return grid;
 }
 

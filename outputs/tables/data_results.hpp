@@ -31,6 +31,7 @@ struct DataResults {
   std::string title;
   std::vector<std::string> terms;
   std::vector<Column> estimators;
+  std::string selectors;  ///< The note that names them.
   bool has_published = false;
 };
 

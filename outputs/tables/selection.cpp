@@ -7,17 +7,16 @@
 #include <set>
 
 #include "geesim/error.hpp"
+#include "metrics/estimand.hpp"
 #include "outputs/tables/labels.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
-namespace {
 
-/// Splits a list at its commas, except within a name that has one: the longest known name wins.
-template <typename Known>
 std::vector<std::string> names_in(std::string_view list, std::string_view option, const char* noun,
-                                  std::span<const std::string> choices, Known is_known) {
+                                  std::span<const std::string> choices,
+                                  const std::function<bool(const std::string&)>& is_known) {
   std::vector<std::string> names;
   for (std::size_t start = 0; start <= list.size();) {
     std::size_t end = list.size();
@@ -36,8 +35,6 @@ std::vector<std::string> names_in(std::string_view list, std::string_view option
   }
   return names;
 }
-
-}  // namespace
 
 std::vector<CellRange> parse_cell_ranges(std::string_view text) {
   if (lower_case(trim(text)) == "all") return {{1, std::numeric_limits<std::size_t>::max()}};
@@ -74,7 +71,7 @@ std::vector<std::string> terms_named(std::string_view list, std::string_view opt
   std::set<std::string> known;
   std::vector<std::string> terms;
   for (const CellOutline* cell : cells) {
-    for (const std::string& term : cell->terms) {
+    for (const std::string& term : estimand_names(*cell)) {
       if (known.insert(term).second) terms.push_back(term);
     }
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -11,6 +12,12 @@
 // How a command line names some of a result's cells, estimators and terms.
 
 namespace geesim {
+
+/// Splits a list at its commas, except within a name that has one: the longest known name wins.
+/// Throws an InputError, which starts with `option` and lists the choices, for an unknown name.
+std::vector<std::string> names_in(std::string_view list, std::string_view option, const char* noun,
+                                  std::span<const std::string> choices,
+                                  const std::function<bool(const std::string&)>& is_known);
 
 /// Cells `first` to `last`, counted from 1.
 struct CellRange {
@@ -26,7 +33,7 @@ std::vector<CellRange> parse_cell_ranges(std::string_view text);
 std::vector<std::size_t> cells_in(std::span<const CellRange> ranges, std::size_t count,
                                   const std::string& study);
 
-/// The terms in "A,B". Throws an InputError, which starts with `option`, for one that no cell has.
+/// The terms and tests in "A,B". Throws likewise for one that no cell has.
 std::vector<std::string> terms_named(std::string_view list, std::string_view option,
                                      std::span<const CellOutline* const> cells);
 

@@ -3,29 +3,27 @@
 #include <cstddef>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "outputs/format/grid.hpp"
 #include "outputs/results.hpp"
+#include "outputs/tables/metric_lists.hpp"
+#include "outputs/tables/renaming.hpp"
 
 namespace geesim {
 
-using MetricList = std::vector<const Metric*>;
-
-/// From "cf,mmspe" or "all", which leaves out those on request. Throws an InputError that lists the
-/// names.
-MetricList parse_metrics(std::string_view names);
-
-/// Computes those of the metrics that a result has only on request.
-void add_requested(const MetricList& metrics, Results& results);
-
 struct TableOptions {
   MetricList metrics;  ///< If empty: those that suit the study, or in CSV every metric.
-  /// The terms that a per-term metric shows. If empty: the first of those measured, which are
-  /// `term_count`, or else three or all that are reported. CSV has them all.
+  /// The terms and tests that a per-term metric shows. If empty: the first `term_count` of those
+  /// measured, or else those that the study asks about, or else three. CSV then has them all.
   std::vector<std::string> terms;
   std::optional<std::size_t> term_count;
+  /// Labels of estimators. Each other estimator shows its paired difference from the likest one.
+  std::vector<std::string> against;
+  std::optional<std::size_t> factor_across;  ///< Its levels become columns.
+  bool estimators_across = false;
+  std::optional<int> decimals;
+  Renaming renaming;
   bool mcse = false;      ///< Puts each value's Monte Carlo error after it. CSV always has it.
   bool in_words = false;  ///< Heads the factors with words, not with their keys.
   bool warns = true;
@@ -33,7 +31,7 @@ struct TableOptions {
   LatexOptions latex;
 };
 
-/// A row for each cell and estimator, laid out as in the paper.
+/// By default a row for each cell and estimator, laid out as in the paper.
 Grid results_grid(const Results& results, const TableOptions& options = {});
 
 /// The headings of a tidy table of summaries, as plain text.

@@ -68,6 +68,8 @@ struct DataSeries {
   std::vector<Datum> data;
   std::optional<double> stems_from;  ///< A faint line runs from this x to each datum.
   bool faint_bars = false;
+  /// It is drawn this share of the x axis to the right of where its data are.
+  double shift = 0;
   std::size_t marker_spacing = 1;  ///< A marker at every so many data.
 };
 
@@ -97,6 +99,8 @@ struct Facet {
 
   void add_horizontal_guide(double at) { guides.push_back({x.from, at, x.to, at}); }
   void add_vertical_guide(double at) { guides.push_back({at, y.from, at, y.to}); }
+  /// Shifts the series a little apart, so that their bars do not cover each other.
+  void dodge();
 };
 
 struct LegendEntry {
@@ -109,7 +113,7 @@ struct Chart {
   std::string name;  ///< Of its files, without an extension.
   std::string title;
   std::string caption;   ///< How to read it. It goes into the script, so it holds no user's text.
-  std::string footnote;  ///< What is left out; printed on the figure.
+  std::string footnote;  ///< Printed on the figure. A line feed parts its paragraphs.
   std::vector<LegendEntry> legend;
   std::vector<std::string> columns;
   std::vector<Facet> facets;  ///< Row after row.

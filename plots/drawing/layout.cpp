@@ -56,7 +56,9 @@ class Typesetter {
       place_y_label(0, border, layout_.facets.front().top, layout_.facets.back().bottom);
     }
     if (!trim(chart_.footnote).empty()) y_ += 4;
-    add_lines(fit_text(chart_.footnote, inner_width(), 4), border, Kind::left);
+    for (const std::string& paragraph : split(chart_.footnote, '\n')) {
+      if (!paragraph.empty()) add_lines(fit_text(paragraph, inner_width(), 4), border, Kind::left);
+    }
     layout_.height = std::ceil(y_ + border);
     return layout_;
   }

@@ -125,7 +125,15 @@ struct Clauses {
   std::vector<std::string> front;
 };
 
-void add_clauses(const DataSeries& series, std::size_t first, Clauses& clauses) {
+/// Where gnuplot is to put a datum along the x axis.
+std::string shifted_x(const DataSeries& series, const Axis& axis) {
+  if (series.shift == 0) return "X";
+  return axis.logarithmic
+             ? fmt::format("(column(X)*{:.6g})", std::pow(axis.to / axis.from, series.shift))
+             : fmt::format("(column(X){:+.6g})", series.shift * (axis.to - axis.from));
+}
+
+void add_clauses(const DataSeries& series, const Axis& axis, std::size_t first, Clauses& clauses) {
   if (series.shape == Shape::hidden || !has(series, &Datum::x) || !has(series, &Datum::y)) return;
   const auto clause = [&](const std::string& columns, const std::string& look,
                           std::size_t step = 1) {
@@ -133,6 +141,7 @@ void add_clauses(const DataSeries& series, std::size_t first, Clauses& clauses) 
                        first + series.data.size() - 1, columns, look);
   };
   const Style& style = series.style;
+  const std::string x = shifted_x(series, axis);
   if (series.shape == Shape::boxes || series.shape == Shape::bars) {
     const std::string fill = series.shape == Shape::bars ? "solid 0.55 " : "empty ";
     clauses.front.push_back(
@@ -149,13 +158,13 @@ void add_clauses(const DataSeries& series, std::size_t first, Clauses& clauses) 
                    1, style.size};
   const std::string bar = "vectors nohead " + pen(bars, 1.3);
   if (has(series, &Datum::x_high)) clauses.back.push_back(clause("X_LOW:Y:(across(0)):(0)", bar));
-  if (has(series, &Datum::y_low)) clauses.back.push_back(clause("X:Y_LOW:(0):(up(0))", bar));
+  if (has(series, &Datum::y_low)) clauses.back.push_back(clause(x + ":Y_LOW:(0):(up(0))", bar));
   if (series.shape == Shape::line)
-    clauses.back.push_back(clause("X:Y", "lines " + dashed_pen(style)));
+    clauses.back.push_back(clause(x + ":Y", "lines " + dashed_pen(style)));
   if (series.shape == Shape::steps)
     clauses.back.push_back(clause("X_LOW:Y", "steps " + dashed_pen(style)));
   if (style.marker != Marker::none) {
-    clauses.front.push_back(clause("X:Y", "points " + marker(style), series.marker_spacing));
+    clauses.front.push_back(clause(x + ":Y", "points " + marker(style), series.marker_spacing));
   }
 }
 
@@ -177,7 +186,7 @@ std::string facet_script(const Facet& facet, const PlacedFacet& placed, const Pa
   }
   Clauses clauses;
   for (const DataSeries& series : facet.series) {
-    add_clauses(series, row, clauses);
+    add_clauses(series, facet.x, row, clauses);
     row += series.data.size();
   }
   clauses.back.insert(clauses.back.end(), clauses.front.begin(), clauses.front.end());

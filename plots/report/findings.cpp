@@ -8,6 +8,7 @@
 
 #include "estimators/options.hpp"
 #include "metrics/ranking.hpp"
+#include "outputs/tables/cautions.hpp"
 #include "outputs/tables/labels.hpp"
 #include "outputs/tables/table.hpp"
 #include "runs/status.hpp"
@@ -28,21 +29,28 @@ struct Contender {
 
 struct Contest {
   std::vector<std::string> studies;
+  bool selects = false;
+  bool asks = false;  ///< Some study has a test, or reports a term.
+  std::vector<LiberalTest> liberal;
   std::vector<std::string> labels;
   std::vector<Contender> contenders;  ///< One for each label.
   std::vector<std::size_t> ranked_cells = std::vector<std::size_t>(metrics().size());
 };
 
 void add_cell(const CellResults& cell, const Settings& settings, Contest& contest) {
+  std::vector<bool> is_liberal;
+  for (const EstimatorOutline& own : cell.estimators) {
+    is_liberal.push_back(std::ranges::count(contest.liberal, own.label, &LiberalTest::label) > 0);
+  }
   const std::vector<Ranking> rankings =
-      rank_estimators(cell.outline, cell.estimators, cell.records);
+      rank_estimators(cell.outline, cell.estimators, cell.records, is_liberal);
   for (std::size_t m = 0; m < rankings.size(); ++m)
     contest.ranked_cells[m] += rankings[m].best ? 1 : 0;
   for (std::size_t e = 0; e < cell.estimators.size(); ++e) {
     const EstimatorOutline& own = cell.estimators[e];
     const std::size_t position = position_in(contest.labels, own.label);
     if (position == contest.contenders.size()) {
-      const std::string& method = method_label(cell, e);
+      const std::string method = method_label(cell, e);
       contest.contenders.push_back({method, method == own.display ? settings.of(own, " ") : ""});
     }
     Contender& contender = contest.contenders[position];
@@ -105,6 +113,15 @@ struct Podium {
   std::string behind;
 };
 
+/// Empty if every estimator holds its level, as far as the studies tell.
+std::string unranked_on_power(const Contest& contest) {
+  std::vector<std::string> names;
+  for (const LiberalTest& test : contest.liberal) position_in(names, test.name);
+  if (names.empty()) return "";
+  return "Not ranked on power, for a type I error clearly above the level: " +
+         excerpt(join(names, "; "), 300) + ".";
+}
+
 Leaders leaders_of(const Contest& contest) {
   Leaders leaders;
   leaders.others = {.header = {{{"Metric", "Leads most often", "Cells", "Behind in most cells"}}},
@@ -117,7 +134,8 @@ Leaders leaders_of(const Contest& contest) {
     leaders.counts.rows.push_back(
         {{contender.method, contender.setting, std::to_string(contender.cells)}});
   }
-  const std::string chief_names = "cf,mmspe,amse,bias,sd,coverage,rejection,failed";
+  const std::string chief_names =
+      std::string(contest.selects ? "cf," : "") + "mmspe,amse,bias,sd,coverage,rejection,failed";
   const MetricList chief = parse_metrics(chief_names);
   for (const Metric* metric : parse_metrics(chief_names + ",all")) {
     const std::size_t m = metric - metrics().data();
@@ -131,11 +149,17 @@ Leaders leaders_of(const Contest& contest) {
         .rows.push_back({{metric->label, podium.is_level ? "None stands out" : podium.leaders,
                           podium.cells, podium.behind}});
     if (contest.contenders.size() < 2) continue;
-    if (metric->name == "cf") leaders.verdict.push_back(podium.sentence("Correct selection"));
+    if (metric->name == "cf" && contest.selects)
+      leaders.verdict.push_back(podium.sentence("Correct selection"));
     if (metric->name == "mmspe") leaders.verdict.push_back(podium.sentence("Prediction"));
+    if (metric->name == "rejection" && contest.asks)
+      leaders.verdict.push_back(podium.sentence("Power"));
   }
   if (leaders.summary.rows.empty()) {
     leaders.verdict = leaders.summary.notes = {"Too few replicates to rank the estimators."};
+  }
+  if (const std::string unranked = unranked_on_power(contest); !unranked.empty()) {
+    leaders.summary.notes.push_back(unranked);
   }
   return leaders;
 }
@@ -151,13 +175,21 @@ std::vector<Leaders> find_leaders(std::span<const Results> studies,
                                   std::span<const std::string> names) {
   std::vector<std::string> fields;
   std::vector<Contest> contests;
+  std::map<std::size_t, std::size_t> contest_of;
   for (std::size_t i = 0; i < studies.size(); ++i) {
-    const std::size_t position =
+    if (!studies[i].solution.empty()) continue;  // Its estimators were not run on the same cells.
+    contest_of[i] =
         position_in(fields, join(distinct(studies[i], &EstimatorOutline::identity), "\n"));
     contests.resize(fields.size());
-    contests[position].studies.push_back(names[i]);
+    Contest& contest = contests[contest_of[i]];
+    contest.studies.push_back(names[i]);
+    contest.selects = contest.selects || selects_terms(studies[i]);
+    contest.asks = contest.asks || !asked_terms(studies[i]).empty();
+    for (LiberalTest& test : liberal_tests(studies[i])) contest.liberal.push_back(std::move(test));
+  }
+  for (const auto& [i, contest] : contest_of) {
     const Settings settings(studies[i]);
-    for (const CellResults& cell : studies[i].cells) add_cell(cell, settings, contests[position]);
+    for (const CellResults& cell : studies[i].cells) add_cell(cell, settings, contests[contest]);
   }
   std::vector<Leaders> all;
   all.reserve(contests.size());
@@ -202,7 +234,8 @@ DesignInWords describe_design(const Results& results) {
 Grid failure_grid(const Results& results) {
   std::map<std::pair<std::string, FitStatus>, Failures> causes;
   for (const Failures& failures : failures_of(results)) {
-    const std::string& label = results.cells[failures.cell].estimators[failures.estimator].label;
+    const std::string label =
+        stated_label(results.cells[failures.cell].estimators[failures.estimator]);
     const auto [known, is_new] = causes.try_emplace({label, failures.cause}, failures);
     if (!is_new) known->second.count += failures.count;
   }

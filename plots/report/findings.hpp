@@ -11,9 +11,9 @@ namespace geesim {
 
 /// Which estimators lead on each metric, over studies that have the same estimators. An estimator
 /// leads in a cell if it is the best, or within Monte Carlo error of the best by paired
-/// differences.
+/// differences. One that does not hold its level in any cell leads in power in none.
 struct Leaders {
-  std::vector<std::string> verdict;  ///< A sentence on selection, and one on prediction.
+  std::vector<std::string> verdict;  ///< A sentence each on selection, prediction and power.
   Grid summary;  ///< For the chief metrics, those that lead most often, and those mostly behind.
   Grid others;   ///< The same for the rest.
   Grid counts;   ///< For each estimator and metric, the cells in which it leads.

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
+#include "geesim/error.hpp"
 #include "metrics/ranking.hpp"
 #include "outputs/format/markup.hpp"
 #include "outputs/published/comparison_table.hpp"
+#include "outputs/published/own_comparison.hpp"
 #include "outputs/tables/cautions.hpp"
 #include "outputs/tables/labels.hpp"
 #include "outputs/tables/table.hpp"
@@ -14,6 +16,7 @@
 #include "plots/report/html.hpp"
 #include "plots/report/verdict.hpp"
 #include "plots/study/figures.hpp"
+#include "runs/solve/solution.hpp"
 #include "support/text.hpp"
 #include "support/version.hpp"
 
@@ -34,16 +37,21 @@ std::string design_html(const Results& results) {
   }
   std::string text = element("p", join(sentences, " ")) + html::list_of(words.common);
   if (!words.differences.rows.empty()) text += html::prose_table(words.differences);
+  std::vector<std::string> labels;
+  for (const CellResults& cell : results.cells) {
+    for (const EstimatorOutline& estimator : cell.estimators)
+      position_in(labels, stated_label(estimator));
+  }
   return text + element("p", "Every estimator sees the same data sets. Estimators: " +
-                                 join(distinct(results, &EstimatorOutline::label), "; ") + ".");
+                                 join(labels, "; ") + ".");
 }
 
 /// Every metric with its error, in tables that are narrow enough to print.
 std::string detailed_tables(const Results& results) {
   constexpr std::size_t most_terms = 3;
-  const auto table = [&](const std::string& subject, const char* names,
+  const auto table = [&](const std::string& subject, const std::string& names,
                          const std::string& term = "") {
-    Grid grid = results_grid(results, {.metrics = parse_metrics(names),
+    Grid grid = results_grid(results, {.metrics = parse_metrics(names, {&results, 1}),
                                        .terms = {term},
                                        .mcse = true,
                                        .in_words = true,
@@ -51,13 +59,25 @@ std::string detailed_tables(const Results& results) {
     grid.title.clear();
     return folded(subject, to_html(grid), Fold::detail);
   };
-  std::string text = table("Selection in detail", "cf,underfit,overfit,c,ic,tpr,fdr,model_size") +
-                     table("Overall error", "amse,amspe,mmspe,relative_efficiency,failed");
+  std::string text;
+  if (selects_terms(results)) {
+    text += table("Selection in detail", "cf,underfit,overfit,c,ic,tpr,fdr,model_size");
+  }
+  std::string overall = "amse,amspe,mmspe,relative_efficiency,failed,safeguarded";
+  std::string of_terms;
+  for (const Metric* metric : own_metrics(results)) {
+    (metric->per_term() ? of_terms : overall) += "," + metric->name;
+  }
+  text += table("Overall error", overall);
   std::vector<std::string> terms = measured_terms(results);
-  terms.resize(std::min(terms.size(), std::max(most_terms, reported_terms(results).size())));
+  terms.resize(std::min(terms.size(), std::max(most_terms, asked_terms(results).size())));
   for (const std::string& term : terms) {
-    const std::string name = coefficient_label(term).text;
-    text += table("Estimates of " + name, "bias,relative_bias,sd,mse,ci,selected", term);
+    const std::string name = term_label(results, term).text;
+    if (!applies_to(find_metric("bias"), results, term)) {
+      text += table("The joint test " + name, "rejection" + of_terms, term);
+      continue;
+    }
+    text += table("Estimates of " + name, "bias,relative_bias,sd,mse,ci,selected" + of_terms, term);
     text += table("Intervals and tests of " + name,
                   "coverage,be_coverage,interval_length,model_se,se_error,rejection", term);
   }
@@ -75,6 +95,15 @@ std::string tables_html(const Results& results) {
   }
   for (const std::string& caution : statistical_cautions(results)) text += html::warning(caution);
   return text + detailed_tables(results);
+}
+
+/// A fault in the file of published values must not cost the whole report.
+std::string own_comparison_html(const Results& results) {
+  try {
+    return to_html(comparison_grid(compare_with_own_values(results, *results.published)));
+  } catch (const InputError& error) {
+    return html::warning(error.what());
+  }
 }
 
 class Report {
@@ -166,8 +195,8 @@ class Report {
       }
     }
     if (count <= most_shown) return text;
-    return folded(counted(count, "warning") + " of low coverage or failed fits", text,
-                  Fold::closed);
+    return folded(counted(count, "warning") + " of low coverage, type I errors or failed fits",
+                  text, Fold::closed);
   }
 
   [[nodiscard]] std::string rankings() const {
@@ -179,10 +208,12 @@ class Report {
                  "replicate. One that fails in more than {:.0f}% of a cell's replicates is ranked "
                  "there on CF and failures alone.",
                  100 * most_failures_to_rank));
-    text += element("p",
-                    "To lead is only not to be shown worse, so on bias and coverage a noisy "
-                    "estimator leads easily. Read those beside AMSE. Rejection is ranked as power, "
-                    "whatever the type I error.");
+    text +=
+        element("p",
+                "To lead is only not to be shown worse, so on bias and coverage a noisy "
+                "estimator leads easily. Read those beside AMSE. Rejection is ranked as power, "
+                "without the estimators whose type I error is clearly above the level in any cell. "
+                "That is known only where a test or a reported term has a true null hypothesis.");
     for (const Leaders& leaders : leaders_) {
       text += html::prose_table(leaders.summary);
       text += folded("The other metrics", html::prose_table(leaders.others), Fold::detail);
@@ -192,6 +223,11 @@ class Report {
     std::vector<std::string> meanings;
     for (const Metric& metric : metrics())
       meanings.push_back(metric.label + ": " + metric.meaning + ".");
+    for (const Results& results : studies_) {
+      for (const Metric* metric : own_metrics(results)) {
+        position_in(meanings, metric->label + ": " + metric->meaning + ".");
+      }
+    }
     return text + folded("What the metrics mean", html::list_of(meanings), Fold::closed);
   }
 
@@ -202,13 +238,20 @@ class Report {
       grid.title.clear();
       parts.push_back({"The paper", element("h3", "How far the paper reproduced") + to_html(grid)});
     }
-    if (!studies_.empty()) parts.push_back({"Rankings", rankings()});
+    for (const Results& results : studies_) {
+      if (!results.solution.empty())
+        parts.push_back({"", to_html(solution_grid(solution_in(results.solution)))});
+    }
+    if (!leaders_.empty()) parts.push_back({"Rankings", rankings()});
     return parts;
   }
 
   [[nodiscard]] std::string comparisons() const {
     std::string text;
     for (const Grid& grid : comparison_grids(rows_)) text += to_html(grid);
+    for (const Results& results : studies_) {
+      if (results.published && !is_of_paper(results)) text += own_comparison_html(results);
+    }
     return text.empty() ? "" : folded("Beside the published values", text, Fold::closed);
   }
 

@@ -5,10 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "metrics/estimand.hpp"
 #include "outputs/published/comparison_table.hpp"
+#include "outputs/tables/cautions.hpp"
 #include "outputs/tables/labels.hpp"
 #include "plots/study/figures.hpp"
 #include "plots/study/palette.hpp"
+#include "runs/solve/solution.hpp"
 #include "support/encoding.hpp"
 #include "support/text.hpp"
 
@@ -31,37 +34,30 @@ std::string span_of(const Extent& extent, const Results& results, const char* me
   return span_of(extent, [&format](double value) { return format.value(value); });
 }
 
-/// An excess counts as clear only if it survives a correction for the number of rows.
-std::string describe_tests(const Results& results, const std::string& term) {
+std::string describe_tests(const Results& results, const std::string& term,
+                           std::span<const LiberalTest> all_liberal) {
   Extent size;
   Extent power;
-  std::vector<std::pair<const EstimatorOutline*, Summary>> nulls;
   for (const CellResults& cell : results.cells) {
-    const bool is_null = true_value(cell.outline, term) == 0;
-    for (std::size_t e = 0; e < cell.estimators.size(); ++e) {
-      const Summary rate = find_summary(cell, e, "rejection", term);
-      (is_null ? size : power).add(rate.value);
-      if (is_null) nulls.emplace_back(&cell.estimators[e], rate);
+    const std::optional<Estimand> estimand = find_estimand(cell.outline, term);
+    for (std::size_t e = 0; estimand && e < cell.estimators.size(); ++e) {
+      (estimand->is_null() ? size : power).add(find_summary(cell, e, "rejection", term).value);
     }
   }
   std::vector<std::string> liberal;
-  const double tail = 0.025 / static_cast<double>(std::max<std::size_t>(nulls.size(), 1));
-  for (const auto& [estimator, rate] : nulls) {
-    if (rate.value > nominal_size &&
-        clearly_differs(rate.value, rate.replicates, nominal_size, tail)) {
-      position_in(liberal, estimator->display);
-    }
+  for (const LiberalTest& test : all_liberal) {
+    if (test.term == term) position_in(liberal, test.name);
   }
   std::vector<std::string> parts;
   if (!size.empty()) {
     parts.push_back(fmt::format(
-        "the type I error is {}, {}", span_of(size, results, "rejection"),
-        liberal.empty() ? "nowhere clearly above 0.05"
-                        : "and clearly above 0.05 for " + excerpt(join(liberal, ", "), 120)));
+        "the type I error is {}, {} clearly above {}{}", span_of(size, results, "rejection"),
+        liberal.empty() ? "nowhere" : "and", level_of(results, term),
+        liberal.empty() ? "" : " for " + excerpt(in_a_sentence(liberal), 120)));
   }
   if (!power.empty()) parts.push_back("the power is " + span_of(power, results, "rejection"));
   if (parts.empty()) parts.emplace_back("no estimator gave the standard errors for one");
-  return fmt::format("Test of {}: {}.", coefficient_label(term).text, join(parts, "; "));
+  return fmt::format("Test of {}: {}.", term_label(results, term).text, join(parts, "; "));
 }
 
 Extent extent_of(const DataResults& results, const char* metric,
@@ -76,7 +72,8 @@ Extent extent_of(const DataResults& results, const char* metric,
 Chart data_chart(const DataResults& results) {
   const bool validated = !extent_of(results, "mse_cv").empty();
   const std::string label = validated ? "Cross-validation error" : "Terms selected";
-  Chart chart{.title = results.title, .caption = label + ", by estimator."};
+  Chart chart{
+      .title = results.title, .caption = label + ", by estimator.", .footnote = results.selectors};
   const Style ours{"#000000", Marker::circle};
   const Style published{dark_grey, Marker::cross};
   if (results.has_published) chart.legend = {{"ours", ours}, {"published", published}};
@@ -109,9 +106,11 @@ std::string describe(const Agreement& agreement) {
 
 std::vector<std::string> describe(const Results& results) {
   constexpr std::size_t most_terms = 3;
+  if (!results.solution.empty()) return {headline_of(solution_in(results.solution))};
   std::vector<std::string> sentences;
-  for (const std::string& term : reported_terms(results)) {
-    if (sentences.size() < most_terms) sentences.push_back(describe_tests(results, term));
+  const std::vector<LiberalTest> liberal = liberal_tests(results);
+  for (const std::string& term : asked_terms(results)) {
+    if (sentences.size() < most_terms) sentences.push_back(describe_tests(results, term, liberal));
   }
   if (distinct(results, &EstimatorOutline::label).size() > 1) return sentences;
   Extent correct;
@@ -121,6 +120,12 @@ std::vector<std::string> describe(const Results& results) {
     error.add(find_summary(cell, 0, "mmspe").value);
   }
   if (error.empty()) return sentences;
+  if (!selects_terms(results)) {
+    sentences.push_back(fmt::format("The median prediction error of {} is {}.",
+                                    results.cells[0].estimators[0].display,
+                                    span_of(error, results, "mmspe")));
+    return sentences;
+  }
   sentences.push_back(
       fmt::format("The rate of correct selection of {} is {}, and its median prediction error {}.",
                   results.cells[0].estimators[0].display, span_of(correct, results, "cf"),
@@ -148,8 +153,8 @@ std::vector<Chart> lead_figure(std::span<const Results> studies,
                                std::span<const DataResults> real_data) {
   if (studies.empty()) return {data_chart(real_data.front())};
   const auto is_small = [](const Chart& chart) { return chart.facets.size() <= 4; };
-  for (const FigureKind kind :
-       {FigureKind::published, FigureKind::power, FigureKind::trend, FigureKind::lollipop}) {
+  for (const FigureKind kind : {FigureKind::published, FigureKind::solution, FigureKind::power,
+                                FigureKind::trend, FigureKind::lollipop}) {
     const bool of_paper = kind == FigureKind::published;
     const FigureOptions options{
         .kinds = {kind}, .metrics = parse_metrics("mmspe"), .most_cell_panels = 3};

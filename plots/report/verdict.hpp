@@ -15,7 +15,8 @@ namespace geesim {
 /// How far a run reproduced the paper.
 std::string describe(const Agreement& agreement);
 
-/// The type I error and the power of the first reported terms, and how a lone estimator did.
+/// The type I error and the power of the first tests and reported terms, and how a lone estimator
+/// did.
 std::vector<std::string> describe(const Results& results);
 
 std::string describe(const DataResults& results);

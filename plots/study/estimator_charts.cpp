@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "metrics/estimand.hpp"
 #include "metrics/ranking.hpp"
-#include "metrics/truth.hpp"
 #include "outputs/tables/labels.hpp"
 #include "plots/study/study_charts.hpp"
 #include "support/csv_writer.hpp"
@@ -39,16 +39,18 @@ struct RankedInterval {
 };
 
 std::vector<RankedInterval> ranked_intervals(const CellResults& cell, std::size_t estimator,
-                                             std::size_t term) {
-  const double truth = cell.outline.coefficients[term];
+                                             const Estimand& estimand) {
+  const double truth = estimand.truth;
   std::vector<RankedInterval> intervals;
   cell.records(estimator, [&](const Record& record) {
     if (record.fit.status != FitStatus::converged) return;
-    const TermFit fitted(coefficient_of(record.fit, term), truth);
+    const TermFit fitted = estimand.in(record);
     const double hit = fitted.holds(truth);
     if (std::isnan(hit)) return;
     const double error = std::abs(fitted.estimate - truth);
-    const double distance = error == 0 ? 0 : fitted.selected() ? error / fitted.reach : HUGE_VAL;
+    const double distance = error == 0                 ? 0
+                            : std::isnan(fitted.reach) ? HUGE_VAL
+                                                       : error / fitted.reach;
     intervals.push_back({distance, record.replicate, fitted, hit == 1});
   });
   std::stable_sort(intervals.begin(), intervals.end(),
@@ -61,7 +63,7 @@ Style dropped_style(double truth) {
 }
 
 Facet zip_facet(const StudyView& study, const CellResults& cell, std::size_t estimator,
-                std::size_t term) {
+                const Estimand& estimand) {
   const Metric& metric = find_metric("coverage");
   const Summary coverage = study.summary(cell, estimator, metric);
   Facet facet{.title = study.name_of(cell, estimator),
@@ -70,8 +72,8 @@ Facet zip_facet(const StudyView& study, const CellResults& cell, std::size_t est
   facet.title += " (" + format_of(study.results(), metric).value(coverage.value) + ")";
   facet.series = {{{light_grey, Marker::none, 1, 0.7}},
                   {{miss_colour, Marker::none, 1, 0.7}},
-                  {dropped_style(cell.outline.coefficients[term])}};
-  const std::vector<RankedInterval> intervals = ranked_intervals(cell, estimator, term);
+                  {dropped_style(estimand.truth)}};
+  const std::vector<RankedInterval> intervals = ranked_intervals(cell, estimator, estimand);
   for (const std::size_t rank : spread(intervals.size(), most_zip_intervals)) {
     const auto& [distance, replicate, fitted, covers] = intervals[rank];
     const double reach = fitted.reach;
@@ -80,7 +82,7 @@ Facet zip_facet(const StudyView& study, const CellResults& cell, std::size_t est
                 fitted.estimate - reach, fitted.estimate + reach};
     datum.cells = summary_cells(cell, coverage);
     datum.cells.insert(datum.cells.end(), {std::to_string(replicate), covers ? "1" : "0"});
-    facet.series[!fitted.selected() ? 2 : covers ? 0 : 1].data.push_back(std::move(datum));
+    facet.series[std::isnan(reach) ? 2 : covers ? 0 : 1].data.push_back(std::move(datum));
   }
   return facet;
 }
@@ -100,7 +102,7 @@ void finish_zip_facets(const StudyView& study, const CellResults& cell, double t
       }
     }
     Facet& facet = facets[i];
-    facet.x = linear_axis("95% interval for " + coefficient_label(study.term()).text, extent);
+    facet.x = linear_axis("95% interval for " + study.term_text(), extent);
     if (facet.series.empty()) {
       facet.notes.push_back({"no intervals"});
       facet.x.ticks.clear();
@@ -161,7 +163,7 @@ std::vector<Chart> lollipop_charts(const StudyView& study, const Metric& metric)
     chart.facets.push_back(lollipop_facet(study, study.results().cells[i], metric, names));
   }
   const Axis values = metric_axis(study.label_of(metric), metric, chart.facets);
-  const std::optional<double> reference = reference_value(metric);
+  const std::optional<double> reference = reference_value(metric, study.level());
   for (Facet& facet : chart.facets) {
     facet.x = values;
     facet.y = vertical_categories("Estimator", names);
@@ -182,10 +184,10 @@ std::vector<Chart> zip_charts(const StudyView& study) {
   std::vector<Chart> charts;
   for (const std::size_t i : study.cells(study.options().most_cell_pages)) {
     const CellResults& cell = study.results().cells[i];
-    const std::vector<std::string>& terms = cell.outline.terms;
-    const std::size_t term = std::find(terms.begin(), terms.end(), study.term()) - terms.begin();
-    if (std::ranges::count(measured_terms(cell.outline), term) == 0) continue;
-    const double truth = cell.outline.coefficients[term];
+    const std::vector<Estimand> measured = estimands(cell.outline);
+    const auto estimand = std::ranges::find(measured, study.term(), &Estimand::name);
+    if (estimand == measured.end() || estimand->is_joint()) continue;
+    const double truth = estimand->truth;
     Chart chart = cell_chart(study, i, "zip", "Interval coverage");
     chart.caption =
         "Fitted 95% intervals, ranked by the p-value of their t test of the truth, with the "
@@ -197,7 +199,7 @@ std::vector<Chart> zip_charts(const StudyView& study) {
                     {"term dropped", dropped_style(truth)},
                     {"the truth, and the 95th centile", guide_style(), true}};
     for (const std::size_t e : paper_order(cell))
-      chart.facets.push_back(zip_facet(study, cell, e, term));
+      chart.facets.push_back(zip_facet(study, cell, e, *estimand));
     finish_zip_facets(study, cell, truth, chart.facets);
     charts.push_back(std::move(chart));
   }
@@ -210,8 +212,7 @@ std::vector<Chart> selection_charts(const StudyView& study) {
     const CellResults& cell = study.results().cells[i];
     Chart chart = cell_chart(study, i, "selection", "Selection");
     chart.caption = "The share of converged fits that select each covariate.";
-    chart.footnote += chart.footnote.empty() ? "" : " ";
-    chart.footnote += "Markers: covariates with an effect. Bars: those without.";
+    chart.footnote += "\nMarkers: covariates with an effect. Bars: those without.";
     chart.columns.emplace_back("truth");
     for (const std::size_t e : paper_order(cell))
       chart.facets.push_back(selection_facet(study, cell, e));

@@ -1,5 +1,7 @@
 // The charts that follow each estimator from cell to cell.
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -24,7 +26,7 @@ struct Group {
 /// Variants of one method look alike, so each has a panel of its own.
 std::string setting_of(const StudyView& study, const CellResults& cell, std::size_t estimator) {
   const EstimatorOutline& own = cell.estimators[estimator];
-  return method_label(cell, estimator) == own.display ? study.setting_of(own) : own.label;
+  return method_label(cell, estimator) == own.display ? study.setting_of(own) : stated_label(own);
 }
 
 std::vector<Group> groups_of(const StudyView& study) {
@@ -86,7 +88,8 @@ void share_metric_axis(const StudyView& study, const Metric& metric, std::span<F
   const Axis values = metric_axis(study.label_of(metric), metric, facets);
   for (Facet& facet : facets) {
     facet.y = values;
-    if (const auto reference = reference_value(metric)) facet.add_horizontal_guide(*reference);
+    if (const auto reference = reference_value(metric, study.level()))
+      facet.add_horizontal_guide(*reference);
   }
 }
 
@@ -167,13 +170,16 @@ Chart chart_along(const StudyView& study, const Metric& metric, std::size_t fact
   for (const Slice& slice : slices) cells += slice.stops.size();
   Chart chart =
       study.chart(kind + "-" + study.results().factors[factor], study.label_of(metric), cells);
-  chart.caption = study.caption_of(metric) + " along a factor, with 95% Monte Carlo intervals.";
+  chart.caption =
+      study.caption_of(metric) +
+      " along a factor, with 95% Monte Carlo intervals. Methods are drawn slightly apart.";
   for (const Slice& slice : slices) {
     for (const Group& group : groups) {
       Facet facet = group_facet(study, metric, group, slice.stops, chart.legend);
       facet.title =
           slice.label + (slice.label.empty() || facet.title.empty() ? "" : ", ") + facet.title;
       facet.x = axis;
+      facet.dodge();
       chart.facets.push_back(std::move(facet));
     }
   }
@@ -248,27 +254,36 @@ std::vector<Chart> power_charts(const StudyView& study) {
   };
   Extent truths;
   for (const CellResults& cell : results.cells) truths.add(truth(cell));
-  const Axis axis = linear_axis("True value of " + coefficient_label(study.term()).text, truths);
+  const Axis axis = linear_axis("True value of " + study.term_text(), truths);
+  const bool is_test = find_test(results, study.term()) != nullptr;
+  const std::string kind = is_test ? "power-" + study.term() : "power";
   const auto varies = [](const Slice& slice) {
     return slice.stops.front().x < slice.stops.back().x;
   };
   std::vector<Chart> charts;
   for (std::size_t f = 0; f < results.factors.size(); ++f) {
     if (std::ranges::none_of(slices_along(study, f, truth, results.cells.size()), varies)) continue;
-    charts.push_back(chart_along(study, metric, f, axis, truth, "power"));
+    charts.push_back(chart_along(study, metric, f, axis, truth, kind));
   }
-  const bool is_reported = std::ranges::count(reported_terms(results), study.term()) > 0;
-  if (charts.empty() && is_reported) charts = charts_along_numbers(study, metric, "power");
+  const bool is_reported = std::ranges::count(asked_terms(results), study.term()) > 0;
+  if (charts.empty() && is_reported) charts = charts_along_numbers(study, metric, kind);
+  if (charts.empty() && is_test && study.options().term.empty() &&
+      !applies_to(find_metric("bias"), results, study.term())) {
+    charts = lollipop_charts(study, metric);
+    charts.front().name += "-" + study.term();
+    return charts;
+  }
   const auto is_null = [&](const CellResults& cell) { return truth(cell) == 0; };
   for (Chart& chart : charts) {
     chart.caption =
-        "The share of converged fits that reject zero, with 95% Monte Carlo intervals. Where the "
-        "true value is zero it is the type I error, and should lie on the dashed line; elsewhere "
-        "it is the power. A fit that drops the term does not reject.";
-    chart.legend.push_back({"nominal level, 0.05", guide_style(), true});
+        "The share of converged fits that reject, with 95% Monte Carlo intervals. Where the "
+        "null hypothesis holds it is the type I error, and should lie on the dashed line; "
+        "elsewhere "
+        "it is the power. A fit that drops the term does not reject. Methods are drawn slightly "
+        "apart.";
+    chart.legend.push_back({fmt::format("nominal level, {}", study.level()), guide_style(), true});
     if (is_reported || std::ranges::none_of(results.cells, is_null)) continue;
-    chart.footnote += chart.footnote.empty() ? "" : " ";
-    chart.footnote += "For the type I error, name the term under 'report' or --report.";
+    chart.footnote += "\nFor the type I error, name the term under 'report' or --report.";
   }
   return charts;
 }

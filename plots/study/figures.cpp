@@ -14,8 +14,8 @@
 namespace geesim {
 namespace {
 
-const std::string kind_names[] = {"efficiency", "published",   "power", "lollipop",
-                                  "trend",      "nested-loop", "zip",   "selection"};
+const std::string kind_names[] = {"efficiency",  "published", "power",     "lollipop", "trend",
+                                  "nested-loop", "zip",       "selection", "solution"};
 
 /// Letters, digits, "_" and "-" only, so that it is safe in any file system, shell and script.
 std::string file_stem(const std::string& name) {
@@ -39,6 +39,17 @@ std::string claim(const std::string& name, std::vector<std::string>& taken) {
     free = fmt::format("{}-{}", name, copy);
   }
   return taken.emplace_back(free);
+}
+
+/// Of the view's term and, unless the user chose that, of every test.
+std::vector<Chart> all_power_charts(const StudyView& study) {
+  std::vector<Chart> charts = power_charts(study);
+  if (!study.options().term.empty()) return charts;
+  for (const std::string& term : asked_terms(study.results())) {
+    if (term == study.term() || find_test(study.results(), term) == nullptr) continue;
+    std::ranges::move(power_charts(study.of_term(term)), std::back_inserter(charts));
+  }
+  return charts;
 }
 
 /// Gathers the wanted kinds of chart, page by page, under names of their own.
@@ -110,14 +121,24 @@ Figures make_figures(std::span<const Results> studies, const FigureOptions& opti
   const std::vector<std::string> names = distinct_names(studies);
   for (std::size_t i = 0; i < studies.size(); ++i) {
     const StudyView study(studies[i], names[i], palette, options);
-    collector.add(FigureKind::power, [&] { return power_charts(study); });
+    // The cells of a search were run only to find its answer, and suit few other figures.
+    const bool is_search = !studies[i].solution.empty();
+    if (is_search) collector.add(FigureKind::solution, [&] { return solution_charts(study); });
+    if (is_search && options.kinds.empty()) {
+      figures.of_study.push_back(collector.take());
+      continue;
+    }
+    collector.add(FigureKind::power,
+                  [&] { return is_search ? solution_charts(study) : all_power_charts(study); });
     for (const Metric* metric : study.metrics()) {
       collector.add(FigureKind::lollipop, [&] { return lollipop_charts(study, *metric); });
       collector.add(FigureKind::trend, [&] { return trend_charts(study, *metric); });
       collector.add(FigureKind::nested_loop, [&] { return nested_loop_charts(study, *metric); });
     }
     collector.add(FigureKind::zip, [&] { return zip_charts(study); });
-    collector.add(FigureKind::selection, [&] { return selection_charts(study); });
+    if (!options.kinds.empty() || selects_terms(studies[i])) {
+      collector.add(FigureKind::selection, [&] { return selection_charts(study); });
+    }
     figures.of_study.push_back(collector.take());
   }
   return figures;

@@ -20,7 +20,8 @@ enum class FigureKind {
   trend,
   nested_loop,
   zip,
-  selection
+  selection,
+  solution
 };
 
 /// From "zip,lollipop". Throws an InputError that lists the names.
@@ -29,8 +30,8 @@ std::span<const std::string> figure_kind_names();
 
 struct FigureOptions {
   std::vector<FigureKind> kinds;  ///< If empty, all that suit the study.
-  MetricList metrics;  ///< If empty: CF, MMSPE and coverage, and the failures if there are any.
-  std::string term;    ///< For per-term metrics and zip plots. If empty, the first that is not 0.
+  MetricList metrics;             ///< If empty, those that suit the study.
+  std::string term;  ///< For per-term metrics and zip plots. If empty, the first that is not 0.
   /// For figures with a panel, or a page, for each cell. If empty, a sample from all over the
   /// study: at most `most_cell_panels`, or `most_cell_pages`.
   std::vector<CellRange> cells;

@@ -151,7 +151,7 @@ std::vector<Chart> efficiency_charts(std::span<const ComparedRow> rows) {
               "Monte Carlo intervals. Panel {} is the study of Table {}, and {} that of Table {}.",
               figure.panels[0].letter, figure.panels[0].table, figure.panels[1].letter,
               figure.panels[1].table),
-          .footnote = join(partial_notices(run), " "),
+          .footnote = selector_note(run) + '\n' + join(partial_notices(run), " "),
           .columns = comparison_columns()};
       for (const std::string& method : robust_methods(run)) {
         chart.legend.push_back({method, Palette().style_of(method), true});
@@ -175,7 +175,7 @@ std::vector<Chart> published_charts(std::span<const ComparedRow> rows) {
         .caption =
             "Each point is a row of the paper's tables, with the 95% Monte Carlo "
             "intervals of both values. On the dashed line they are equal.",
-        .footnote = join(partial_notices(run), " "),
+        .footnote = selector_note(run) + '\n' + join(partial_notices(run), " "),
         .columns = comparison_columns(),
         .facet_width = 100,
         .facet_height = 96};

@@ -19,6 +19,9 @@ std::vector<Chart> trend_charts(const StudyView& study, const Metric& metric);
 /// does, that of a reported term along each factor whose levels are numbers.
 std::vector<Chart> power_charts(const StudyView& study);
 
+/// The power at each value that `geesim solve` tried, with the goal and the answers marked.
+std::vector<Chart> solution_charts(const StudyView& study);
+
 /// A metric over every cell of two or more crossed factors.
 std::vector<Chart> nested_loop_charts(const StudyView& study, const Metric& metric);
 

@@ -8,6 +8,7 @@
 
 #include "geesim/error.hpp"
 #include "outputs/tables/labels.hpp"
+#include "outputs/tables/selectors.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -18,9 +19,13 @@ bool multiplies(const Metric& metric) {
   return metric.kind == Metric::Kind::error || metric.kind == Metric::Kind::ratio;
 }
 
-/// By default a reported term if there is one, and one that the study varies if there is one.
+/// By default one that the study asks about if there is one, and one that it varies if there is
+/// one. A joint test has no estimate to draw.
 std::string default_term(const Results& results) {
-  std::vector<std::string> terms = reported_terms(results);
+  std::vector<std::string> terms = asked_terms(results);
+  std::erase_if(terms, [&](const std::string& term) {
+    return !applies_to(find_metric("bias"), results, term);
+  });
   if (terms.empty()) {
     terms = measured_terms(results);
     if (terms.size() > 1) std::erase(terms, "intercept");
@@ -37,10 +42,10 @@ std::string chosen_term(const Results& results, const std::string& wanted) {
   if (wanted.empty()) return default_term(results);
   const std::vector<std::string> terms = measured_terms(results);
   if (std::count(terms.begin(), terms.end(), wanted) > 0) return wanted;
-  throw InputError(
-      fmt::format("--term: '{}' is not among the non-zero or reported coefficients of {}: {}. "
-                  "--report adds one that is zero",
-                  wanted, results.name, terms.empty() ? "none" : join(terms, ", ")));
+  throw InputError(fmt::format(
+      "--term: '{}' is not among the tests and the non-zero or reported coefficients of {}: {}. "
+      "--report adds one that is zero",
+      wanted, results.name, terms.empty() ? "none" : join(terms, ", ")));
 }
 
 }  // namespace
@@ -84,9 +89,9 @@ Datum transposed(Datum datum) {
   return datum;
 }
 
-std::optional<double> reference_value(const Metric& metric) {
+std::optional<double> reference_value(const Metric& metric, double level) {
   if (metric.best == Metric::Best::nominal) return nominal_level;
-  if (metric.name == "rejection") return nominal_size;
+  if (metric.name == "rejection") return level;
   if (metric.is_signed()) return 0;
   if (metric.kind == Metric::Kind::ratio) return 1;
   return std::nullopt;
@@ -125,13 +130,32 @@ StudyView::StudyView(const Results& results, std::string name, const Palette& pa
       named_cells_(cells_in(options.cells, results.cells.size(), results.name)) {}
 
 MetricList StudyView::metrics() const {
+  const MetricList own = own_metrics(results_);
   MetricList list = options_.metrics;
   if (list.empty()) {
-    list =
-        parse_metrics(failed_fits(results_) > 0 ? "cf,mmspe,coverage,failed" : "cf,mmspe,coverage");
+    std::string names = selects_terms(results_) ? "cf,mmspe,coverage" : "bias,mmspe,coverage";
+    if (find_test(results_, term_) != nullptr) names += ",rejection";
+    if (failed_fits(results_) > 0) names += ",failed";
+    list = parse_metrics(names);
+    list.insert(list.end(), own.begin(), own.end());
   }
-  if (term_.empty()) std::erase_if(list, [](const Metric* metric) { return metric->per_term(); });
+  // Of several studies, each has its own meaning of a name, or none.
+  for (const Metric*& metric : list) {
+    if (metric->as<OwnMetric>() == nullptr) continue;
+    const auto namesake = std::ranges::find(own, metric->name, &Metric::name);
+    metric = namesake == own.end() ? nullptr : *namesake;
+  }
+  std::erase_if(list, [this](const Metric* metric) {
+    return metric == nullptr ||
+           (metric->per_term() && (term_.empty() || !applies_to(*metric, results_, term_)));
+  });
   return list;
+}
+
+StudyView StudyView::of_term(const std::string& term) const {
+  StudyView view = *this;
+  view.term_ = term;
+  return view;
 }
 
 std::vector<std::size_t> StudyView::cells(std::size_t most) const {
@@ -144,30 +168,22 @@ Chart StudyView::chart(const std::string& name, const std::string& subject,
   const bool is_sentence = title.ends_with('?') || title.ends_with('.');
   Chart chart{.name = name_.substr(0, 60) + "-" + name,
               .title = title + (is_sentence ? " " : ": ") + subject,
-              .footnote = partial_notice(results_),
+              .footnote = selector_note(results_) + '\n' + partial_notice(results_),
               .columns = summary_columns(results_)};
   if (name_ != results_.name) chart.title += " (" + name_ + ")";
   if (cells_shown < results_.cells.size()) {
-    chart.footnote += fmt::format("{}{} of the {} cells.", chart.footnote.empty() ? "" : " ",
-                                  cells_shown, results_.cells.size());
+    chart.footnote += fmt::format("\n{} of the {} cells.", cells_shown, results_.cells.size());
   }
   return chart;
 }
 
 std::string StudyView::label_of(const Metric& metric) const {
   if (metric.kind == Metric::Kind::ratio) return "Relative efficiency";
-  return metric.per_term() ? metric.label + " of " + coefficient_label(term_).text : metric.label;
+  return metric.per_term() ? metric.label + " of " + term_text() : metric.label;
 }
 
 std::string StudyView::caption_of(const Metric& metric) const {
   return label_of(metric) + " (" + meaning_of(metric, results_) + ")";
-}
-
-std::string StudyView::name_of(const CellResults& cell, std::size_t estimator) const {
-  const EstimatorOutline& own = cell.estimators[estimator];
-  const std::string& method = method_label(cell, estimator);
-  const std::string setting = setting_of(own);
-  return method != own.display || setting.empty() ? method : method + ", " + setting;
 }
 
 Summary StudyView::summary(const CellResults& cell, std::size_t estimator,

@@ -32,8 +32,8 @@ Datum transposed(Datum datum);
 /// order of magnitude get a logarithmic one.
 Axis metric_axis(std::string label, const Metric& metric, std::span<const Facet> facets);
 
-/// The value of a metric that deserves a line of reference, if it has one.
-std::optional<double> reference_value(const Metric& metric);
+/// The value of a metric that deserves a line of reference, if it has one. `level` is the test's.
+std::optional<double> reference_value(const Metric& metric, double level = nominal_size);
 
 /// What the charts of one study share: which cells and term they show, and under what names.
 class StudyView {
@@ -45,13 +45,17 @@ class StudyView {
   [[nodiscard]] const Results& results() const { return results_; }
   [[nodiscard]] const FigureOptions& options() const { return options_; }
   [[nodiscard]] const std::string& term() const { return term_; }
+  [[nodiscard]] std::string term_text() const { return term_label(results_, term_).text; }
+  [[nodiscard]] double level() const { return level_of(results_, term_); }
   [[nodiscard]] MetricList metrics() const;
+  /// The same view of another term or test.
+  [[nodiscard]] StudyView of_term(const std::string& term) const;
 
   /// The cells that the user named, or else at most `most`.
   [[nodiscard]] std::vector<std::size_t> cells(std::size_t most) const;
 
-  /// A chart with its name, title, columns, and a footnote if the run is partial or if it shows
-  /// fewer than all the cells.
+  /// A chart with its name, title, columns, and a footnote that names the selector, and says if the
+  /// run is partial or if it shows fewer than all the cells.
   [[nodiscard]] Chart chart(const std::string& name, const std::string& subject,
                             std::size_t cells_shown) const;
 
@@ -64,7 +68,9 @@ class StudyView {
     return settings_.of(estimator);
   }
   /// What tells an estimator from all others of its cell: "RTGEE, EXC".
-  [[nodiscard]] std::string name_of(const CellResults& cell, std::size_t estimator) const;
+  [[nodiscard]] std::string name_of(const CellResults& cell, std::size_t estimator) const {
+    return settings_.name_of(cell, estimator);
+  }
   [[nodiscard]] Style style_of(const EstimatorOutline& estimator) const {
     return palette_.style_of(estimator.display);
   }

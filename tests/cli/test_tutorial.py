@@ -4,10 +4,13 @@ import re
 import shutil
 import subprocess
 
+import pytest
+
 from harness import GEESIM, ROOT
 
 
-def test_the_tutorial_leads_from_init_to_a_latex_table(tmp_path):
+@pytest.mark.heavy
+def test_the_tutorial_leads_from_init_to_a_latex_table_and_a_sample_size(tmp_path):
     blocks = re.findall(r"(?ms)^```(sh|yaml)\n(.*?)^```", (ROOT / "docs/tutorial.md").read_text())
     environment = {**os.environ, "PATH": f"{GEESIM.parent}{os.pathsep}{os.environ['PATH']}"}
     assert blocks[0][1].startswith("geesim init")
@@ -20,3 +23,6 @@ def test_the_tutorial_leads_from_init_to_a_latex_table(tmp_path):
             assert done.returncode == 0, text + done.stdout + done.stderr
     table = (tmp_path / "power.tex").read_text()
     assert r"\begin{table}" in table and "Robust" in table and "No effect" in table
+    assert blocks[-1][1].startswith("geesim solve")
+    sizes = [int(size) for size in re.findall(r"(\d+) +\d+ to \d+", done.stdout)]
+    assert sizes == pytest.approx([72, 73, 330, 96], rel=0.07)

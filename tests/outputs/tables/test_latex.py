@@ -8,7 +8,7 @@ import pytest
 from harness import geesim
 from sample_results import STUDIES, needs, paper_result, result
 
-pytestmark = needs("pdflatex", "pdftotext")
+pytestmark = [pytest.mark.heavy, needs("pdflatex", "pdftotext")]
 
 
 def latex(path, *options):
@@ -55,6 +55,36 @@ def test_a_split_table_keeps_every_number_and_has_one_number_and_label():
     text = geesim("table", result("plain"), *options).stdout
     pair = r"\d+\.\d+ \(\d+\.\d+\)"
     assert sorted(re.findall(pair, shown)) == sorted(re.findall(pair, text))
+
+
+@pytest.mark.parametrize("metrics", ["cf,c,ic,amse,mmspe", "bias,sd,mse,model_se,se_error",
+                                     "bias,sd,coverage,rejection,amse"])
+def test_five_metrics_with_their_errors_are_not_split_and_keep_every_number(metrics):
+    parts = []
+    for path in (paper_result(1), result("plain"), result("power"), result("incomplete")):
+        options = ["--metrics", metrics, "--mcse"]
+        parts.append(latex(path, *options))
+        heads = re.findall(r"begin\{tabular\}.*\n.*\n(.*)", parts[-1])
+        assert len(set(heads)) == 1 and len(heads) == parts[-1].count("\\begin{table}")
+        rows = "".join(re.findall(r".*\\\\\n", parts[-1])).replace("$-$", "-")
+        text = geesim("table", path, *options).stdout.split("\n\n")[1]
+        number = r"(?<![\d.{])-?\d+\.\d+(?![\d.]*em)"
+        assert sorted(re.findall(number, rows)) == sorted(re.findall(number, text))
+    typeset(parts)
+    if metrics.startswith("cf"):
+        assert all(part.count("\\begin{tabular}") == 1 for part in parts)
+
+
+def test_only_the_formulas_that_the_user_typed_are_set_as_maths():
+    options = ["--caption", r"Bias of $\hat\beta_1$ in 5% of 1_000", "--metrics", "bias",
+               "--rename", r"x1=$\gamma^2$"]
+    source = latex(result("hostile"), *options, "--maths")
+    assert r"Bias of $\hat\beta_1$ in 5\% of 1\_000" in source and r"$\gamma^2$" in source
+    assert "$x_1" not in source and "γ" in typeset([source])
+    assert r"\hat" not in latex(result("hostile"), *options)
+    refused = geesim("table", result("one-cell"), "--format", "latex", "--maths",
+                     "--caption", r"$\frac{1$", status=2)
+    assert "braces in pairs" in refused.stderr
 
 
 def test_factors_are_headed_in_words():

@@ -21,9 +21,9 @@ def test_csv_has_the_factors_then_the_fixed_columns_and_every_metric():
     assert list(rows[0]) == ["subjects", "data", "estimator", "method", "correlation", "tuning",
                              "metric", "term", "value", "mcse", "replicates"]
     whole = ("c ic cf amse amspe mmspe relative_efficiency failed tpr fdr model_size underfit "
-             "overfit").split()
+             "overfit false_positives safeguarded").split()
     per_term = ("bias sd ci coverage mse relative_bias model_se se_error be_coverage "
-                "interval_length rejection selected").split()
+                "interval_length rejection selected rmse").split()
     expected = {(m, "") for m in whole} | {(m, x) for m in per_term for x in ("x1", "x2")}
     assert {(row["metric"], row["term"]) for row in rows} == expected
     assert len(rows) == 6 * 4 * len(expected)

@@ -7,6 +7,8 @@ import subprocess
 from html.parser import HTMLParser
 from pathlib import Path
 
+import pytest
+
 from harness import ROOT, csv_rows, geesim
 from sample_results import (HOSTILE, HOSTILE_TITLE, needs, paper_result, partial_result, result,
                             tidy)
@@ -120,6 +122,7 @@ def test_a_result_is_never_taken_for_the_output():
     assert path.read_bytes() == before
 
 
+@pytest.mark.heavy
 @needs("chromium")
 def test_in_a_browser_it_requests_nothing_and_fits_a_desktop_and_a_phone():
     page = Page(result("long-labels"), result("always-failed"), paper_result(1))

@@ -108,7 +108,7 @@ def test_the_numbers_in_every_figure_are_those_that_table_prints():
 
     printed = {key(row): row for row in tidy(result("plain"))}
     figures = plot(result("plain"), "--metrics", "all", "--figures", "lollipop,trend,nested-loop")
-    assert len(figures) == 25 * 3
+    assert len(figures) == 28 * 3
     for figure in figures:
         rows = [row for row in data_of(figure) if row["metric"]]
         assert len({key(row) for row in rows}) == 6 * 4
@@ -194,6 +194,25 @@ def test_the_power_curve_has_the_rejection_rates_at_the_true_values_and_marks_th
     assert low + height * (high - low) == pytest.approx(0.05, abs=1e-4)
     [along_subjects] = plot(result("plain"), "--figures", "power", "--report", "x4")
     assert {row["x"] for row in data_of(along_subjects)} == {"20", "40", "80"}
+
+
+@pytest.mark.parametrize("name", ["plain", "incomplete"])
+def test_the_bars_of_different_methods_are_drawn_apart(name):
+    figures = plot(result(name), "--figures", "trend", "--metrics", "cf")
+    for figure in figures:
+        rows = [row for row in data_of(figure) if row["y"] != "NaN"]
+        places = {}
+        for row, (*_, x) in zip(rows, markers_of(figure), strict=True):
+            places.setdefault((row["panel"], row["x"]), []).append(x)
+        gaps = [b - a for xs in places.values() for a, b in itertools.pairwise(sorted(xs))]
+        assert gaps and 3 < min(gaps) and max(gaps) < 8
+
+
+def test_every_figure_names_its_selector():
+    for tuning, selector in [("paper", "smooth_threshold"), ("auto", "stepwise")]:
+        figures = plot(paper_result(1, tuning), "--cells", 1, "--metrics", "cf")
+        assert len(figures) == 5
+        assert all(f"Selector: {selector}." in texts_of(figure) for figure in figures)
 
 
 def test_the_zip_legend_has_the_colours_of_the_intervals():
