@@ -40,7 +40,6 @@ endif()
 
 # The harness, which runs studies.
 geesim_layer(metrics    OPTIMISE 2 USES inference support)
-target_link_libraries(geesim_inference INTERFACE geesim_metrics)  # For residual_shape's quantile().
 geesim_layer(scenarios  OPTIMISE 2 USES metrics    NEEDS Eigen3::Eigen Boost::headers yaml-cpp::yaml-cpp)
 geesim_layer(engine     OPTIMISE 2 USES scenarios  NEEDS OpenMP::OpenMP_CXX)
 geesim_layer(outputs    OPTIMISE 1 USES engine     NEEDS hdf5::hdf5 ZLIB::ZLIB)

@@ -11,6 +11,7 @@
 #include "core/settings.hpp"
 #include "estimators/registry.hpp"
 #include "numerics/sharing.hpp"
+#include "panel/visit_labels.hpp"
 #include "support/encoding.hpp"
 #include "support/interruption.hpp"
 #include "support/text.hpp"
@@ -24,15 +25,26 @@ bool is_among(const std::vector<std::string>& names, const std::string& name) {
   return std::find(names.begin(), names.end(), name) != names.end();
 }
 
+/// Subjects are sorted as a file's are, since their order decides the folds of a cross-validation.
+/// And visits that were merely sorted as text, as "week 10" before "week 2", go by what they say.
+bool keeps_its_order(const Variate& factor, const DataOptions& options) {
+  if (is_among(options.subject, factor.name)) return false;
+  const bool is_time = factor.name == options.time || factor.name == options.period;
+  const auto as_text = [](const std::string& a, const std::string& b) {
+    return lower_case(a) < lower_case(b);
+  };
+  const std::vector<std::string>& levels = factor.levels;
+  return !(is_time && std::is_sorted(levels.begin(), levels.end(), as_text) && visit_times(levels));
+}
+
 Dataset arranged(const Frame& frame, const Request& request, const Control& control) {
-  DataOptions options = request.data;
-  options.keep = request.estimator.keep;
-  options.link = request.estimator.link;
+  DataOptions options = for_estimator(request.data, request.estimator);
   options.csv.threads = control.threads;
   check_combination(options);
   for (const Variate& column : frame.columns) {
     if (column.levels.empty() || is_among(frame.texts, column.name)) continue;
     options.factors.push_back(column.name);
+    if (keeps_its_order(column, options)) options.level_lists[column.name] = column.levels;
   }
   return to_dataset(CsvFile(frame.columns, frame.row_numbers, origin, options.csv), options);
 }
@@ -57,6 +69,7 @@ void leave_terms_to_design(DataOptions& data) {
   if (!data.offset.empty())
     data.formula += " + offset(" + formula_name(std::exchange(data.offset, "")) + ")";
   data.intercept = true;
+  data.notes_unused_time = false;
 }
 
 void adopt_design(const Design& design, const RowPlaces& places, Dataset& data) {

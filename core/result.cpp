@@ -8,6 +8,7 @@
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
 #include "families/family.hpp"
+#include "inference/fit_notes.hpp"
 
 namespace geesim::core {
 namespace {
@@ -47,7 +48,8 @@ std::map<std::string, OptionValue> facts_of(const Panel& panel, const DataFit& f
       {"label", find_method(options.method).label},
       {"family", std::string(kind_of(panel.family).name)},
       {"link", std::string(link_of(panel).name)},
-      {"selector", selector_name(options)},
+      {"selector", fitted.selector()},
+      {"correlation", name_of(fitted.correlation())},
       {"ratio", std::string(ratio_name(panel))},
       {"inference", fitted.fit.debiased.empty() ? "selected" : "debiased"},
       {"scale", fitted.details.scale},
@@ -57,7 +59,7 @@ std::map<std::string, OptionValue> facts_of(const Panel& panel, const DataFit& f
       {"qic", fitted.details.qic},
       {"cic", fitted.details.cic}};
   for (const OptionSpec& option : estimator_options()) {
-    for (const char* name : {"method", "correlation", "tuning", "covariance"}) {
+    for (const char* name : {"method", "tuning", "covariance"}) {
       if (option.name == name) facts[name] = option.get(options);
     }
   }
@@ -80,17 +82,18 @@ void set_terms(const Fit& fit, Result& result) {
   }
 }
 
-void set_notes(const Dataset& data, const DataFit& fitted, Result& result) {
-  for (const std::vector<std::string>* notes : {&data.notes, &fitted.details.notes}) {
-    for (const std::string& note : *notes) result.notes.push_back(in_words_of_settings(note));
+/// The warnings are the notes of `geesim fit` that a check of the fit has raised: the comparison
+/// with plain GEE, and that of the weights with the residuals.
+void set_notes(const Dataset& data, DataFit& fitted, Result& result) {
+  const std::vector<std::string> all = fit_notes(data, fitted);
+  fitted.plain.reset();
+  fitted.doubts_weights = false;
+  const std::vector<std::string> unchecked = fit_notes(data, fitted);
+  for (const std::string& note : all) {
+    const bool is_doubt = std::find(unchecked.begin(), unchecked.end(), note) == unchecked.end();
+    (is_doubt ? result.warnings : result.notes).push_back(in_words_of_settings(note));
   }
-  if (fitted.plain && fitted.plain->cause) {
-    result.warnings.push_back("the robust fit and plain GEE disagree; the residuals suggest " +
-                              fitted.plain->cause->finding);
-  }
-  if (fitted.follows_selection)
-    result.caution =
-        "These intervals and p values follow a selection on the same data, and take it as given.";
+  result.caution = in_words_of_settings(selection_caution(data, fitted));
 }
 
 }  // namespace

@@ -29,9 +29,11 @@ def test_a_folder_includes_only_folders_in_the_rows_below_its_own():
 
 def test_the_core_includes_nothing_of_support_that_is_built_for_the_harness_alone():
     layers = (ROOT / "cmake/layers.cmake").read_text()
-    of_harness = re.compile(r'#include "support/' + re.search(r'/support/(\(.*\))', layers)[1] + r"\.hpp")
+    names = re.search(r"/support/(\(.*\))", layers)[1]
+    of_harness = re.compile(rf'#include "support/{names}\.hpp')
     core = [path for folder, row in ROW_OF.items() if ROW_OF["core"] <= row < ROW_OF["support"]
             for path in (ROOT / folder).rglob("*.[ch]pp")]
     assert len(core) > 50 and of_harness.match('#include "support/signals.hpp"')
-    found = {line for path in core for line in path.read_text().splitlines() if of_harness.match(line)}
+    found = {line for path in core for line in path.read_text().splitlines()
+             if of_harness.match(line)}
     assert found <= {'#include "support/duration.hpp"'}  # Its Stopwatch is all in the header.
