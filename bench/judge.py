@@ -176,9 +176,10 @@ def answers_to(design: Design, bench: Bench, options: argparse.Namespace) -> dic
 
 
 def chosen_designs(options: argparse.Namespace) -> Iterator[Design]:
+    drawn = (draw_design(seed, options.wedges)
+             for seed in options.seeds or itertools.count(options.first_seed))
     if options.seeds:
-        return map(draw_design, options.seeds)
-    drawn = map(draw_design, itertools.count(options.first_seed))
+        return drawn
     wanted = (design for design in drawn if bool(design.agreement()) != options.differing)
     return itertools.islice(wanted, options.designs)
 
@@ -197,6 +198,8 @@ def read_options() -> argparse.Namespace:
                         help="judge this variant too, on the same data; may be repeated")
     parser.add_argument("--differing", action="store_true",
                         help="run the designs whose estimands may differ, in place of the others")
+    parser.add_argument("--no-wedges", dest="wedges", action="store_false",
+                        help="parallel trials in place of stepped wedges, which need periods")
     parser.add_argument("--every", action="store_true", help="a line for every design")
     parser.add_argument("--print", type=int, metavar="SEED", help="print that study, and stop")
     return parser.parse_args()
@@ -205,7 +208,7 @@ def read_options() -> argparse.Namespace:
 def main() -> int:
     options = read_options()
     if options.print is not None:
-        print(study_of(draw_design(options.print), options), end="")
+        print(study_of(draw_design(options.print, options.wedges), options), end="")
         return 0
     names = ["default", *options.estimator]
     verdicts: list[list[Verdict]] = [[] for _ in names]

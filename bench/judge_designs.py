@@ -74,10 +74,14 @@ class Design:
 class Drawing:
     """Builds one design, a feature at a time."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, wedges: bool) -> None:
         self.random = random.Random(seed)
         self.design = Design(seed)
         self.kind = self.one_of({"trial": 4, "cluster trial": 2, "cohort": 4})
+        # Its own stream, so that the other designs are the same with wedges and without.
+        if self.kind == "cluster trial" and wedges and random.Random(f"{seed}").random() < 0.4:
+            self.kind = "stepped wedge"
+        self.periods = 0
         self.response = self.one_of({"continuous": 9, "floor": 1.5, "rating scale": 1.5,
                                      "binary": 3.5, "counts": 3.5, "gamma": 2})
         self.tied = self.response in ("floor", "rating scale")
@@ -111,6 +115,14 @@ class Drawing:
     def schedule(self) -> None:
         keys = self.design.keys
         few = self.chance(0.25)
+        if self.kind == "stepped wedge":
+            self.subjects = 12 if few else self.pick(24, 36)
+            self.periods = self.pick(3, 4, 5)
+            members = self.pick(3, 6)
+            keys |= {"subjects": self.subjects,
+                     "visits": {"periods": self.periods, "members": members}}
+            self.note(f"{self.subjects} clusters of {members} in {self.periods} periods")
+            return
         if self.kind == "cluster trial":
             self.subjects = self.pick(10, 12, 16) if few else self.pick(20, 30, 40)
             size = self.pick(6, 10, 15)
@@ -140,6 +152,8 @@ class Drawing:
             over_time = self.pick("constant", "constant", {"ar1": 0.6})
             self.columns["arm"] = {"law": law, "over_time": over_time, "correlated": True}
             self.note(f"a {'fixed' if over_time == 'constant' else 'changing'} {law} exposure")
+        elif self.periods:
+            self.columns["arm"] = {"sequences": "stepped_wedge"}
         elif self.subjects >= 40 and self.chance(0.5):
             share = self.pick(0.25, 0.5)
             self.columns["arm"] = {"law": "binary", "probability": share, "over_time": "constant"}
@@ -161,6 +175,9 @@ class Drawing:
             self.coefficients[design.question] = 0 if design.null else 1
             size = size if design.null else "one step's"
         self.note(f"{size} effect of {design.question}")
+        if self.periods:  # The trend confounds the treatment, which comes later.
+            step = self.pick(0.05, 0.12, 0.3)
+            self.add("factor(time)", {f"time={k + 1}": k * step for k in range(1, self.periods)})
         if not self.times:
             return
         trend = self.pick(0, 0.2, -0.6)
@@ -173,7 +190,7 @@ class Drawing:
 
     def covariates(self) -> None:
         cohort = self.kind == "cohort"
-        fixed = self.kind != "cluster trial" and self.chance(0.6)
+        fixed = bool(self.times) and self.chance(0.6)
         room = self.subjects // 6 if fixed or self.response == "binary" else 12
         count = max(1, min(self.pick(4, 6, 10) if cohort else self.pick(1, 3, 6), room))
         law = self.one_of({"normal": 6, "uniform": 1, "skew_normal": 1, "chi_squared": 1})
@@ -236,8 +253,10 @@ class Drawing:
         form = self.pick("exchangeable", "ar1") if self.times else "exchangeable"
         value = self.pick(0.2, 0.5, 0.8) if self.times else self.pick(0.02, 0.05, 0.2)
         if self.response != "rating scale":  # A mixture's components are drawn row by row.
-            self.errors["correlation"] = {form: value}
-            self.note(f"{form} {value}")
+            self.errors["correlation"] = (
+                {"nested": {"period": value, "cluster": value / 2}} if self.periods
+                else {form: value})
+            self.note(f"{'nested' if self.periods else form} {value}")
         design.keys["errors"] = self.errors
         if self.tied:
             return
@@ -297,8 +316,8 @@ class Drawing:
         self.note(f"outliers ({kind}) in {entry['fraction']:.0%} of {entry.get('unit', 'rows')}")
 
 
-def draw_design(seed: int) -> Design:
-    drawing = Drawing(seed)
+def draw_design(seed: int, wedges: bool) -> Design:
+    drawing = Drawing(seed, wedges)
     for feature in (drawing.schedule, drawing.exposure, drawing.question, drawing.covariates,
                     drawing.family, drawing.dependence, drawing.outliers):
         feature()
