@@ -1,8 +1,14 @@
 # geesim._core, the extension of the Python package. backend.py builds it, and makes the wheel.
 find_program(Python3_EXECUTABLE python3 HINTS /usr/bin DOC "The Python that the extension is for")
-find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python3 3.9 COMPONENTS Interpreter Development.Module)
 set(PYBIND11_NOPYTHON ON)
-find_package(pybind11 2.9 CONFIG REQUIRED)
+find_package(pybind11 2.9 CONFIG QUIET)
+# The option stays in the cache, so a failure here would stop every later build in this folder.
+if(NOT Python3_FOUND OR NOT pybind11_FOUND)
+  message(WARNING "The Python package is left out: it needs pybind11 2.9 or later, and the headers of "
+    "Python 3.9 or later. On Debian they are pybind11-dev and python3-dev.")
+  return()
+endif()
 
 Python3_add_library(geesim_python MODULE WITH_SOABI extension.cpp)
 set_target_properties(geesim_python PROPERTIES OUTPUT_NAME _core CXX_VISIBILITY_PRESET hidden

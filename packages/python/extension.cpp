@@ -1,5 +1,4 @@
 // geesim._core: geesim::core with NumPy's arrays in place of vectors. _core.pyi describes it.
-#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
@@ -17,22 +16,25 @@ namespace {
 
 using namespace py::literals;
 
-/// Any array of numbers, copied column after column unless it lies so already.
-using Numbers = py::array_t<double, py::array::f_style | py::array::forcecast>;
+/// Whatever NumPy reads as an array. It crosses as a plain buffer, since NumPy's own interface for
+/// C would tie the wheel to one major version of NumPy.
+using Numbers = py::object;
 /// A name, the values, the levels that they count, and whether those are plain text.
 using Column = std::tuple<std::string, Numbers, std::vector<std::string>, bool>;
 using NamedMatrix = std::pair<std::vector<std::string>, Numbers>;
 
-std::span<const double> view_of(const Numbers& numbers) {
-  return {numbers.data(), static_cast<std::size_t>(numbers.size())};
-}
-
+/// Column after column.
 std::vector<double> copy_of(const Numbers& numbers) {
-  return {numbers.data(), numbers.data() + numbers.size()};
+  const py::object array = py::module_::import("numpy").attr("asarray")(numbers, "float64");
+  const py::buffer_info flat = py::buffer(array.attr("ravel")("F")).request();
+  const auto* first = static_cast<const double*>(flat.ptr);
+  return {first, first + flat.size};
 }
 
 Numbers as_array(const std::vector<double>& values) {
-  return Numbers(static_cast<py::ssize_t>(values.size()), values.data());
+  const py::bytearray bytes(reinterpret_cast<const char*>(values.data()),
+                            values.size() * sizeof(double));
+  return py::module_::import("numpy").attr("frombuffer")(bytes);
 }
 
 Frame frame_of(const std::vector<Column>& columns) {
@@ -131,7 +133,7 @@ py::dict fit_columns(const std::vector<Column>& columns, const std::optional<Nam
 py::dict predict_rows(const Model& model, const Numbers& design, const Numbers& offset, bool linear,
                       double level) {
   const Model::Scale scale = linear ? Model::Scale::link : Model::Scale::response;
-  return as_columns(model.predict(view_of(design), view_of(offset), scale, level));
+  return as_columns(model.predict(copy_of(design), copy_of(offset), scale, level));
 }
 
 void declare(py::module_& module) {
@@ -142,10 +144,10 @@ void declare(py::module_& module) {
       .def("covariance", [](const Model& model) { return as_array(model.covariance()); })
       .def("contrasts",
            [](const Model& model, const Numbers& weights, double level) {
-             return as_columns(model.contrasts(view_of(weights), level));
+             return as_columns(model.contrasts(copy_of(weights), level));
            })
       .def("test", [](const Model& model,
-                      const Numbers& weights) { return as_dict(model.test(view_of(weights))); })
+                      const Numbers& weights) { return as_dict(model.test(copy_of(weights))); })
       .def("predict", &predict_rows)
       .def(py::pickle([](const Model& model) { return py::bytes(model.save()); },
                       [](const py::bytes& bytes) { return Model::load(std::string(bytes)); }));

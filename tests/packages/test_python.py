@@ -11,6 +11,7 @@ from harness import GEESIM, ROOT
 
 BUILD = GEESIM.parent
 EXAMPLES = "".join(re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs/python.md").read_text()))
+pytestmark = pytest.mark.skipif(not Path("/usr/include/pybind11").is_dir(), reason="needs pybind11")
 
 
 def run(*command, **variables):
