@@ -13,6 +13,7 @@
 #include "outputs/format/grid.hpp"
 #include "outputs/store/store.hpp"
 #include "runs/older_fits.hpp"
+#include "runs/solve/ledger.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -135,7 +136,8 @@ Replay replay_fit(const ReplayRequest& request) {
   Replay replay;
   store.read([&] {
     const Manifest& manifest = store.required_manifest();
-    const Study study = parse_study(manifest.study_text, request.source);
+    const Study study = manifest.solution.empty() ? parse_study(manifest.study_text, request.source)
+                                                  : study_of_search(manifest, request.source);
     replay = replay_in(study, manifest, request, store.records().get());
     if (!is_extendable(store)) replay.notes.push_back(note_on_older_fits(store));
   });
