@@ -239,7 +239,7 @@ class Drawing:
             shares = self.pick([1, 2, 4, 2, 1], [1, 3, 12, 3, 1], [1, 1, 3, 5, 10], [1, 2, 4, 8, 5])
             design.symmetric = shares == shares[::-1]
             self.errors = {"law": "mixture", "weights": [share / sum(shares) for share in shares],
-                           "means": [-2, -1, 0, 1, 2], "sds": [1e-9] * 5, "mixing": "row"}
+                           "means": [-2, -1, 0, 1, 2], "sds": [1e-30] * 5, "mixing": "row"}
             self.note(f"answers as {':'.join(map(str, shares))}")
         elif self.chance(0.45):
             laws = SYMMETRIC_ERRORS | SKEWED_ERRORS

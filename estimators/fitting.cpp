@@ -17,13 +17,17 @@ Fitting::Fitting(const Problem& given, const Recipe& ingredients, const Estimato
       solver(given.workspace.solver),
       details(given.details),
       exempt(data.x.count()),
+      safeguards(options.without),
       specification{.score = recipe.score,
                     .correlation = options.correlation,
                     .lag = options.lag,
                     .order = options.order.value_or(1),
                     .smooth_correlation = recipe.smooth_correlation,
                     .hold_correlation = caution != Caution::none,
-                    .dispersion = options.scale} {
+                    .dispersion = options.scale,
+                    .safeguards = safeguards},
+      constant(options.constant.value_or(recipe.score->usual_constant)) {
+  problem.workspace.use(safeguards);
   const std::vector<Term>& terms = problem.panel.terms;
   for (std::size_t j = 0; j < exempt.size(); ++j) exempt[j] = terms[j].intercept;
   for (const std::string& name : options.keep) {
@@ -33,6 +37,47 @@ Fitting::Fitting(const Problem& given, const Recipe& ingredients, const Estimato
   }
 }
 
+void Fitting::prepare(Model& model) {
+  const auto use_weights = [&] {
+    const bool all_ones = sum(weight) == static_cast<double>(weight.size());
+    specification.weight = all_ones ? ConstSpan() : weight;
+  };
+  equation_notes.clear();
+  if (recipe.score->robust) {
+    if (weight.empty()) weight = leverage_weight;
+    use_weights();
+    recipe.scale(*this, model);
+    const auto choose = options.constant ? nullptr : recipe.constant->choose;
+    const auto reweigh = data.linear ? recipe.row_weights->by_residuals : nullptr;
+    solver.equation.bind(data, specification);
+    if (Residuals residuals; (choose != nullptr || reweigh != nullptr) &&
+                             solver.equation.standardise(model, residuals)) {
+      if (choose != nullptr) constant = choose(*this, residuals);
+      model.constant = constant;
+      if (reweigh != nullptr) reweigh(*this, model, residuals);
+      use_weights();
+    }
+  }
+  model.constant = constant;
+  solver.equation.bind(data, specification);
+}
+
+Solution Fitting::fit(Model model) {
+  prepare(model);
+  return solver.solve(std::move(model));
+}
+
+bool Fitting::is_separated(const Model& model) const {
+  if (model.separated || !data.family->discrete()) return model.separated;
+  const Vector from = model.converged() ? model.beta : data.null_coefficients(model.terms);
+  return fit_independence(data, Model{model.terms, from}, problem.workspace.side_solver).separated;
+}
+
+void Fitting::free_scale() {
+  specification.dispersion = options.scale;
+  solver.equation.bind(data, specification);
+}
+
 Terms Fitting::exempt_terms() const {
   Terms terms = data.all_terms();
   std::erase_if(terms, [&](int term) { return !exempt[term]; });
@@ -40,7 +85,7 @@ Terms Fitting::exempt_terms() const {
 }
 
 Model Fitting::from_start(Terms terms) const {
-  Model model{.terms = std::move(terms), .constant = first_constant};
+  Model model{.terms = std::move(terms), .constant = constant};
   model.take_from(start->beta);
   return model;
 }

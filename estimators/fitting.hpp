@@ -36,11 +36,24 @@ struct Fitting {
   const Start* trusted = nullptr;
   Start own_start;  ///< One that no other estimator shares.
 
+  Safeguards safeguards;
   Specification specification;
-  Buffer weight;                      ///< Its W.
-  std::span<const double> constants;  ///< Of the score, to choose among.
-  double usual_constant = 0;
-  double first_constant = 0;  ///< The one to select terms with.
+  Buffer leverage_weight;                   ///< From the covariates alone. Empty for ones.
+  Buffer weight;                            ///< W: that, and 0 for the rows that ψ rejects.
+  double constant;                          ///< The score's, as it was last chosen.
+  std::vector<std::string> equation_notes;  ///< Of the equation as it was last prepared.
+
+  /// Applies the recipe's scale, constant rule and row weights at the model, and binds the solver's
+  /// equation to the result.
+  void prepare(Model& model);
+  /// Prepares and solves.
+  Solution fit(Model model);
+  /// Whether some mixture of the model's terms predicts responses for certain. A working
+  /// correlation can then still give a finite root, which means nothing, so this fits under
+  /// independence.
+  [[nodiscard]] bool is_separated(const Model& model) const;
+  /// Binds the equation with φ renewed at every step, for models that lie far apart.
+  void free_scale();
 
   [[nodiscard]] Terms exempt_terms() const;
   /// These terms with the start's coefficients.
@@ -50,6 +63,11 @@ struct Fitting {
   void note(fmt::format_string<Values...> text, Values&&... values) const {
     if (details != nullptr)
       details->notes.push_back(fmt::format(text, std::forward<Values>(values)...));
+  }
+  template <typename... Values>
+  void note_of_equation(fmt::format_string<Values...> text, Values&&... values) {
+    if (details != nullptr)
+      equation_notes.push_back(fmt::format(text, std::forward<Values>(values)...));
   }
   /// Records a model that the selector considered.
   void add_to_path(const Model& model, double criterion) const;

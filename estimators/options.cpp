@@ -137,16 +137,32 @@ OptionSpec order_option() {
           }};
 }
 
+std::string sorted_list(Names names) {
+  std::ranges::sort(names);
+  return join(names, ",");
+}
+
 OptionSpec keep_option() {
   return {"keep",
           OptionSpec::Kind::names,
           "Terms that are exempt from selection",
           {},
           [](EstimatorOptions& options, std::string_view text) { options.keep.emplace_back(text); },
-          [](const EstimatorOptions& options) {
-            Names sorted = options.keep;
-            std::sort(sorted.begin(), sorted.end());
-            return join(sorted, ",");
+          [](const EstimatorOptions& options) { return sorted_list(options.keep); }};
+}
+
+OptionSpec inference_option() {
+  const Names names{"selected", "debiased"};
+  return {"inference",
+          OptionSpec::Kind::choice,
+          "Which terms get intervals: selected, the default, or debiased, which gives every term "
+          "one that allows for the selection",
+          names,
+          [=](EstimatorOptions& options, std::string_view text) {
+            options.inference = static_cast<Inference>(choose(text, names));
+          },
+          [=](const EstimatorOptions& options) {
+            return options.inference == Inference::debiased ? names[1] : "";
           }};
 }
 
@@ -170,6 +186,28 @@ OptionSpec dropout_option() {
               throw InputError("it needs terms, as in previous(y) + arm");
           },
           [](const EstimatorOptions& options) { return options.dropout_model; }};
+}
+
+OptionSpec fdr_option() {
+  OptionSpec option = number_option("fdr", &EstimatorOptions::fdr, Zero::refused,
+                                    "Select by the debiased tests, at this false discovery rate");
+  option.set = [](EstimatorOptions& options, std::string_view text) {
+    options.fdr = parse_number(text);
+    if (!(options.fdr > 0.0 && options.fdr < 1.0))
+      throw InputError(fmt::format("'{}' must be a number between 0 and 1", text));
+  };
+  return option;
+}
+
+OptionSpec without_option() {
+  return {"without",
+          OptionSpec::Kind::names,
+          "Safeguards to turn off, for a benchmark: " + join(safeguard_names(), ", "),
+          {},
+          [](EstimatorOptions& options, std::string_view text) {
+            options.without.push_back(safeguard_names()[choose(text, safeguard_names())]);
+          },
+          [](const EstimatorOptions& options) { return sorted_list(options.without); }};
 }
 
 /// Takes the values of the options that the method ignores from `for_ignored`.
@@ -210,6 +248,9 @@ std::vector<OptionSpec> estimator_options() {
       order_option(),
       override_option("selector", &Options::selector, {"stepwise", "smooth_threshold", "scad"},
                       "What selects the terms, in place of the tuning's own selector"),
+      inference_option(),
+      fdr_option(),
+      without_option(),
       override_option("df", &Options::df, {"normal", "subjects", "satterthwaite"},
                       "The degrees of freedom: infinite, the subjects less the terms, or "
                       "Satterthwaite's; by default those that suit the covariance"),
@@ -231,6 +272,7 @@ Covariance covariance_of(const EstimatorOptions& options) {
 
 std::string selector_name(const EstimatorOptions& options) {
   if (!is_built_in(options.method) || keeps_every_term(options)) return {};
+  if (options.fdr && !why_ignored(options, "fdr")) return "fdr";
   return std::string(recipe_of(options).selector->name);
 }
 

@@ -9,11 +9,12 @@ namespace {
 
 constexpr Recipe paper_recipe{
     .start = mm_start,
-    .row_weights = published_weights,
+    .row_weights = &published_weights,
     .scale = published_scale,
     .smooth_correlation = false,
     .selector = &published_threshold,
-    .constant_rule = least_determinant,
+    .controls = false,
+    .constant = &least_determinant,
     .covariance = Covariance::sandwich,
     .slope = Slope::mean,
     .tolerance = paper_tolerance,
@@ -21,11 +22,12 @@ constexpr Recipe paper_recipe{
 
 constexpr Recipe auto_recipe{
     .start = mm_start,
-    .row_weights = set_aside_bad_rows,
-    .scale = guarded_scale,
+    .row_weights = &set_aside_bad_rows,
+    .scale = scale_by_groups,
     .smooth_correlation = true,
     .selector = &stepwise,
-    .constant_rule = least_variance,
+    .controls = true,
+    .constant = &largest_efficient,
     .covariance = Covariance::corrected,
     .slope = Slope::observed,
     .tolerance = unit_free_tolerance,
@@ -35,6 +37,7 @@ constexpr Recipe like_auto(const SelectorKind& selector, void (*start)(Fitting&)
   Recipe recipe = auto_recipe;
   recipe.start = start;
   recipe.selector = &selector;
+  recipe.controls = false;
   return recipe;
 }
 
@@ -71,6 +74,7 @@ Recipe recipe_of(const Recipe& preset, const Score& score, const EstimatorOption
   if (options.criterion == Criterion::cv) recipe.selector = &scad_by_folds;
   // A selector that has no λ gives way to the paper's when one is given.
   if (options.lambda && !recipe.selector->takes_lambda) recipe.selector = &threshold;
+  if (options.lambda) recipe.controls = false;
   return recipe;
 }
 

@@ -6,19 +6,35 @@ namespace geesim {
 
 struct SelectorKind;
 
+/// How far each row counts in a robust fit.
+struct RowWeightRule {
+  /// Sets Fitting::leverage_weight, once.
+  void (*by_covariates)(Fitting&);
+  /// Sets Fitting::weight, before each model of a linear fit is solved. It may be null.
+  void (*by_residuals)(Fitting&, const Model&, const Residuals&) = nullptr;
+};
+
+/// How the constant of a robust score is chosen.
+struct ConstantRule {
+  /// Before each model is solved. If it is null, that is the usual constant.
+  double (*choose)(Fitting&, Residuals&) = nullptr;
+  /// Fits the model that a selector has settled on.
+  Solution (*finish)(Fitting&, Model);
+};
+
 /// An estimator: a score and seven more ingredients, each with a folder of its own. presets.cpp
 /// puts them together, and methods/by_recipe.cpp applies them.
 struct Recipe {
   const Score* score = &identity_score;
   /// Sets Fitting::start.
   void (*start)(Fitting&);
-  /// These two set their parts of Fitting::specification, for a robust score.
-  void (*row_weights)(Fitting&);
-  void (*scale)(Fitting&);
+  const RowWeightRule* row_weights;
+  /// Sets the specification's robust φ, or how it is found, before each model is solved.
+  void (*scale)(Fitting&, const Model&);
   bool smooth_correlation = true;  ///< The structure itself is the options'.
   const SelectorKind* selector;
-  /// Fits a model with the constant that the rule chooses among Fitting::constants.
-  Solution (*constant_rule)(Fitting&, Model);
+  bool controls = false;  ///< Kept terms allow for the selection.
+  const ConstantRule* constant;
   Covariance covariance;
   Slope slope;  ///< The covariance's K.
   Tolerance tolerance;
@@ -42,16 +58,13 @@ void least_squares_start(Fitting& fitting);
 void independence_start(Fitting& fitting);
 
 // weights/
-void published_weights(Fitting& fitting);
-void set_aside_bad_rows(Fitting& fitting);
+extern const RowWeightRule published_weights, set_aside_bad_rows;
 
 // scales/
-void published_scale(Fitting& fitting);
-void guarded_scale(Fitting& fitting);
+void published_scale(Fitting& fitting, const Model& model);
+void scale_by_groups(Fitting& fitting, const Model& model);
 
 // constants/
-Solution least_determinant(Fitting& fitting, Model model);
-Solution least_variance(Fitting& fitting, Model model);
-Solution refit_with_best_constant(Fitting& fitting, const Solution& model);
+extern const ConstantRule least_determinant, largest_efficient;
 
 }  // namespace geesim

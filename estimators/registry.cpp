@@ -20,7 +20,8 @@ using OptionNames = std::vector<std::string_view>;
 
 /// The options that every built-in method uses, and those that every recipe does.
 constexpr std::string_view common_options[] = {"method", "correlation", "link"};
-constexpr std::string_view recipe_options[] = {"scale", "covariance", "df", "dropout_model"};
+constexpr std::string_view recipe_options[] = {"scale", "covariance", "df", "without",
+                                               "dropout_model"};
 
 struct BuiltIn {
   std::string name;
@@ -34,9 +35,10 @@ struct BuiltIn {
 };
 
 const std::vector<BuiltIn>& built_ins() {
-  static const OptionNames plain{"tuning", "lambda", "keep", "start", "selector"};
-  static const OptionNames robust{"tuning",   "lambda",   "keep",    "start",
-                                  "selector", "constant", "leverage"};
+  static const OptionNames plain{"tuning",   "lambda",    "keep", "start",
+                                 "selector", "inference", "fdr"};
+  static const OptionNames robust{"tuning",    "lambda", "keep",     "start",   "selector",
+                                  "inference", "fdr",    "constant", "leverage"};
   static const std::vector<BuiltIn> all{
       {"sgee", "SGEE", "Smooth-threshold GEE; not robust", plain},
       {"rsgee", "RSGEE", "Smooth-threshold GEE with Huber's score", robust, &huber_score},
@@ -59,7 +61,7 @@ const std::vector<BuiltIn>& built_ins() {
        "PGEE",
        "SCAD-penalised GEE of Wang, Zhou and Qu (2012). Unlike theirs, it standardises the terms, "
        "refits and chooses by extended BIC; 'criterion: cv' gives theirs",
-       {"lambda", "keep", "criterion"},
+       {"lambda", "keep", "criterion", "inference"},
        &identity_score,
        &pgee_recipe},
       {"qif",
@@ -81,6 +83,8 @@ EstimatorOptions heeded(EstimatorOptions options) {
   reset("constant", &EstimatorOptions::constant);
   reset("start", &EstimatorOptions::start);
   reset("selector", &EstimatorOptions::selector);
+  reset("inference", &EstimatorOptions::inference);
+  reset("fdr", &EstimatorOptions::fdr);
   reset("keep", &EstimatorOptions::keep);
   reset("criterion", &EstimatorOptions::criterion);
   reset("scale", &EstimatorOptions::scale);

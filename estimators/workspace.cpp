@@ -5,7 +5,7 @@ namespace geesim {
 void Workspace::load(const Panel& panel) {
   panel_ = &panel;
   data_.fresh = leverages_.fresh = robust_start_.fresh = complete_start_.fresh =
-      least_squares_start_.fresh = false;
+      least_squares_start_.fresh = appraisal_.fresh = false;
 }
 
 void Workspace::borrow(Panel& panel) {
@@ -24,7 +24,7 @@ const Leverages& Workspace::leverages() {
 const Start& Workspace::start(StartRule rule) {
   if (rule == StartRule::mm) {
     return robust_start_.get(
-        [&](Start& start) { start = robust_start(data(), leverages().far, solver); });
+        [&](Start& start) { start = robust_start(data(), leverages().far, solver, safeguards_); });
   }
   return least_squares_start_.get([&](Start& start) {
     start = start_from(fit_independence(data(), data().all_terms(), solver));
@@ -34,6 +34,20 @@ const Start& Workspace::start(StartRule rule) {
 const Start& Workspace::complete_start(StartRule rule) {
   if (rule != StartRule::mm) return start(rule);
   return complete_start_.get([&](Start& complete) { complete = completed(data(), start(rule)); });
+}
+
+const Appraisal& Workspace::appraisal() {
+  return appraisal_.get([&](Appraisal& appraisal) {
+    const bool robust = start(StartRule::mm).status == FitStatus::converged;
+    appraisal = appraise(data(), start(robust ? StartRule::mm : StartRule::least_squares),
+                         leverages().far, solver.equation);
+  });
+}
+
+void Workspace::use(const Safeguards& safeguards) {
+  if (safeguards.has_same_off(safeguards_)) return;
+  safeguards_ = safeguards.unused();
+  robust_start_.fresh = complete_start_.fresh = appraisal_.fresh = false;
 }
 
 }  // namespace geesim

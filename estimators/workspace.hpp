@@ -2,7 +2,7 @@
 
 #include "estimators/data/leverage.hpp"
 #include "estimators/gee/solver.hpp"
-#include "estimators/start/start.hpp"
+#include "estimators/start/appraisal.hpp"
 
 namespace geesim {
 
@@ -22,8 +22,14 @@ class Workspace {
   /// The same with estimates of the terms that it screened out, which only a threshold on them
   /// needs.
   const Start& complete_start(StartRule rule);
+  /// By the robust start or, if that failed, by the other.
+  const Appraisal& appraisal();
+
+  /// The starts are found anew if other safeguards are off than before.
+  void use(const Safeguards& safeguards);
 
   Solver solver;
+  Solver side_solver;  ///< For checks in the middle of a fit.
 
  private:
   template <typename Value>
@@ -40,11 +46,13 @@ class Workspace {
   };
 
   const Panel* panel_ = nullptr;
+  Safeguards safeguards_;
   Cached<Data> data_;
   Cached<Leverages> leverages_;
   Cached<Start> robust_start_;
   Cached<Start> complete_start_;
   Cached<Start> least_squares_start_;
+  Cached<Appraisal> appraisal_;
 };
 
 }  // namespace geesim

@@ -19,13 +19,16 @@ double log_generalised_variance(const Solution& fit) {
   return log_determinant(std::move(covariance));
 }
 
-}  // namespace
-
 /// The paper's rule: fit with every constant, and keep the smallest det Cov(β̂). Each fit begins
 /// where the last two point.
-Solution least_determinant(Fitting& fitting, Model model) {
-  model.constant = fitting.usual_constant;
-  if (fitting.constants.size() == 1 || model.terms.empty()) return fitting.solver.solve(model);
+Solution fit_with_every_constant(Fitting& fitting, Model model) {
+  const Score& score = *fitting.recipe.score;
+  const bool is_retry = fitting.caution != Caution::none;
+  if (is_retry && !fitting.options.constant && score.constants.size() > 1)
+    fitting.note_of_equation("the repeated fit has the usual constant, and tries no other");
+  model.constant = fitting.constant;
+  if (is_retry || fitting.options.constant || score.constants.size() == 1 || model.terms.empty())
+    return fitting.solver.solve(std::move(model));
 
   Solution best;
   Solution fit;
@@ -33,7 +36,7 @@ Solution least_determinant(Fitting& fitting, Model model) {
   Vector last_good = model.beta;
   Vector trend = Vector::Zero(model.beta.size());
   int in_a_row = 0;
-  for (const double constant : fitting.constants) {
+  for (const double constant : score.constants) {
     model.constant = constant;
     model.beta = last_good + trend;
     fit.at.reset();
@@ -50,5 +53,9 @@ Solution least_determinant(Fitting& fitting, Model model) {
   }
   return best.converged() ? best : fit;
 }
+
+}  // namespace
+
+extern const ConstantRule least_determinant{.finish = fit_with_every_constant};
 
 }  // namespace geesim

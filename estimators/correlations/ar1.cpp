@@ -33,8 +33,8 @@ class Ar1 final : public WorkingCorrelation {
     }
     const double mean_square = sum_of_squares(psi) / present_;
     moment_ = pairs_ > 0 && mean_square > 0 ? products / pairs_ / mean_square : 0;
-    const double highest =
-        std::min(std::abs(moment_) > 0.9 ? limit(psi, mean_square) : 0.9, rows_.highest);
+    const double safe = std::min(1 - safeguard::share_of_within, rows_.bounds ? rows_.highest : 1);
+    const double highest = std::abs(moment_) > safe ? limit(psi, mean_square) : safe;
     // Only whole lags allow a negative α, and it takes many pairs at lag 1 to estimate one.
     const double lowest = 2 * unit_pairs_ >= pairs_ ? -highest * unit_pairs_ / pairs_ : 0;
     const double mean = pairs_ > 0 ? std::clamp(moment_, lowest, highest) : 0;
@@ -54,6 +54,8 @@ class Ar1 final : public WorkingCorrelation {
   }
 
   void name_parameters(Extras& extras) const override { extras["alpha"] = alpha_; }
+
+  [[nodiscard]] bool is_bounded() const override { return bounded_; }
 
   void describe(FitDetails& details) const override {
     details.alpha = alpha_;
@@ -120,7 +122,7 @@ class Ar1 final : public WorkingCorrelation {
           own.subspan(block.subjects), own);
       squares += sum_of_squares(difference, block.rows_of(paired_).subspan(block.subjects));
     }
-    return highest_correlation(squares / pairs_ / (2 * mean_square));
+    return highest_correlation(rows_, squares / pairs_ / (2 * mean_square));
   }
 
   void raise_to_whole_lags() {
@@ -150,7 +152,8 @@ class Ar1 final : public WorkingCorrelation {
       log_alpha -= excess / dot(rho_, lag_);
     }
     alpha_ = std::exp(log_alpha);
-    const double highest = 1 - (1 - mean) / 5;
+    const double highest =
+        1 - (1 - mean) * (rows_.bounds ? safeguard::share_of_mean_gap : correlation_margin);
     set_rows(
         rho_,
         [=, power = raise(log_alpha)](double lag) {

@@ -34,9 +34,11 @@ class Exchangeable final : public WorkingCorrelation {
       contrasts_ += std::max(size - 1, 0.0);
       size = 1 / std::max(size, 1.0);
     }
-    usual_size_ = median_size(order);
+    usual_size_ =
+        rows.bounds ? median_size(order) : std::max<double>(order.blocks.back().visits, 2);
     // A few subjects' means can be fitted exactly, and would then seem to have no variance.
-    lowest_ = (std::clamp(2 / with_pairs, correlation_margin, 0.5) - 1) / (usual_size_ - 1);
+    const double least = rows.bounds ? safeguard::subjects_fitted / with_pairs : 0;
+    lowest_ = (std::clamp(least, correlation_margin, 0.5) - 1) / (usual_size_ - 1);
   }
 
   void estimate(ConstSpan psi) override {
@@ -49,8 +51,7 @@ class Exchangeable final : public WorkingCorrelation {
       const double mean_square = squares / present_;
       moment_ = (sum_of_squares(totals_) - squares) / pairs_ / mean_square;
       const double within = (squares - sum_of_squares(totals_, inverse_size_)) / contrasts_;
-      alpha_ = std::clamp(moment_, lowest_,
-                          std::min(highest_correlation(within / mean_square), rows_.highest));
+      alpha_ = std::clamp(moment_, lowest_, highest_correlation(rows_, within / mean_square));
     }
     if (rows_.inflation.empty()) return;
     for (const Block& block : rows_.order->blocks) weigh(block);
@@ -71,6 +72,10 @@ class Exchangeable final : public WorkingCorrelation {
   }
 
   void name_parameters(Extras& extras) const override { extras["alpha"] = alpha_; }
+
+  [[nodiscard]] bool is_bounded() const override {
+    return alpha_ != moment_ || alpha_of(rows_.order->blocks.back()) != alpha_;
+  }
 
   void describe(FitDetails& details) const override {
     details.alpha = alpha_;

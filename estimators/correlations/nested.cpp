@@ -160,6 +160,8 @@ class Nested final : public WorkingCorrelation {
       clusters_[block.first_subject + s].solve(&v[s], &out[s], static_cast<Index>(block.subjects));
   }
 
+  [[nodiscard]] bool is_bounded() const override { return is_bounded_; }
+
   void describe(FitDetails& details) const override {
     if (!is_bounded_) return;
     details.notes.emplace_back(
@@ -249,7 +251,7 @@ class Nested final : public WorkingCorrelation {
     by_stratum_ = std::max(moments.stratum.mean() / mean_square - common_, 0.0);
 
     const double within = moments.within.pairs > 0 ? moments.within.mean() / mean_square : 1;
-    const double highest = std::min(highest_correlation(within), rows_.highest);
+    const double highest = highest_correlation(rows_, within);
     const double excess = std::max((common_ + by_group_ + by_stratum_) / highest, 1.0);
     for (double* component : {&common_, &by_group_, &by_stratum_}) *component /= excess;
     is_bounded_ = is_bounded_ || pool.mean() < 0 || excess > 1;

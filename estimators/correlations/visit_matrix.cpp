@@ -8,11 +8,6 @@
 #include "numerics/kernels/row_loop.hpp"
 
 namespace geesim {
-namespace {
-
-constexpr double least_eigenvalue = 0.05;
-
-}  // namespace
 
 void VisitMatrix::prepare(const CorrelatedRows& rows) {
   const RowOrder& order = *rows.order;
@@ -104,6 +99,7 @@ void VisitMatrix::estimate(ConstSpan psi) {
 
 /// 1 / ‖R⁻¹‖∞ bounds the smallest eigenvalue from below, and nearly always spares finding it.
 void VisitMatrix::bound() {
+  const double least_eigenvalue = rows_.bounds ? safeguard::least_eigenvalue : correlation_margin;
   inverse_ = r_;
   bounded_ = !(invert(inverse_) &&
                inverse_.cwiseAbs().colwise().sum().maxCoeff() <= 1 / least_eigenvalue) &&
@@ -161,7 +157,7 @@ void VisitMatrix::describe(FitDetails& details) const {
   if (bounded_) {
     details.notes.push_back(fmt::format(
         "the correlation is held at a bound: its smallest eigenvalues were raised to {}",
-        least_eigenvalue));
+        rows_.bounds ? safeguard::least_eigenvalue : correlation_margin));
   }
 }
 

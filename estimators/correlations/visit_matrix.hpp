@@ -16,6 +16,7 @@ class VisitMatrix : public WorkingCorrelation {
   void prepare(const CorrelatedRows& rows) final;
   void estimate(ConstSpan psi) final;
   void solve(const Block& block, ConstSpan v, Span out) const final;
+  [[nodiscard]] bool is_bounded() const final { return bounded_; }
   void describe(FitDetails& details) const override;
 
  protected:

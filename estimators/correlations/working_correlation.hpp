@@ -5,6 +5,7 @@
 
 #include "estimators/correlations/kinds.hpp"
 #include "estimators/data/row_order.hpp"
+#include "estimators/safeguards.hpp"
 
 namespace geesim {
 
@@ -18,9 +19,10 @@ struct CorrelatedRows {
   Lag lag = Lag::time;
   ConstSpan inflation;  ///< (1 − w) / w, for a row of weight w. It is vast, but finite, at w = 0.
   ConstSpan present;    ///< 0 for a row of weight 0, and 1 for the others.
-  double highest = 1;   ///< The data cannot support a higher correlation than this.
-  std::size_t longest_lag = 1;         ///< The order of an m-dependent correlation.
-  bool smooth = true;                  ///< An unstructured correlation is centred and shrunk.
+  std::size_t longest_lag = 1;  ///< The order of an m-dependent correlation.
+  bool smooth = true;           ///< An unstructured correlation is centred and shrunk.
+  bool bounds = true;  ///< Safeguard::correlation_bounds. Without it R is only kept invertible.
+  double highest = 1;  ///< The data cannot support a higher correlation than this.
   const Sampling* sampling = nullptr;  ///< Only make_sampled() heeds it.
 };
 
@@ -53,6 +55,9 @@ class WorkingCorrelation {
   /// Adds the parameters of R to a fit's extras.
   virtual void name_parameters(Extras& /*extras*/) const {}
 
+  /// Whether a bound changed the estimate.
+  [[nodiscard]] virtual bool is_bounded() const { return false; }
+
   /// Fills in R, with a note if it was bounded to keep it well conditioned.
   virtual void describe(FitDetails& /*details*/) const {}
 };
@@ -67,8 +72,10 @@ inline constexpr double correlation_margin = 1e-4;
 
 /// A moment estimate of α can pass 1 when subjects differ in size. The differences within subjects
 /// estimate 1 − α directly, as `within_share`, and it stays above a tenth of that.
-inline double highest_correlation(double within_share) {
-  return 1 - std::clamp(within_share / 10, correlation_margin, 0.1);
+inline double highest_correlation(const CorrelatedRows& rows, double within_share) {
+  if (!rows.bounds) return 1 - correlation_margin;
+  const double gap = safeguard::share_of_within * std::min(within_share, 1.0);
+  return std::min(1 - std::max(gap, correlation_margin), rows.highest);
 }
 
 }  // namespace geesim

@@ -1,44 +1,113 @@
 // The plain sandwich is too small in small samples, because each subject has drawn the fit towards
 // itself. Mancl and DeRouen (2001) take δ_i = (S − S_i)⁻¹ U_i, the one-step effect of leaving the
-// subject out.
+// subject out. That is S⁻¹ times the corrected score
+//
+//     (I − S_i S⁻¹)⁻¹ U_i = Σ_k (S_i S⁻¹)^k U_i
+//
+// The series is summed for all subjects at once. Its terms shrink by the subject's leverage, so the
+// few subjects of high leverage are solved for directly.
+
+#include <algorithm>
 
 #include "estimators/covariances/covariance.hpp"
+#include "numerics/general_solve.hpp"
 
 namespace geesim {
 namespace {
 
-/// Sets `scores` to S (S − S_i)⁻¹ U_i = Σ_k (S_i S⁻¹)^k U_i, summed for all subjects at once, and
-/// returns whether the sum converged.
-bool leave_each_out(const SandwichParts& parts, ColumnBuffer& scores) {
-  constexpr int most_terms = 50;
-  constexpr double negligible = 1e-10;  // Of a squared influence.
-  parts.at.subject_scores(parts.terms, scores);
+constexpr int most_series_terms = 16;
+constexpr double negligible_square = 1e-10;  // Of a subject's first term.
+
+/// A leverage this near to 1 is 1: the subject alone determines a coefficient, and has no score for
+/// it. As with a generalised inverse, that direction is left alone.
+constexpr double whole_leverage = 1e-6;
+
+/// Adds the series to `scores`, and returns the subjects for which it has not converged.
+std::vector<std::size_t> sum_series(const SandwichParts& parts, ColumnBuffer& scores) {
   ColumnBuffer influence;
-  ColumnBuffer correction;
-  Vector size(std::ssize(parts.terms));
-  Vector first_size;
-  for (int k = 0; k < most_terms; ++k) {
-    multiply(k == 0 ? scores : correction, parts.bread, influence);
-    for (Index j = 0; j < size.size(); ++j) size[j] = sum_of_squares(influence[j]);
-    if (k == 0) first_size = size;
-    if ((size.array() <= negligible * first_size.array()).all()) return true;
-    parts.derivative.by_subject_times(parts.terms, influence, correction);
-    for (Index j = 0; j < size.size(); ++j) add_multiple(scores[j], 1, correction[j]);
+  ColumnBuffer term;
+  Buffer size(scores.rows());
+  Buffer enough;
+  std::vector<std::size_t> open;
+  for (int k = 0; k <= most_series_terms; ++k) {
+    multiply(k == 0 ? scores : term, parts.bread, influence);
+    std::ranges::fill(size, 0.0);
+    for (Index j = 0; j < parts.bread.cols(); ++j) {
+      set_rows(
+          size, [unit = 1 / parts.bread(j, j)](double sum, double d) { return sum + unit * d * d; },
+          size, influence[j]);
+    }
+    if (k == 0) enough = size;
+    open.clear();
+    for (std::size_t i = 0; i < size.size(); ++i) {
+      if (!(size[i] <= negligible_square * enough[i])) open.push_back(i);
+    }
+    if (open.empty() || k == most_series_terms) break;
+    parts.derivative.by_subject_times(parts.terms, influence, term);
+    for (std::size_t j = 0; j < scores.count(); ++j) add_multiple(scores[j], 1, term[j]);
   }
-  return (size.array() < first_size.array()).all();
+  return open;
+}
+
+/// (I − A C)⁻¹ u = u + A (I − C A)⁻¹ C u, in whichever of the two sizes is smaller.
+Vector corrected_score(Matrix a, Matrix c, const Vector& u) {
+  if (a.cols() > a.rows()) {
+    a = a.lazyProduct(c).eval();
+    c.setIdentity(a.rows(), a.rows());
+  }
+  const Matrix identity = Matrix::Identity(a.cols(), a.cols());
+  const Matrix m = identity - c.lazyProduct(a);
+  const Vector right = m.lazyProduct(c.lazyProduct(u).eval());
+  return u + a.lazyProduct(solve_general(
+                 m.lazyProduct(m) + whole_leverage * whole_leverage * identity, right));
+}
+
+/// S_i S⁻¹ = X_iᵀ B_i S⁻¹, where B_i holds the subject's rows of the derivative. Terms are taken in
+/// the units of their standard errors.
+void solve_directly(const SandwichParts& parts, std::span<const std::size_t> subjects,
+                    ColumnBuffer& scores) {
+  const Data& data = parts.at.data();
+  const Index size = std::ssize(parts.terms);
+  const Vector unit = parts.bread.diagonal().cwiseAbs().cwiseSqrt();
+  const Matrix inverse = parts.bread.transpose() * unit.cwiseInverse().asDiagonal();
+  ColumnBuffer plain;
+  parts.at.subject_scores(parts.terms, plain);
+  ColumnBuffer rows;
+  ColumnBuffer times_inverse;
+  auto next = subjects.begin();
+  for (const Block& block : data.order.blocks) {
+    const std::size_t end = block.first_subject + block.subjects;
+    if (next == subjects.end() || *next >= end) continue;
+    parts.derivative.by_row(block, parts.terms, rows);
+    multiply(rows, parts.derivative.slopes().common * inverse, times_inverse);
+    for (; next != subjects.end() && *next < end; ++next) {
+      Matrix a(size, block.visits);
+      Matrix c(block.visits, size);
+      Vector u(size);
+      for (Index j = 0; j < size; ++j) {
+        u[j] = unit[j] * plain[j][*next];
+        for (Index v = 0; v < c.rows(); ++v) {
+          const std::size_t row = v * block.subjects + *next - block.first_subject;
+          a(j, v) = unit[j] * data.x[parts.terms[j]][block.first_row + row];
+          c(v, j) = times_inverse[j][row];
+        }
+      }
+      u = corrected_score(std::move(a), std::move(c), u);
+      for (Index j = 0; j < size; ++j) scores[j][*next] = u[j] / unit[j];
+    }
+  }
 }
 
 Variances mancl_derouen(const SandwichParts& parts) {
   ColumnBuffer scores;
-  if (parts.slope == Slope::secant || !leave_each_out(parts, scores)) {
-    const auto steadier = sandwich_parts(parts.at, parts.terms, Slope::mean);
-    leave_each_out(steadier ? *steadier : parts, scores);
-  }
+  parts.at.subject_scores(parts.terms, scores);
+  if (const auto open = sum_series(parts, scores); !open.empty())
+    solve_directly(parts, open, scores);
   Buffer factor(scores.rows(), 1);
   parts.at.correlation->allow_for_estimation(factor);
   for (std::size_t j = 0; j < scores.count(); ++j) multiply(scores[j], factor, scores[j]);
 
-  Variances variances = parts.sandwich_of(std::move(scores));
+  Variances variances = parts.sandwich_of(scores);
   allow_for_few_subjects(parts, variances);
   return variances;
 }

@@ -14,9 +14,7 @@ struct Variances {
   ColumnBuffer influence;  ///< δ_i, as subjects × terms. A sandwich is Σ δ_i δ_iᵀ.
   Vector model_variance;   ///< Were the working correlation true, and the errors' law constant.
   Matrix directions;       ///< Column j is the b_j for which coefficient j moves by b_jᵀ U.
-  Vector subjects_behind;  ///< How many each rests on, in effect; only for the corrected sandwich.
-  Matrix bread;  ///< S⁻ᵀ and the scores that make the influences, on the centred data.
-  ColumnBuffer scores;
+  Safeguards safeguards;
 };
 
 /// What every covariance is built from.
@@ -28,11 +26,14 @@ struct SandwichParts {
   Matrix bread;           ///< S⁻ᵀ.
 
   /// Cov = Σ δ_i δ_iᵀ with δ_i = S⁻¹ u_i, for each subject's score u_i, and the normal law.
-  [[nodiscard]] Variances sandwich_of(ColumnBuffer scores) const;
+  [[nodiscard]] Variances sandwich_of(const ColumnBuffer& scores) const;
 };
 
 /// Nothing if S is singular. An observed slope that makes it so gives way to the secant.
 std::optional<SandwichParts> sandwich_parts(const Evaluation& at, const Terms& terms, Slope slope);
+
+/// S⁻¹ Cov(U) S⁻ᵀ on the centred data, as the model expects it, for the inverse of the terms' S.
+Matrix expected_covariance(const Evaluation& at, const Terms& terms, const Matrix& inverse);
 
 /// Sets the degrees of freedom, and raises variances that rest on too little.
 void allow_for_few_subjects(const SandwichParts& parts, Variances& variances);

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "estimators/covariances/covariance.hpp"
+#include "estimators/sampling/sampling.hpp"
 
 namespace geesim {
 namespace {
@@ -81,6 +82,8 @@ Expectation expect(const SandwichParts& parts, const Matrix& directions) {
       kernels().row_dots(block.by_visit(weights),
                          times_factors(block, predictor, variance.slopes().rows, work).data(),
                          variances.data());
+      if (const auto& sampling = at.specification().sampling)
+        multiply(variances, block.subjects_of(sampling->subject_weight), variances);
       const Span totals = work.first(block.subjects);
       if (knows_law) multiply(weights, block.rows_of(at.residuals.slope), weights);
       block.sum_visits(weights, totals);
@@ -116,15 +119,19 @@ Expectation expect(const SandwichParts& parts, const Matrix& directions) {
 void allow_for_few_subjects(const SandwichParts& parts, Variances& variances) {
   const auto [by_subject, one_event] = expect(parts, variances.directions);
   Matrix& covariance = variances.covariance;
-  variances.subjects_behind.resize(covariance.rows());
   const auto all = static_cast<double>(by_subject.rows());
   for (Index j = 0; j < covariance.rows(); ++j) {
     const double expected = sum(by_subject[j]);
-    const double subjects = variances.subjects_behind[j] =
+    const double subjects =
         expected > 0 ? expected * expected / sum_of_squares(by_subject[j]) : all;
-    const double least = std::max(4 * expected / (subjects * subjects), 4 * one_event[j]);
-    covariance(j, j) = std::max(covariance(j, j), std::min(least, expected));
-    variances.df[j] = std::max(std::min(std::max(subjects - 1, 8 / subjects), all - 1), 1.0);
+    const auto raise = [&](Safeguard safeguard, double unit) {
+      const double least = std::min(std::pow(safeguard::unseen_count, 2) * unit, expected);
+      if (variances.safeguards.acts(safeguard, covariance(j, j) < least)) covariance(j, j) = least;
+    };
+    raise(Safeguard::few_subjects, expected / (subjects * subjects));
+    raise(Safeguard::two_events, one_event[j]);
+    const double of_floor = variances.safeguards.is_on(Safeguard::few_subjects) ? 8 / subjects : 0;
+    variances.df[j] = std::max(std::min(std::max(subjects - 1, of_floor), all - 1), 1.0);
   }
 }
 

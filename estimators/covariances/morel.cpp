@@ -22,8 +22,10 @@ Variances morel_bokossa_neerchal(const SandwichParts& parts) {
   Variances variances = kind_of(Covariance::sandwich).estimate(parts);
   const Matrix model = model_covariance(parts);
   // The trace is the same on the centred data, where M is better conditioned.
+  ColumnBuffer scores;
+  parts.at.subject_scores(parts.terms, scores);
   Matrix meat;
-  gram(variances.scores.all(), {}, meat);
+  gram(scores.all(), {}, meat);
   const Matrix directions = product(parts.bread, whitener_of(model));
   const double design_effect = k * product(meat, directions).cwiseProduct(directions).sum() / p;
 

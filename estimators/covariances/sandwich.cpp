@@ -8,15 +8,27 @@ std::optional<SandwichParts> sandwich_parts(const Evaluation& at, const Terms& t
   SandwichParts parts{at, terms, slope, Derivative(at, slope)};
   parts.bread = parts.derivative.total(terms).transpose();
   if (invert(parts.bread)) return parts;
-  if (slope != Slope::observed || at.binding->outcomes->knows_law()) return std::nullopt;
+  if (slope != Slope::observed || at.binding->outcomes->knows_law() ||
+      !at.specification().safeguards.is_on(Safeguard::secant_slope))
+    return std::nullopt;
   return sandwich_parts(at, terms, Slope::secant);
 }
 
-Variances SandwichParts::sandwich_of(ColumnBuffer scores) const {
-  Variances variances{.bread = bread, .scores = std::move(scores)};
+/// The variance of ψ is the same in every row of real outcomes, and S⁻¹ then needs only a factor.
+Matrix expected_covariance(const Evaluation& at, const Terms& terms, const Matrix& inverse) {
+  const double dispersion = std::max(at.score_dispersion(), exact_fit_dispersion);
+  if (!at.binding->outcomes->knows_law() || !at.specification().score->robust)
+    return dispersion * inverse;
+  const Matrix half = inverse.lazyProduct(Derivative(at, Slope::variance).total(terms));
+  return dispersion * half.lazyProduct(inverse.transpose());
+}
+
+Variances SandwichParts::sandwich_of(const ColumnBuffer& scores) const {
+  Variances variances{.safeguards = at.specification().safeguards};
+  variances.safeguards.acts(Safeguard::secant_slope, slope == Slope::secant);
   const Matrix uncentre = at.data().uncentring(terms);
   variances.directions = bread.lazyProduct(uncentre);
-  multiply(variances.scores, variances.directions, variances.influence);
+  multiply(scores, variances.directions, variances.influence);
   gram(variances.influence.all(), {}, variances.covariance);
   variances.model_variance =
       at.score_dispersion() *
@@ -33,7 +45,7 @@ extern const CovarianceKind plain_sandwich{
     .estimate = [](const SandwichParts& parts) {
       ColumnBuffer scores;
       parts.at.subject_scores(parts.terms, scores);
-      return parts.sandwich_of(std::move(scores));
+      return parts.sandwich_of(scores);
     }};
 
 }  // namespace geesim

@@ -104,7 +104,7 @@ Variances sandwich_with_factors(const SandwichParts& parts, const ModelSlope& mo
     const double spread = sampling != nullptr ? std::sqrt(sampling->subject_weight[i]) : 1;
     satterthwaite.add(own, spread * cross_product(factor, directions));
   });
-  Variances variances = parts.sandwich_of(std::move(scores));
+  Variances variances = parts.sandwich_of(scores);
   variances.df = satterthwaite.df();
   return variances;
 }

@@ -118,7 +118,6 @@ Correlation best_correlation(Fitting& fitting, Model model) {
 
 Solution select_under(Correlation correlation, Fitting& fitting) {
   fitting.specification.correlation = correlation;
-  fitting.solver.equation.bind(fitting.data, fitting.specification);
   fitting.solver.begin(fitting.recipe.tolerance, fitting.details);
   return fitting.recipe.selector->select(fitting);
 }

@@ -14,6 +14,13 @@ void arrange(const RowOrder& order, ConstSpan values, double centre, Span out) {
       out, [=](std::size_t row) { return values[row] - centre; }, order.panel_row);
 }
 
+bool has_two_values(ConstSpan x) {
+  const auto other = std::ranges::find_if(x, [&](double value) { return value != x[0]; });
+  return other != x.end() && std::all_of(other, x.end(), [&](double value) {
+           return value == x[0] || value == *other;
+         });
+}
+
 /// If a discrete response changes within hardly any subject, a correlation near 1 would claim to
 /// know for certain that no covariate moves it. By the rule of three, it may do so in 3 / n of
 /// them.
@@ -52,6 +59,8 @@ void Data::give_back(Panel& panel) {
 }
 
 void Data::load(const Panel& panel, Span expendable_design) {
+  panel_ = &panel;
+  ties_.reset();
   family = &kind_of(panel.family);
   link = &link_of(panel);
   linear = real() && link->id == Link::identity;
@@ -63,16 +72,19 @@ void Data::load(const Panel& panel, Span expendable_design) {
 
   x.resize(rows(), panel.terms.size());
   columns.resize(x.count());
+  two_valued.resize(x.count());
   share_out(x.count(), rows(), [&](int term) {
     thread_local MadFinder find_mad;
     columns[term] = term == intercept ? MedianAndMad{1, 0} : find_mad(panel.column(term));
+    two_valued[term] = static_cast<char>(has_two_values(panel.column(term)));
     arrange(order, panel.column(term), centre(term), x[term]);
     if (!expendable_design.empty()) release_pages(expendable_design.subspan(term * rows(), rows()));
   });
   load_response(panel);
   load_weights(panel);
   groups.find(panel.terms);
-  sketched_ = false;
+  column_squares.resize(static_cast<Index>(x.count()));
+  share_out(x.count(), rows(), [&](int term) { column_squares[term] = sum_of_squares(x[term]); });
 
   between_share_.assign(x.count(), -1);
   double squares = 0;
@@ -107,10 +119,11 @@ ConstSpan Data::covariate(int term, Buffer& buffer) const {
   return buffer;
 }
 
-Sketch& Data::sketch() const {
-  if (!sketched_) sketch_.draw(x);
-  sketched_ = true;
-  return sketch_;
+const Ties& Data::ties() const {
+  if (ties_) return *ties_;
+  ties_ = ties_of(panel_->response);
+  if (!weight.empty()) ties_->step *= std::sqrt(sum(weight) / static_cast<double>(rows()));
+  return *ties_;
 }
 
 void Data::load_response(const Panel& panel) {

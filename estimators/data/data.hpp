@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "estimators/data/row_order.hpp"
-#include "estimators/data/sketch.hpp"
 #include "estimators/data/term_groups.hpp"
+#include "estimators/data/ties.hpp"
 #include "families/family.hpp"
 #include "numerics/buffers.hpp"
 #include "numerics/matrix.hpp"
@@ -37,7 +37,8 @@ class Data {
   /// Aᵀβ undoes the centring of the coefficients of these terms, but for `y_centre`.
   [[nodiscard]] Matrix uncentring(const Terms& terms) const;
 
-  /// How far a term is fixed for a subject: from 0, if its rows are as if independent, to 1.
+  /// How far a term is fixed for a subject: from 0, if its rows are as if independent, to 1. An
+  /// interaction is judged by what its parts leave of it, which does not depend on their origins.
   [[nodiscard]] double between_share(int term) const;
   /// The sum of that: how many subjects' levels these terms could fit exactly.
   [[nodiscard]] double between_terms(const Terms& terms) const;
@@ -45,8 +46,6 @@ class Data {
   [[nodiscard]] double design_effect(int term, double correlation) const;
   /// The exchangeable correlation of values for the rows, from 0 to 1.
   [[nodiscard]] double correlation_within(ConstSpan values) const;
-  /// Drawn when it is first asked for.
-  [[nodiscard]] Sketch& sketch() const;
 
   /// A covariate's own values, centred, without any prior weight.
   [[nodiscard]] ConstSpan covariate(int term, Buffer& buffer) const;
@@ -57,6 +56,14 @@ class Data {
   /// The coefficients that come nearest to predicting the mean response in every row.
   [[nodiscard]] Vector null_coefficients(const Terms& terms) const;
 
+  [[nodiscard]] const std::string& term_name(int term) const { return panel_->terms[term].name; }
+  /// Found when they are first asked for.
+  [[nodiscard]] const Ties& ties() const;
+
+  /// Binary responses have no spread but their mean's.
+  [[nodiscard]] bool has_scale() const {
+    return family->outcomes != Outcomes::binary || !trials.empty();
+  }
   [[nodiscard]] bool real() const { return family->outcomes == Outcomes::real; }
 
   const FamilyKind* family = nullptr;
@@ -66,6 +73,8 @@ class Data {
   RowOrder order;
   ColumnBuffer x;
   std::vector<MedianAndMad> columns;  ///< Before centring.
+  Vector column_squares;              ///< Σ x².
+  std::vector<char> two_valued;       ///< For each column.
   std::optional<int> intercept;
   TermGroups groups;
   double effective_subjects = 0;  ///< As many of equal size would share the rows as evenly.
@@ -88,9 +97,11 @@ class Data {
   void load_response(const Panel& panel);
   void load_weights(const Panel& panel);
 
+  [[nodiscard]] Buffer without_parts(int term) const;
+
+  const Panel* panel_ = nullptr;
+  mutable std::optional<Ties> ties_;
   mutable std::vector<double> between_share_;  ///< Negative until it is asked for.
-  mutable Sketch sketch_;
-  mutable bool sketched_ = false;
   mutable Buffer totals_;
   MadFinder response_mad_;
 };

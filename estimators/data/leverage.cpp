@@ -8,18 +8,6 @@
 #include "numerics/quantiles.hpp"
 
 namespace geesim {
-namespace {
-
-/// An indicator that splits the rows exactly in half has a MAD above zero.
-bool has_many_values(ConstSpan x, double mad) {
-  const auto differs = [=](double a, double b) { return std::abs(a - b) > 1e-9 * mad; };
-  const auto other =
-      std::find_if(x.begin(), x.end(), [&](double value) { return differs(value, x[0]); });
-  return std::any_of(other, x.end(),
-                     [&](double value) { return differs(value, x[0]) && differs(value, *other); });
-}
-
-}  // namespace
 
 void Leverages::measure(const Data& data) {
   const std::size_t rows = data.rows();
@@ -36,7 +24,7 @@ void Leverages::measure(const Data& data) {
   for (int term = 0; term < static_cast<int>(data.x.count()); ++term) {
     const auto [median, mad] = data.columns[term];
     const ConstSpan values = data.covariate(term, covariate);
-    if (mad == 0 || data.groups.in_interaction[term] || !has_many_values(values, mad)) continue;
+    if (mad == 0 || data.groups.in_interaction[term] || data.two_valued[term]) continue;
     ++columns;
     const auto add = [sum, x = values.data(), centre = median - data.centre(term),
                       factor = 1 / (mad_to_sd * mad), largest = farness.data(),

@@ -13,6 +13,8 @@ struct FarRow {
 
   std::size_t row = 0;
   std::size_t direction = 0;
+
+  [[nodiscard]] int term() const { return static_cast<int>(direction / 2); }
 };
 
 /// How far each row's covariates lie from the rest, by each column's median and MAD. Constant,
@@ -20,10 +22,6 @@ struct FarRow {
 class Leverages {
  public:
   void measure(const Data& data);
-
-  /// Whether the weights still mean "a few rows are far out". Skewed covariates can make every row
-  /// far from the centre, and the weights would then discard most of the data.
-  [[nodiscard]] bool single_out_few() const { return median_weight >= 0.5; }
 
   Buffer distance;
   Buffer weight;  ///< min(1, √χ²_p(0.95) / distance).

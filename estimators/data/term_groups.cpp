@@ -6,6 +6,13 @@
 
 namespace geesim {
 
+Terms joined(const Terms& a, const Terms& b) {
+  Terms both;
+  both.reserve(a.size() + b.size());
+  std::ranges::set_union(a, b, std::back_inserter(both));
+  return both;
+}
+
 void TermGroups::find(const std::vector<Term>& terms) {
   const auto count = static_cast<int>(terms.size());
   leader.resize(terms.size());

@@ -8,6 +8,9 @@
 
 namespace geesim {
 
+/// The union of rising terms.
+Terms joined(const Terms& a, const Terms& b);
+
 /// Which terms are selected together, and which groups need others. A group goes by its first
 /// term, its leader.
 class TermGroups {

@@ -7,10 +7,6 @@
 namespace geesim {
 namespace {
 
-constexpr double least_share_with_weight = 1.0 / 3;
-constexpr double largest_scale_ratio = 4;
-constexpr double wild_overshoot = 30;
-constexpr double harmless_overshoot = 3;
 constexpr double largest_remaining_step = 0.1;  // In standard errors.
 constexpr double least_variance_ratio = 1e-12;  // Of the model's: below it is rounding error.
 
@@ -34,57 +30,27 @@ double share_with_weight(const Evaluation& at) {
                   subjects / static_cast<double>(data.subjects()));
 }
 
-Footprint footprint_of(const Data& data, const Residuals& residuals, ConstSpan weight) {
-  if (data.family->outcomes != Outcomes::counts) return {residuals.scale};
-  double highest = 0;
-  for (std::size_t i = 0; i < data.rows(); ++i) {
-    if (weight.empty() || weight[i] > 0) highest = std::max(highest, residuals.mean[i]);
-  }
-  return {residuals.scale, highest / std::max(data.highest_response, 1.0)};
-}
-
-/// Rare events all have large residuals, so their weights say nothing. Instead, how many times more
-/// rows have an event than the means allow for.
-double surplus_of_events(const Evaluation& at) {
-  const Residuals& residuals = at.residuals;
-  double seen = 0;
-  double allowed = 1;
-  for (std::size_t i = 0; i < residuals.pearson.size(); ++i) {
-    const double y = at.data().y[i];
-    seen += y > 0 ? 1 : 0;
-    allowed += std::min(residuals.mean[i] * at.data().prior_weight(i), 1.0);
-  }
-  return seen / allowed;
-}
-
 }  // namespace
 
-Footprint footprint_at(Equation& equation, Model model, const Vector& start) {
-  constexpr double infinity = std::numeric_limits<double>::infinity();
+double scale_at(Equation& equation, Model model, const Vector& start) {
   model.take_from(start);
   Residuals residuals;
-  if (!equation.standardise(model, residuals)) return {infinity, infinity};
-  return footprint_of(equation.data(), residuals, equation.specification().weight);
+  return equation.standardise(model, residuals) ? residuals.scale
+                                                : std::numeric_limits<double>::infinity();
 }
 
-std::string_view doubt_about(const Solution& fit, const Variances& variances, Footprint start) {
+std::string_view doubt_about(const Solution& fit, const Variances& variances,
+                             double scale_at_start) {
   const Evaluation& at = *fit.at;
   const Data& data = at.data();
-  const Footprint own = footprint_of(data, at.residuals, at.specification().weight);
-  if (at.specification().score->robust && share_with_weight(at) < least_share_with_weight) {
+  const bool wary = at.specification().safeguards.is_on(Safeguard::credibility);
+  if (wary && at.specification().score->robust &&
+      share_with_weight(at) < safeguard::least_share_with_weight) {
     return "it rejects over two thirds of the rows or subjects";
   }
-  if (at.specification().score->robust && data.family->discrete() && surplus_of_events(at) > 2) {
-    return "it takes most of the events for outliers";
-  }
-  if (own.overshoot > wild_overshoot && start.overshoot < harmless_overshoot) {
-    return "it expects counts far beyond any that were seen, which its start did not";
-  }
-  const bool exact = at.score_dispersion() < exact_fit_dispersion;
-  if (exact) return {};
-  if (own.scale > largest_scale_ratio * start.scale) {
+  if (at.score_dispersion() < exact_fit_dispersion) return {};
+  if (wary && at.residuals.scale > safeguard::largest_scale_ratio * scale_at_start)
     return "its residuals are several times as large as those of its start";
-  }
 
   Vector excess;
   at.excess(fit, excess);

@@ -19,6 +19,26 @@ Derivative::Derivative(const Evaluation& at, Slope slope)
   }
 }
 
+void Derivative::by_row(const Block& block, const Terms& terms, ColumnBuffer& out) const {
+  ScratchBuffer work(slopes_.rows.empty() ? 0 : block.rows());
+  out.resize(block.rows(), terms.size());
+  for (std::size_t j = 0; j < terms.size(); ++j)
+    at_.decorrelate(block, block.rows_of(at_.data().x[terms[j]]), slopes_.rows, work, out[j]);
+}
+
+Vector Derivative::column(int term, const Terms& terms) const {
+  const Data& data = at_.data();
+  ColumnBuffer rows;
+  rows.resize(data.rows(), 2);
+  for (const Block& block : data.order.blocks) {
+    at_.decorrelate(block, block.rows_of(data.x[term]), slopes_.rows, rows[0],
+                    block.rows_of(rows[1]));
+  }
+  Vector products;
+  project(data.x.only(terms), rows[1], products);
+  return slopes_.common * products;
+}
+
 Matrix Derivative::total(const Terms& terms) const {
   const Data& data = at_.data();
   const bool symmetric = slopes_.rows.empty() || !at_.specification().score->robust ||
@@ -27,14 +47,8 @@ Matrix Derivative::total(const Terms& terms) const {
   Matrix part;
   ColumnBuffer columns;
   for (const Block& block : data.order.blocks) {
-    columns.resize(block.rows(), terms.size() + 1);
-    for (std::size_t j = 0; j < terms.size(); ++j) {
-      at_.decorrelate(block, block.rows_of(data.x[terms[j]]), slopes_.rows, columns[terms.size()],
-                      columns[j]);
-    }
-    Columns decorrelated = columns.all();
-    decorrelated.count = terms.size();
-    cross(block.part_of(data.x.only(terms)), decorrelated, symmetric, part);
+    by_row(block, terms, columns);
+    cross(block.part_of(data.x.only(terms)), columns.all(), symmetric, part);
     s += slopes_.common * part;
   }
   return s;

@@ -15,6 +15,8 @@ class Derivative {
 
   /// S.
   [[nodiscard]] Matrix total(const Terms& terms) const;
+  /// One term's column of S.
+  [[nodiscard]] Vector column(int term, const Terms& terms) const;
   /// S_jj alone, for each of the terms.
   [[nodiscard]] Vector diagonal(const Terms& terms) const;
 
@@ -22,6 +24,9 @@ class Derivative {
   void by_subject_times(const Terms& terms, const ColumnBuffer& delta, ColumnBuffer& out) const;
   /// Row i of `out` is one term's column of S_i.
   void by_subject_column(int term, const Terms& terms, ColumnBuffer& out) const;
+
+  /// The B of a block, as its rows × terms, for which S_i = common · X_iᵀ B_i.
+  void by_row(const Block& block, const Terms& terms, ColumnBuffer& out) const;
 
   /// K A^(-1/2) D = √φ · common · diag(rows) X.
   [[nodiscard]] const RowSlopes& slopes() const { return slopes_; }

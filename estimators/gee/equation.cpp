@@ -64,7 +64,15 @@ bool Equation::standardise(const Model& model, Residuals& residuals) {
 void Equation::score(double constant, Residuals& residuals) {
   residuals.psi.resize(data().rows());
   residuals.slope.resize(data().rows());
-  binding_->outcomes->score(data(), binding_->scoring(constant), residuals);
+  const Scoring scoring = binding_->scoring(constant);
+  if (scoring.spread.empty()) return binding_->outcomes->score(data(), scoring, residuals);
+
+  Residuals& own = in_own_spread_ = residuals;
+  set_rows(own.pearson, std::divides(), own.pearson, scoring.spread);
+  set_rows(own.precision, std::divides(), own.precision, scoring.spread);
+  binding_->outcomes->score(data(), scoring, own);
+  multiply(own.psi, scoring.spread, residuals.psi);
+  residuals.slope.swap(own.slope);
 }
 
 std::shared_ptr<const WorkingCorrelation> Equation::correlation_of(ConstSpan psi) {
@@ -73,9 +81,15 @@ std::shared_ptr<const WorkingCorrelation> Equation::correlation_of(ConstSpan psi
   const std::shared_ptr<Prepared> slot = correlations_[{kind.id, given.sampling != nullptr}].take();
   if (!slot->correlation) slot->correlation = given.sampling ? make_sampled(kind) : kind.make();
   if (std::exchange(slot->binding, binding_->number) != binding_->number) {
-    slot->correlation->prepare({&data().order, given.lag, binding_->inflation, binding_->present,
-                                data().highest_correlation, given.order, given.smooth_correlation,
-                                given.sampling.get()});
+    slot->correlation->prepare({.order = &data().order,
+                                .lag = given.lag,
+                                .inflation = binding_->inflation,
+                                .present = binding_->present,
+                                .longest_lag = given.order,
+                                .smooth = given.smooth_correlation,
+                                .bounds = given.safeguards.is_on(Safeguard::correlation_bounds),
+                                .highest = data().highest_correlation,
+                                .sampling = given.sampling.get()});
   }
   slot->correlation->estimate(psi);
   return {slot, slot->correlation.get()};

@@ -12,7 +12,7 @@ namespace geesim {
 /// the data do, whatever is bound or evaluated after it.
 class Equation {
  public:
-  /// Copies the weights.
+  /// Copies the weights. The spread must stay as it is.
   void bind(const Data& data, const Specification& specification);
 
   /// Step 2 of the paper's algorithm: the residuals, φ and R at the model's coefficients. R is that
@@ -26,6 +26,7 @@ class Equation {
 
   [[nodiscard]] const Data& data() const { return *binding_->data; }
   [[nodiscard]] const Specification& specification() const { return binding_->specification; }
+  [[nodiscard]] bool knows_law() const { return binding_->outcomes->knows_law(); }
 
  private:
   struct Prepared {
@@ -43,6 +44,7 @@ class Equation {
   Pool<Evaluation> evaluations_;
   std::map<std::pair<Correlation, bool>, Pool<Prepared>> correlations_;  ///< Sampled or not.
   ColumnBuffer work_;
+  Residuals in_own_spread_;
 };
 
 }  // namespace geesim

@@ -9,13 +9,7 @@ namespace geesim {
 
 Scoring Binding::scoring(double constant) const {
   const Specification& given = specification;
-  return {given.score,
-          constant,
-          given.dispersion,
-          present,
-          given.mad_about_median,
-          given.least_scale,
-          given.excess_variance};
+  return {given.score, constant, given.dispersion, present, given.mad_about_median, given.spread};
 }
 
 ConstSpan times_factors(const Block& block, ConstSpan values, ConstSpan factors, Span work) {
@@ -78,13 +72,13 @@ void Evaluation::describe(FitDetails& details) const {
 
   if (!details.wants_rows) return;
   const RowOrder& order = data().order;
-  details.residual = order.in_panel_order(residuals.pearson);
-  for (double& e : details.residual) e *= 1 / residuals.scale;
-  details.residual_weight.assign(order.rows(), 1);
-  details.leverage_weight.assign(order.rows(), 1);
-  if (specification().score->robust)
-    details.residual_weight = order.in_panel_order(residual_weights());
-  if (!binding->weight.empty()) details.leverage_weight = order.in_panel_order(binding->weight);
+  Buffer e = residuals.pearson;
+  if (!specification().spread.empty()) set_rows(e, std::divides(), e, specification().spread);
+  for (double& value : e) value *= 1 / residuals.scale;
+  details.residual = order.in_panel_order(e);
+  Buffer weight = specification().score->robust ? residual_weights() : Buffer(order.rows(), 1);
+  if (!binding->present.empty()) multiply(weight, binding->present, weight);
+  details.residual_weight = order.in_panel_order(weight);
 }
 
 }  // namespace geesim

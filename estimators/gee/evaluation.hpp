@@ -9,6 +9,8 @@
 
 namespace geesim {
 
+struct Variances;
+
 /// Below this score dispersion a model fits exactly, and its residuals are rounding errors.
 inline constexpr double exact_fit_dispersion = 1e-4;
 
@@ -72,6 +74,8 @@ using Evaluated = std::shared_ptr<const Evaluation>;
 /// A model as a solver left it. `at` is null if its status is `degenerate`.
 struct Solution : Model {
   Evaluated at;
+  /// Its corrected sandwich with the observed slope, if a selector has already needed that.
+  std::shared_ptr<const Variances> corrected;
 };
 
 /// Sets row i of `out` to X_iᵀ v_i for each subject of the block, whose rows alone `v` holds.

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "estimators/safeguards.hpp"
 #include "estimators/scores/score.hpp"
 #include "geesim/estimator.hpp"
 
@@ -32,8 +33,9 @@ struct Specification {
 
   std::optional<double> dispersion;  ///< Fixes φ.
   bool mad_about_median = false;     ///< Or else about 0.
-  double least_scale = 0;            ///< For a robust scale of continuous data.
-  double excess_variance = 0;        ///< κ: counts have the variance φ μ (1 + κ μ).
+  ConstSpan spread;  ///< A row is scored as spread · ψ(e / spread). Empty for ones.
+
+  Safeguards safeguards;  ///< Only which are off.
 };
 
 }  // namespace geesim

@@ -1,3 +1,4 @@
+#include "estimators/after_selection/debiased.hpp"
 #include "estimators/criteria/criteria.hpp"
 #include "estimators/methods/conclusion.hpp"
 #include "estimators/sampling/sampling.hpp"
@@ -17,25 +18,40 @@ void describe_start(const Fitting& fitting) {
     fitting.details->start.push_back(one.estimate);
 }
 
-void choose_constants(Fitting& fitting) {
-  const Score& score = *fitting.recipe.score;
-  const std::optional<double> given = fitting.options.constant;
-  fitting.constants = score.constants;
-  fitting.first_constant = fitting.usual_constant = given.value_or(score.usual_constant);
-  // Near outliers bias a larger constant, which its variance does not show.
-  const bool strict =
-      !given && fitting.recipe.constant_rule == least_variance && fitting.trusted->near_outliers;
-  if (strict) fitting.first_constant = score.constants.front();
-  // With counts or binary data, a redescending ψ can reject the few rows that keep a root finite.
-  if (!given && fitting.caution == Caution::plain_start && fitting.data.family->discrete())
-    fitting.first_constant = score.constants.back();
-  if (given || strict || fitting.caution != Caution::none) {
-    fitting.usual_constant = fitting.first_constant;
-    fitting.constants = {&fitting.usual_constant, 1};
+/// Concludes a selected model, and allows for the selection as far as the options ask.
+Attempt infer(Fitting& fitting, Solution model) {
+  const EstimatorOptions& options = fitting.options;
+  std::optional<Debiased> debiased;
+  if (model.converged() && (options.inference == Inference::debiased || options.fdr))
+    debiased = debias(fitting, model);
+  if (debiased && options.fdr)
+    model = fitting.fit(with_terms(model, discoveries(fitting, *debiased, *options.fdr)));
+  const Terms selected = model.terms;
+  if (model.converged() && fitting.recipe.controls && !debiased)
+    model = with_controls_of_kept(fitting, model);
+
+  Attempt result = conclude(fitting, std::move(model));
+  Fit& fit = result.fit;
+  if (debiased && fit.status == FitStatus::converged) {
+    fit.debiased = std::move(debiased->coefficients);
+    const Matrix& covariance = debiased->covariance;
+    if (fitting.problem.wants_covariance)
+      fit.covariance.assign(covariance.data(), covariance.data() + covariance.size());
   }
+  for (std::vector<Coefficient>* some : {&fit.coefficients, &fit.debiased}) {
+    for (Coefficient& one : *some)
+      one.selected = std::ranges::binary_search(selected, static_cast<int>(one.term));
+  }
+  if (fitting.details != nullptr) {
+    for (PathPoint& point : fitting.details->path) {
+      const bool same_lambda = point.lambda == fit.lambda || std::isnan(fit.lambda);
+      point.chosen = same_lambda && point.coefficients.size() == selected.size();
+    }
+  }
+  return result;
 }
 
-Attempt attempt(Fitting fitting) {
+Attempt attempt(Fitting& fitting) {
   const Recipe& recipe = fitting.recipe;
   recipe.start(fitting);
   if (const Start& start = *fitting.start; start.status != FitStatus::converged) {
@@ -44,16 +60,11 @@ Attempt attempt(Fitting fitting) {
         fitting.start == &fitting.own_start ? "the fit under independence" : "the start");
   }
   describe_start(fitting);
-  choose_constants(fitting);
-  if (recipe.score->robust) {
-    recipe.row_weights(fitting);
-    recipe.scale(fitting);
-  }
-  if (sum(fitting.weight) < static_cast<double>(fitting.weight.size()))
-    fitting.specification.weight = fitting.weight;
+  fitting.safeguards.add(fitting.trusted->safeguards);
+  if (recipe.score->robust) recipe.row_weights->by_covariates(fitting);
   fitting.specification.sampling = sampling_of(fitting.problem, fitting.options);
   if (fitting.specification.sampling) weigh_start(fitting);
-  return conclude(fitting, select_with_correlation(fitting));
+  return infer(fitting, select_with_correlation(fitting));
 }
 
 class ByRecipe final : public Estimator {
@@ -64,16 +75,20 @@ class ByRecipe final : public Estimator {
   /// The first attempt that converges, with a note if it was not the very first; or else that one.
   /// Separation is the data's, and is not tried again.
   Fit fit(const Problem& problem) override {
-    Attempt first = attempt({problem, recipe_, options_, Caution::none});
+    Safeguards safeguards(options_.without);
+    Attempt first = attempt_with(problem, Caution::none, safeguards);
     if (first.fit.status == FitStatus::converged || first.separated) return first.fit;
 
     FitDetails* const details = problem.details;
     const FitDetails first_details = details != nullptr ? *details : FitDetails();
-    for (const Caution caution : {Caution::held_correlation, Caution::plain_start}) {
+    for (const auto& [caution, name] :
+         {std::pair{Caution::held_correlation, Safeguard::held_correlation},
+          {Caution::plain_start, Safeguard::plain_start}}) {
       if (caution == Caution::plain_start && recipe_.start != mm_start) break;
+      if (!safeguards.acts(name)) continue;
       if (details != nullptr)
         *details = {first_details.trace, first_details.wants_influence, first_details.wants_rows};
-      Attempt next = attempt({problem, recipe_, options_, caution});
+      Attempt next = attempt_with(problem, caution, safeguards);
       next.fit.iterations = first.fit.iterations += next.fit.iterations;
       if (next.separated && first.fit.coefficients.empty()) return next.fit;
       if (next.fit.status != FitStatus::converged) continue;
@@ -86,10 +101,19 @@ class ByRecipe final : public Estimator {
       return next.fit;
     }
     if (details != nullptr) *details = first_details;
+    first.fit.safeguards = safeguards.acted();
     return first.fit;
   }
 
  private:
+  Attempt attempt_with(const Problem& problem, Caution caution, Safeguards& so_far) const {
+    Fitting fitting(problem, recipe_, options_, caution);
+    Attempt result = attempt(fitting);
+    so_far.add(fitting.safeguards);
+    result.fit.safeguards = so_far.acted();
+    return result;
+  }
+
   Recipe recipe_;
   EstimatorOptions options_;
 };

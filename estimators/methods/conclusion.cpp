@@ -13,25 +13,18 @@ namespace {
 
 /// Fills in the coefficients and the details. Returns why a model that converged is not credible.
 std::string_view estimate_and_doubt(Fitting& fitting, Solution& model, Fit& fit) {
-  const auto parts = sandwich_parts(*model.at, model.terms, fitting.recipe.slope);
-  if (!parts) {
+  const auto found = variances_of(fitting, model);
+  if (!found) {
     if (model.converged()) model.status = FitStatus::singular;
     return {};
   }
-  Variances variances = kind_of(fitting.recipe.covariance).estimate(*parts);
-  if (const auto df = fitting.options.df)
-    set_degrees_of_freedom(*parts, fitting.recipe.covariance, *df, variances);
-  fit.extras["phi"] = model.at->dispersion();
-  model.at->correlation->name_parameters(fit.extras);
+  const Variances& variances = *found;
+  fitting.safeguards.add(variances.safeguards);
+  fitting.safeguards.acts(Safeguard::correlation_bounds, model.at->correlation->is_bounded());
   if (const Correlation used = fitting.specification.correlation;
       used != fitting.options.correlation)
     fit.extras["chosen"] = std::string(kind_of(used).name);
-  fit.coefficients = coefficients_of(fitting.data, model);
-  // One subject's score is zero at its own fit, which says nothing of the variance.
-  for (Index j = 0; j < model.beta.size() && fitting.data.subjects() > 1; ++j) {
-    fit.coefficients[j].se = std::sqrt(variances.covariance(j, j));
-    fit.coefficients[j].df = variances.df[j];
-  }
+  fit.coefficients = coefficients_with_errors(fitting.data, model, variances);
   if (fitting.problem.wants_covariance) {
     const Matrix& covariance = variances.covariance;
     fit.covariance.assign(covariance.data(), covariance.data() + covariance.size());
@@ -39,7 +32,7 @@ std::string_view estimate_and_doubt(Fitting& fitting, Solution& model, Fit& fit)
   if (fitting.details != nullptr) describe_fit(fitting, *model.at, variances, fit);
   if (!model.converged()) return {};
   return doubt_about(model, variances,
-                     footprint_at(fitting.solver.equation, model, fitting.trusted->beta));
+                     scale_at(fitting.solver.equation, model, fitting.trusted->beta));
 }
 
 }  // namespace
@@ -49,8 +42,14 @@ void describe_fit(const Fitting& fitting, const Evaluation& at, const Variances&
   FitDetails& details = *fitting.details;
   const RowOrder& order = fitting.data.order;
   at.describe(details);
-  if (details.wants_rows)
+  details.notes.insert(details.notes.end(), fitting.equation_notes.begin(),
+                       fitting.equation_notes.end());
+  if (details.wants_rows) {
     details.distance = order.in_panel_order(fitting.problem.workspace.leverages().distance);
+    details.leverage_weight.assign(order.rows(), 1);
+    if (!fitting.leverage_weight.empty())
+      details.leverage_weight = order.in_panel_order(fitting.leverage_weight);
+  }
   for (const auto& column : variances.covariance.colwise())
     details.covariance.emplace_back(column.begin(), column.end());
   const std::vector<std::size_t>& subjects = order.panel_subject;
@@ -60,10 +59,29 @@ void describe_fit(const Fitting& fitting, const Evaluation& at, const Variances&
     for (std::size_t j = 0; j < fit.coefficients.size(); ++j)
       details.influence[subjects[i]][j] = variances.influence[j][i];
   }
-  for (PathPoint& point : details.path) {
-    const bool same_lambda = point.lambda == fit.lambda || std::isnan(fit.lambda);
-    point.chosen = same_lambda && point.coefficients.size() == fit.coefficients.size();
+}
+
+std::shared_ptr<const Variances> variances_of(const Fitting& fitting, const Solution& model) {
+  if (model.corrected && fitting.recipe.covariance == Covariance::corrected &&
+      fitting.recipe.slope == Slope::observed && !fitting.options.df)
+    return model.corrected;
+  const auto parts = sandwich_parts(*model.at, model.terms, fitting.recipe.slope);
+  if (!parts) return nullptr;
+  Variances variances = kind_of(fitting.recipe.covariance).estimate(*parts);
+  if (const auto df = fitting.options.df)
+    set_degrees_of_freedom(*parts, fitting.recipe.covariance, *df, variances);
+  return std::make_shared<Variances>(std::move(variances));
+}
+
+std::vector<Coefficient> coefficients_with_errors(const Data& data, const Model& model,
+                                                  const Variances& variances) {
+  std::vector<Coefficient> coefficients = coefficients_of(data, model);
+  // One subject's score is zero at its own fit, which says nothing of the variance.
+  for (Index j = 0; j < model.beta.size() && data.subjects() > 1; ++j) {
+    coefficients[j].se = std::sqrt(variances.covariance(j, j));
+    coefficients[j].df = variances.df[j];
   }
+  return coefficients;
 }
 
 Attempt failed_fit(const Model& model, std::string_view stage) {
@@ -88,13 +106,9 @@ Attempt conclude(Fitting& fitting, Solution model) {
     doubt = estimate_and_doubt(fitting, model, fit);
   if (fitting.details != nullptr && model.converged()) describe_criteria(fitting, model);
 
-  // Under separation a working correlation can still give a finite root, which means nothing.
-  const Data& data = fitting.data;
-  if (data.family->discrete() && !model.separated) {
-    const Vector from = model.converged() ? model.beta : data.null_coefficients(model.terms);
-    model.separated = fit_independence(data, Model{model.terms, from}, fitting.solver).separated;
-  }
+  model.separated = fitting.is_separated(model);
   if (model.separated || !doubt.empty()) model.status = FitStatus::not_converged;
+  fitting.safeguards.acts(Safeguard::credibility, !doubt.empty());
   fit.status = model.status;
   if (!model.converged()) fit.message = failed_fit(model, "the fit").fit.message;
   if (!doubt.empty() && !model.separated)

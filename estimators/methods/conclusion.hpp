@@ -2,11 +2,10 @@
 
 #include <string_view>
 
+#include "estimators/covariances/covariance.hpp"
 #include "estimators/fitting.hpp"
 
 namespace geesim {
-
-struct Variances;
 
 /// One try at a fit.
 struct Attempt {
@@ -16,6 +15,12 @@ struct Attempt {
 
 /// A fit that failed, with the cause that the model's status gives. `stage` says what failed.
 Attempt failed_fit(const Model& model, std::string_view stage);
+
+/// By the recipe's covariance. Null if the model's slope is singular.
+std::shared_ptr<const Variances> variances_of(const Fitting& fitting, const Solution& model);
+
+std::vector<Coefficient> coefficients_with_errors(const Data& data, const Model& model,
+                                                  const Variances& variances);
 
 /// Fills in the fitting's details, which must not be null.
 void describe_fit(const Fitting& fitting, const Evaluation& at, const Variances& variances,

@@ -29,10 +29,9 @@ bool Residuals::standardise(const Data& data, const Scoring& scoring) {
   if (!range.holds(data.link->means) && !keep_in_range(mean, range, scoring.present)) return false;
   data.family->variance(mean, precision);
   if (!data.weight.empty()) set_rows(precision, std::divides(), precision, data.weight);
-  for_each_row(data.rows(), [y = ConstSpan(data.y), mu = ConstSpan(mean),
-                             kappa = scoring.excess_variance, r = Span(pearson),
+  for_each_row(data.rows(), [y = ConstSpan(data.y), mu = ConstSpan(mean), r = Span(pearson),
                              root = Span(precision), slope = Span(sensitivity)](std::size_t i) {
-    root[i] = 1 / std::sqrt(root[i] + kappa * mu[i] * mu[i]);
+    root[i] = 1 / std::sqrt(root[i]);
     r[i] = (y[i] - mu[i]) * root[i];
     slope[i] *= root[i];
   });
@@ -40,16 +39,18 @@ bool Residuals::standardise(const Data& data, const Scoring& scoring) {
 }
 
 Buffer Residuals::weights(const Scoring& scoring) const {
-  Buffer weight(pearson.size());
-  ScratchBuffer unused(pearson.size());
-  scoring.score->apply(pearson, scale, scoring.constant, weight, unused);
+  Buffer weight = pearson;
+  if (!scoring.spread.empty()) set_rows(weight, std::divides(), weight, scoring.spread);
+  ColumnBuffer scored;
+  scored.resize(weight.size(), 2);
+  scoring.score->apply(weight, scale, scoring.constant, scored[0], scored[1]);
   set_rows(
       weight,
-      [unit = scale](double scored, double r) {
-        const double share = scored * unit / r;
+      [unit = scale](double r, double psi_of_r) {
+        const double share = psi_of_r * unit / r;
         return r == 0 ? 1 : smaller(share, 1);
       },
-      weight, pearson);
+      weight, scored[0]);
   return weight;
 }
 

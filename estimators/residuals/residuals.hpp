@@ -15,8 +15,7 @@ struct Scoring {
   std::optional<double> dispersion;  ///< Fixes φ.
   ConstSpan present;                 ///< 0 for rows whose results are not needed. Empty for ones.
   bool about_median = false;         ///< Whether the MAD is taken about the median, or about 0.
-  double least_scale = 0;
-  double excess_variance = 0;  ///< κ: counts have the variance φ μ (1 + κ μ).
+  ConstSpan spread;                  ///< Of each row, over the pooled scale. Empty for ones.
 };
 
 /// The residuals at some coefficients, row by row.

@@ -33,7 +33,7 @@ class SkewedResiduals final : public ResidualModel {
       return std::sqrt(scoring.dispersion.value_or(mean_square));
     }
     if (scoring.dispersion) return std::sqrt(*scoring.dispersion);
-    rescale(data, scoring, residuals);
+    rescale(data, residuals);
     return std::sqrt(find_dispersion(data, scoring));
   }
 
@@ -41,7 +41,7 @@ class SkewedResiduals final : public ResidualModel {
     scoring.score->apply(out.pearson, out.scale, scoring.constant, out.psi, out.slope);
     if (!scoring.score->robust) return;
 
-    find_sizes(scoring, out);
+    find_sizes(out);
     score_table(*data.family, scoring).slice(first_node_, octaves_, out.scale * out.scale, slice_);
     const ConstSpan mean_psi = slice_[0];
     const ConstSpan slope = slice_[1];
@@ -54,14 +54,12 @@ class SkewedResiduals final : public ResidualModel {
   }
 
  private:
-  void find_sizes(const Scoring& scoring, const Residuals& residuals) {
+  void find_sizes(const Residuals& residuals) {
     size_.resize(residuals.mean.size());
     set_rows(
         size_,
-        [kappa = scoring.excess_variance](double mean, double root) {
-          const double over_g = mean * root * root;
-          const double m = over_g / larger(1 - kappa * over_g * mean, 1e-15) * mean;
-          return smaller(larger(m, least_size), most_size);
+        [](double mean, double root) {
+          return smaller(larger(mean * root * root * mean, least_size), most_size);
         },
         residuals.mean, residuals.precision);
     const Interval sizes = kernels().extremes(size_.data(), size_.size());
@@ -69,19 +67,18 @@ class SkewedResiduals final : public ResidualModel {
     octaves_ = (SizeGrid::node(sizes.high) + 1 - first_node_) / SizeGrid::steps + 1;
   }
 
-  void rescale(const Data& data, const Scoring& scoring, const Residuals& residuals) {
-    find_sizes(scoring, residuals);
+  void rescale(const Data& data, const Residuals& residuals) {
+    find_sizes(residuals);
     for (Buffer* buffer : {&distance_, &count_, &square_, &unit_, &weight_, &work_})
       buffer->resize(data.rows());
     for_each_row(data.rows(),
                  [y = ConstSpan(data.y), mean = ConstSpan(residuals.mean),
                   root = ConstSpan(residuals.precision), r = ConstSpan(residuals.pearson),
-                  kappa = scoring.excess_variance, distance = Span(distance_), count = Span(count_),
-                  square = Span(square_), unit = Span(unit_)](std::size_t i) {
-                   const double over_g = mean[i] * root[i] * root[i];  // μ / (v g).
-                   const double factor = over_g / larger(1 - kappa * over_g * mean[i], 1e-15);
+                  distance = Span(distance_), count = Span(count_), square = Span(square_),
+                  unit = Span(unit_)](std::size_t i) {
+                   const double factor = mean[i] * root[i] * root[i];  // μ / v.
                    const double m = factor * mean[i];
-                   distance[i] = over_g * (y[i] + mean[i] - 2 * std::sqrt(y[i] * mean[i]));
+                   distance[i] = factor * (y[i] + mean[i] - 2 * std::sqrt(y[i] * mean[i]));
                    unit[i] = 1 / larger(m, 1);
                    count[i] = factor * y[i] * unit[i];
                    square[i] = m * r[i] * r[i];
@@ -128,15 +125,14 @@ class SkewedResiduals final : public ResidualModel {
 
   /// The log of the weighted ratio over its expectation.
   double excess_at(double dispersion, const Data& data, const Scoring& scoring) {
-    for_each_row(size_.size(), [=, kappa = scoring.excess_variance, size = ConstSpan(size_),
-                                distance = ConstSpan(distance_), square = ConstSpan(square_),
-                                unit = ConstSpan(unit_), weight = Span(weight_),
-                                bounded = Span(work_)](std::size_t i) {
+    for_each_row(size_.size(), [=, size = ConstSpan(size_), distance = ConstSpan(distance_),
+                                square = ConstSpan(square_), unit = ConstSpan(unit_),
+                                weight = Span(weight_), bounded = Span(work_)](std::size_t i) {
       weight[i] = dispersion_weight(distance[i], dispersion);
-      bounded[i] = unit[i] * bounded_square(square[i], size[i], 1 + kappa * size[i], dispersion);
+      bounded[i] = unit[i] * bounded_square(square[i], size[i], dispersion);
     });
     if (!scoring.present.empty()) multiply(weight_, scoring.present, weight_);
-    dispersion_table(*data.family, scoring).slice(first_node_, octaves_, dispersion, slice_);
+    dispersion_table(*data.family).slice(first_node_, octaves_, dispersion, slice_);
     const auto expected = [&](std::size_t j) { return dot(slice_[j], rows_by_node_); };
 
     // Outliers are a minority, so if most rows have no weight then φ is far too small.
@@ -146,36 +142,35 @@ class SkewedResiduals final : public ResidualModel {
   }
 
   OctaveTable<2>& score_table(const FamilyKind& family, const Scoring& scoring) {
-    const std::tuple key{family.id, scoring.excess_variance, scoring.score, scoring.constant};
+    const std::tuple key{family.id, scoring.score, scoring.constant};
     if (const auto known = score_tables_.find(key); known != score_tables_.end())
       return known->second;
-    const auto expect = [law = SkewedLaw(family, scoring.excess_variance), score = scoring.score,
+    const auto expect = [law = SkewedLaw(family), score = scoring.score,
                          constant = scoring.constant](double size, double dispersion) mutable {
       return law.of_score(size, dispersion, *score, constant);
     };
     return score_tables_.try_emplace(key, expect).first->second;
   }
 
-  OctaveTable<3>& dispersion_table(const FamilyKind& family, const Scoring& scoring) {
-    const std::pair key{family.id, scoring.excess_variance};
+  OctaveTable<3>& dispersion_table(const FamilyKind& family) {
+    const Family key = family.id;
     if (const auto known = dispersion_tables_.find(key); known != dispersion_tables_.end())
       return known->second;
-    const auto expect = [law = SkewedLaw(family, scoring.excess_variance)](
-                            double size, double dispersion) mutable {
+    const auto expect = [law = SkewedLaw(family)](double size, double dispersion) mutable {
       return law.of_dispersion(size, dispersion);
     };
     return dispersion_tables_.try_emplace(key, expect).first->second;
   }
 
-  std::map<std::tuple<Family, double, const Score*, double>, OctaveTable<2>> score_tables_;
-  std::map<std::pair<Family, double>, OctaveTable<3>> dispersion_tables_;
+  std::map<std::tuple<Family, const Score*, double>, OctaveTable<2>> score_tables_;
+  std::map<Family, OctaveTable<3>> dispersion_tables_;
   std::optional<double> log_dispersion_;  ///< The last root.
   MedianFinder median_;
 
   // For each row, after rescaling.
   Buffer size_;
-  Buffer distance_;  ///< (√y − √m)² / g.
-  Buffer square_;    ///< (y − m)² / g.
+  Buffer distance_;  ///< (√y − √m)².
+  Buffer square_;    ///< (y − m)².
   Buffer unit_;      ///< 1 / max(m, 1), so that each row weighs about the same.
   Buffer count_;     ///< y, in that unit.
   Buffer weight_;

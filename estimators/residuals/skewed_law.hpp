@@ -1,7 +1,7 @@
 #pragma once
 
 // Counts and positive outcomes are rescaled by μ / v(μ). A row then has the mean m = μ² / v(μ), its
-// size, and the variance φ m g, where g = 1 + κ m; for counts nothing changes.
+// size, and the variance φ m; for counts nothing changes.
 
 #include <array>
 
@@ -11,24 +11,23 @@
 
 namespace geesim {
 
-/// The weight that a row has in the robust dispersion: Tukey's, cut at 4, of 2 (√y − √m) / √(φ g).
+/// The weight that a row has in the robust dispersion: Tukey's, cut at 4, of 2 (√y − √m) / √φ.
 /// On the Pearson scale it would cut off the tail that tells a large φ from a small one.
-inline double dispersion_weight(double squared_root_distance_over_g, double dispersion) {
-  const double rest = larger(1 - squared_root_distance_over_g * (0.25 / dispersion), 0);
+inline double dispersion_weight(double squared_root_distance, double dispersion) {
+  const double rest = larger(1 - squared_root_distance * (0.25 / dispersion), 0);
   return rest * rest;
 }
 
-/// (y − m)² / g, bounded at three times the law's width. For a small size that is φ g, the scale of
+/// (y − m)², bounded at three times the law's width. For a small size that is φ, the scale of
 /// its tail.
-inline double bounded_square(double square_over_g, double size, double g, double dispersion) {
-  return smaller(square_over_g, 9 * dispersion * larger(size, dispersion * g));
+inline double bounded_square(double square, double size, double dispersion) {
+  return smaller(square, 9 * dispersion * larger(size, dispersion));
 }
 
 /// Expectations under a row's law, by sums over its points.
 class SkewedLaw {
  public:
-  SkewedLaw(const FamilyKind& family, double excess_variance)
-      : family_(&family), kappa_(excess_variance) {}
+  explicit SkewedLaw(const FamilyKind& family) : family_(&family) {}
 
   /// E ψ(e), and K = sd · ∂E ψ / ∂m, where only the law of y moves.
   std::array<double, 2> of_score(double size, double dispersion, const Score& score,
@@ -41,7 +40,6 @@ class SkewedLaw {
   void tabulate(double size, double dispersion);
 
   const FamilyKind* family_;
-  double kappa_;
   LawPoints points_;  ///< With masses that sum to 1.
   ColumnBuffer work_;
 };

@@ -21,9 +21,10 @@ class SymmetricResiduals final : public ResidualModel {
     if (scoring.dispersion) return std::sqrt(*scoring.dispersion);
     if (data.tied_response && mean_square == 0) return 0;
     if (!scoring.score->robust) return std::max(std::sqrt(mean_square), data.least_scale);
-    const double centre = scoring.about_median ? centre_.median(residuals) : 0;
-    return std::max({robust_scale(residuals, centre, data.tied_response, spread_), data.least_scale,
-                     scoring.least_scale});
+    const double scale = scoring.about_median ? robust_scale(residuals, centre_.median(residuals),
+                                                             data.tied_response, spread_)
+                                              : scale_beside_ties(data, residuals, scoring.present);
+    return std::max(scale, data.least_scale);
   }
 
   void score(const Data& /*data*/, const Scoring& scoring, Residuals& out) override {
@@ -51,6 +52,26 @@ class SymmetricResiduals final : public ResidualModel {
   [[nodiscard]] bool knows_law() const override { return false; }
 
  private:
+  /// 1.483 times the (1 + t) / 2 quantile of |r|, if the share t of the responses repeat the
+  /// commonest value. A fit through that value leaves the MAD of the other rows, and not 0. It is
+  /// the median once each tie is matched by a large residual. Nor can a scale be finer than the
+  /// step in which the responses are recorded.
+  double scale_beside_ties(const Data& data, ConstSpan residuals, ConstSpan present) {
+    sizes_.resize(residuals.size());
+    std::size_t count = 0;
+    double largest = 0;
+    for (std::size_t i = 0; i < residuals.size(); ++i) {
+      sizes_[count] = std::abs(residuals[i]);
+      largest = larger(largest, sizes_[count]);
+      count += present.empty() || present[i] > 0 ? 1 : 0;
+    }
+    if (count == 0) return 0;
+    sizes_.resize(count);
+    sizes_.resize(count + count * data.ties().repeats / data.rows(), largest);
+    return std::max(mad_to_sd * spread_.median(sizes_), data.ties().step);
+  }
+
+  Buffer sizes_;
   MedianFinder centre_;
   MedianFinder spread_;
 };

@@ -41,9 +41,12 @@ class TotalsResiduals final : public ResidualModel {
     e_.clear();
     for (std::size_t i = 0; i < data.rows(); ++i) {
       const double mean = residuals.mean[i];
+      if (!scoring.present.empty() && scoring.present[i] == 0) continue;
       if (data.trials[i] * mean * (1 - mean) >= 1) e_.push_back(residuals.pearson[i]);
     }
-    return 10 * e_.size() < data.rows()
+    const double rows =
+        scoring.present.empty() ? static_cast<double>(data.rows()) : sum(scoring.present);
+    return 10 * static_cast<double>(e_.size()) <= rows
                ? 1
                : std::max(std::pow(robust_scale(e_, 0, false, median_), 2), 1.0);
   }

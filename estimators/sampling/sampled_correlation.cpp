@@ -67,6 +67,7 @@ class SampledCorrelation final : public WorkingCorrelation {
   void allow_for_estimation(Span factor) const override {
     structure_->allow_for_estimation(factor);
   }
+  [[nodiscard]] bool is_bounded() const override { return structure_->is_bounded(); }
   void describe(FitDetails& details) const override { structure_->describe(details); }
   void name_parameters(Extras& extras) const override { structure_->name_parameters(extras); }
 

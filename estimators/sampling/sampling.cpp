@@ -104,6 +104,7 @@ void weigh_start(Fitting& fitting) {
   if (start.terms.size() >= fitting.data.rows()) return;
   Specification independent = fitting.specification;
   independent.correlation = Correlation::independence;
+  independent.weight = fitting.leverage_weight;
   fitting.solver.equation.bind(fitting.data, independent);
   fitting.solver.begin(unit_free_tolerance, nullptr);
   const Solution weighted = fitting.solver.solve(fitting.from_start(start.terms));

@@ -22,6 +22,7 @@ constexpr double exponential_constants[] = {2.3476, 2.7875, 3.3794, 4.2414,
 
 }  // namespace
 
-const Score exponential_score{apply_score<Exponential>, exponential_constants, 8.9081};
+const Score exponential_score{apply_score<Exponential>, exponential_constants, 8.9081,
+                              5 * 5 * 8.9081};
 
 }  // namespace geesim

@@ -19,6 +19,6 @@ constexpr double huber_constants[] = {1.345};
 
 }  // namespace
 
-const Score huber_score{apply_score<Huber>, huber_constants, 1.345};
+const Score huber_score{apply_score<Huber>, huber_constants, 1.345, 5 * 1.345};
 
 }  // namespace geesim

@@ -14,6 +14,7 @@ constexpr double identity_constants[] = {not_available};
 
 }  // namespace
 
-const Score identity_score{apply_score<Identity>, identity_constants, not_available, false};
+const Score identity_score{apply_score<Identity>, identity_constants, not_available, not_available,
+                           false};
 
 }  // namespace geesim

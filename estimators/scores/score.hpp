@@ -13,7 +13,9 @@ struct Score {
   void (*apply)(ConstSpan residual, double scale, double constant, Span psi, Span slope);
   std::span<const double> constants;  ///< Those that tuning tries, most robust first.
   double usual_constant;              ///< 95% efficient at the normal law.
-  bool robust = true;                 ///< Takes φ from the MAD, and uses leverage weights.
+  /// Five times as wide: it touches only gross outliers, and so needs hardly any E ψ.
+  double gentle_constant;
+  bool robust = true;  ///< Takes φ from the MAD, and uses leverage weights.
 };
 
 extern const Score identity_score;

@@ -19,6 +19,6 @@ constexpr double tukey_constants[] = {2.6972, 2.8972, 3.1369, 3.4437, 3.8827, 4.
 
 }  // namespace
 
-const Score tukey_score{apply_score<Tukey>, tukey_constants, 4.6851};
+const Score tukey_score{apply_score<Tukey>, tukey_constants, 4.6851, 5 * 4.6851};
 
 }  // namespace geesim

@@ -4,9 +4,11 @@
 
 namespace geesim {
 
-/// The exempt terms and those that stand out in the start. Factors and interactions come whole or
-/// not at all, since their coding must not matter.
-Terms first_terms(const Fitting& fitting, double threshold, bool with_structured);
+/// The exempt terms, with the rest of their groups.
+Terms first_terms(const Fitting& fitting);
+
+/// Those, the structured terms, and the terms whose strength in the start passes the threshold.
+Terms first_terms(const Fitting& fitting, double threshold);
 
 /// The inactive terms that are worth a test at the model.
 Terms promising_terms(const Solution& model);

@@ -194,9 +194,7 @@ Solution shrink(Fitting& fitting, const Solution& pilot) {
   if (fitting.details != nullptr) fitting.details->path.clear();
   for (std::size_t k = 0; k < chosen.models.size(); ++k)
     fitting.add_to_path(chosen.models[k], chosen.losses[k]);
-  Model model = chosen.models[chosen.best()];
-  model.constant = pilot.constant;
-  return fitting.solver.solve(std::move(model));
+  return fitting.fit(chosen.models[chosen.best()]);
 }
 
 /// The first pilot has only the terms that stand out, so its residuals are too large, and the first

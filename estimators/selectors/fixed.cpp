@@ -7,8 +7,7 @@ namespace geesim {
 namespace {
 
 Solution fit_first_terms(Fitting& fitting) {
-  return fitting.recipe.constant_rule(
-      fitting, fitting.from_start(fitting.recipe.selector->first_terms(fitting)));
+  return fitting.fit(fitting.from_start(fitting.recipe.selector->first_terms(fitting)));
 }
 
 Terms terms_of_truth(const Fitting& fitting) {

@@ -19,8 +19,7 @@ double unit_of_score(const Evaluation& at) {
 /// by the trapezoid rule, which allows for the correlation. φ changes on the way, as in a
 /// likelihood ratio, so the divisor is the logarithmic mean of the two.
 double gain(const Solution& a, const Solution& b) {
-  Terms terms;
-  std::ranges::set_union(a.terms, b.terms, std::back_inserter(terms));
+  const Terms terms = joined(a.terms, b.terms);
   const std::size_t count = a.at->data().x.count();
   const Vector move = b.among_all(count) - a.among_all(count);
   Vector from;

@@ -139,7 +139,7 @@ Solution best_on_path(Fitting& fitting, Solution model) {
     bare.penalty.resize(0);
     judge.consider(fitting.solver.solve(std::move(bare)));
   }
-  return fitting.recipe.constant_rule(fitting, judge.best());
+  return fitting.recipe.constant->finish(fitting, judge.best());
 }
 
 /// A given λ starts, as its authors do, from the fit of all terms; the path starts from none.
@@ -149,6 +149,9 @@ Terms first_terms_of_scad(const Fitting& fitting) {
 }
 
 Solution select_by_scad(Fitting& fitting) {
+  Model start = fitting.from_start(fitting.start->terms);
+  fitting.prepare(start);
+  fitting.free_scale();
   Solution model = fitting.solver.solve(fitting.from_start(first_terms_of_scad(fitting)));
   if (!model.converged()) return model;
   if (!fitting.options.lambda) return best_on_path(fitting, std::move(model));

@@ -39,7 +39,6 @@ std::vector<Solution> solve_each(Fitting& fitting, std::vector<Model> models) {
   std::vector<Solution> fits;
   Vector warm = fitting.start->beta;
   for (Model& model : models) {
-    model.constant = fitting.usual_constant;
     model.take_from(warm);
     Solution fit = fitting.solver.solve(std::move(model));
     if (!fit.converged()) continue;
@@ -80,8 +79,10 @@ const Solution& least_rpwd(Fitting& fitting, const std::vector<Solution>& fits) 
 }
 
 Solution select_as_in_paper(Fitting& fitting) {
+  Model start = fitting.from_start(fitting.start->terms);
+  fitting.prepare(start);
   const auto with_best_constant = [&](const Model& model) {
-    return fitting.recipe.constant_rule(fitting, model);
+    return fitting.recipe.constant->finish(fitting, model);
   };
   if (fitting.options.lambda)
     return with_best_constant(thresholded(fitting, *fitting.options.lambda));
@@ -96,7 +97,9 @@ Solution select_as_in_paper(Fitting& fitting) {
     return only;
   }
   const Solution& winner = least_rpwd(fitting, fits);
-  const bool solved = fitting.constants.size() == 1 && !fitting.specification.hold_correlation;
+  const bool has_one_constant =
+      fitting.options.constant || fitting.recipe.score->constants.size() == 1;
+  const bool solved = has_one_constant && !fitting.specification.hold_correlation;
   return solved ? winner : with_best_constant(winner);
 }
 

@@ -1,150 +1,139 @@
+// Stepwise selection by Wald tests, in two stages. It is free of units, and shrinks nothing.
+//
+// The search adds promising terms and eliminates backwards, for as long as that changes the model.
+// The weakest of k groups stays at the level 0.05 k / p, as in Benjamini and Gavrilov's (2009)
+// forward selection, so many effects that hide each other can enter by degrees.
+//
+// The verdict then drops the weakest group and refits, until each passes a corrected t test at a
+// level that makes the chance of keeping any false one 1 / n.
+
 #include <algorithm>
 #include <cmath>
 
+#include "estimators/covariances/covariance.hpp"
 #include "estimators/selectors/candidates.hpp"
 #include "estimators/selectors/elimination.hpp"
+#include "estimators/selectors/group_tests.hpp"
 #include "estimators/selectors/selector.hpp"
 #include "numerics/quantiles.hpp"
 
 namespace geesim {
 namespace {
 
-constexpr int most_rounds = 100;
+constexpr double error_rate = 0.05;
 
-/// No correction for few subjects or unequal variances takes a statistic down by this much.
-constexpr double beyond_doubt = 10;
+/// A variance that is at least the model's is steadier than a sandwich alone. As in Smyth's (2004)
+/// moderated t, the model counts as so many more degrees of freedom.
+constexpr double df_of_model = 12;
 
-/// The chance of keeping any false group is at most 5%, and 1 / n; or 3 / n among those that are
-/// fixed for a subject, on which a study has far less information. The threshold grows like 2 log(n
-/// p), so both kinds of error vanish as subjects are added.
-Standard standard_of(const Fitting& fitting) {
-  const Data& data = fitting.data;
-  double groups = 0;
-  for (int term = 0; term < std::ssize(fitting.exempt); ++term) {
-    groups += !fitting.exempt[term] && data.groups.leader[term] == term ? 1 : 0;
-  }
-  const auto bar = [&](double times) {
-    const double level =
-        std::min(0.05, times / static_cast<double>(data.subjects())) / std::max(groups, 1.0);
-    return Standard::Bar{level, chi_squared_cut(1, level)};
-  };
-  return {bar(1), bar(3), data.linear ? 0.6 : 0.4, fitting.exempt,
-          std::vector<bool>(fitting.exempt.size())};
-}
-
-/// Stepwise selection by robust Wald tests, refitted without shrinkage. It is free of units.
 class Stepwise {
  public:
-  explicit Stepwise(Fitting& fitting)
-      : fitting_(fitting), solver_(fitting.solver), standard_(standard_of(fitting)) {}
+  explicit Stepwise(Fitting& fitting) : fitting_(fitting), data_(fitting.data) {
+    for_each_group(data_, fitting.exempt, data_.all_terms(), [&](const TestedGroup& group) {
+      ++groups_;
+      between_groups_ += is_between(group.leader) ? 1 : 0;
+    });
+    groups_ = std::max(groups_, 1.0);
+    threshold_ = chi_squared_cut(1, family_rate() / groups_);
+  }
 
-  /// Each round adds the most promising terms to the model, eliminates backwards and refits, until
-  /// the terms stay or a set of them comes up again. A cycle ends at the larger model, since a term
-  /// that enters on the evidence of its score and leaves on Wald's test has usually a large effect.
   Solution select() {
-    // The usual constant is 95% efficient for normal errors, but all but rejects rare events.
-    const bool discrete = fitting_.data.family->discrete();
-    if (discrete) constant_ = fitting_.constants.back();
-    fit_first_model();
-    if (discrete) {
-      model_ = refit_with_best_constant(fitting_, model_);
-      constant_ = model_.constant;
+    Solution model = fitting_.fit(fitting_.from_start(first_terms(fitting_, threshold_)));
+    if (!model.converged() || fitting_.is_separated(model))
+      model = fitting_.fit(fitting_.from_start(first_terms(fitting_)));
+    if (model.converged()) search(model);
+    if (model.converged()) model = fitting_.recipe.constant->finish(fitting_, model);
+    while (model.converged()) {
+      const int group = group_that_fails(model);
+      if (group < 0) break;
+      Elimination elimination(model, {}, fitting_.exempt);
+      elimination.drop(group);
+      model = fitting_.fit(elimination.remaining());
     }
-    for (int round = 0; round < most_rounds && can_go_on(model_); ++round) {
-      Solution next{propose()};
-      if (next.terms == model_.terms) break;
-      if (std::ranges::find(seen_, next.terms) != seen_.end() &&
-          next.terms.size() <= model_.terms.size())
-        break;
-      const bool on_trial = fit(next);
-      if (can_go_on(next) || !on_trial) {
-        model_ = std::move(next);
-      } else {
-        model_ = solver_.solve(model_);  // The terms on trial must now pass without a fit.
-      }
-    }
-    if (fitting_.details != nullptr && model_.converged()) describe_path(*fitting_.details);
-    return model_;
+    if (fitting_.details != nullptr && model.converged()) describe_path(model);
+    return model;
   }
 
  private:
-  /// A linear model can go on from a rough fit. For the others it may mean separation, under which
-  /// Wald's test would drop the very term that predicts best.
-  [[nodiscard]] bool can_go_on(const Model& model) const {
-    return model.converged() || (model.status == FitStatus::not_converged && fitting_.data.linear);
+  [[nodiscard]] double family_rate() const {
+    return std::min(error_rate, 1 / static_cast<double>(data_.subjects()));
   }
 
-  void fit_first_model() {
-    for (const int attempt : {0, 1}) {
-      const double threshold =
-          attempt == 0 ? standard_.within.threshold : std::numeric_limits<double>::infinity();
-      model_ = {fitting_.from_start(first_terms(fitting_, threshold, attempt == 0))};
-      fit(model_);
-      if (can_go_on(model_)) return;
+  /// As in a split-plot design, terms that are fixed for a subject are a family of their own.
+  [[nodiscard]] bool is_between(int term) const { return data_.between_share(term) > 0.5; }
+
+  /// It ends when a set of terms comes up again. Wald's test would drop a term that separates the
+  /// responses, though it predicts best, so such a term must fail the fit.
+  void search(Solution& model) {
+    for (std::vector<Terms> seen{model.terms};; seen.push_back(model.terms)) {
+      Elimination elimination(model, promising_terms(model), fitting_.exempt);
+      for (auto weakest = elimination.weakest();
+           weakest.p_value > error_rate * static_cast<double>(weakest.rivals) / groups_;
+           weakest = elimination.weakest()) {
+        elimination.drop(weakest.group);
+      }
+      Model next = elimination.remaining();
+      if (std::ranges::find(seen, next.terms) != seen.end()) return;
+      const bool grows = !std::ranges::includes(model.terms, next.terms);
+      model = fitting_.fit(std::move(next));
+      if (grows && fitting_.is_separated(model)) model.status = FitStatus::not_converged;
+      if (!model.converged()) return;
     }
   }
 
-  /// Returns whether some of the terms had been in no fit before.
-  bool fit(Solution& model) {
-    model.constant = constant_;
-    model = solver_.solve(model);
-    const bool news =
-        std::ranges::any_of(model.terms, [&](int term) { return !standard_.fitted[term]; });
-    for (const int term : model.terms) standard_.fitted[term] = true;
-    if (news) seen_.clear();
-    seen_.push_back(model.terms);
-    return news;
-  }
-
-  void begin_elimination() { elimination_.begin(model_, promising_terms(model_), standard_); }
-
-  /// Terms that stay must also pass with the variances that will be reported.
-  Model propose() {
-    begin_elimination();
-    elimination_.drop_until_all_pass();
-    Model next = elimination_.remaining();
-    if (next.terms != model_.terms) return next;
-    const Elimination::Weakest weakest = elimination_.weakest();
-    if (weakest.group < 0 || weakest.statistic > beyond_doubt * standard_.within.threshold)
-      return next;
-    const auto parts = sandwich_parts(*model_.at, model_.terms, Slope::observed);
-    if (!parts) return next;
-    elimination_.begin(model_, kind_of(Covariance::corrected).estimate(*parts));
-    elimination_.drop_until_all_pass();
-    return elimination_.remaining();
+  /// The one whose p-value is the most times its level, if any is above it; or else −1.
+  int group_that_fails(Solution& model) const {
+    const auto parts = sandwich_parts(*model.at, model.terms, Slope::observed);
+    if (!parts) return -1;
+    model.corrected = std::make_shared<Variances>(kind_of(Covariance::corrected).estimate(*parts));
+    const Variances& corrected = *model.corrected;
+    const Matrix expected = expected_covariance(*model.at, model.terms, parts->bread.transpose());
+    int weakest = -1;
+    double most = 1;
+    for_each_group(data_, fitting_.exempt, model.terms, [&](const TestedGroup& group) {
+      if (group.is_needed) return;
+      const Terms& own = group.positions;
+      const auto size = static_cast<double>(own.size());
+      const double statistic = std::min(wald(model.beta(own), corrected.covariance(own, own)),
+                                        wald(model.beta(own), expected(own, own)));
+      if (std::isinf(statistic)) return;
+      const double df = corrected.df(own).mean() + df_of_model;
+      const double family = is_between(group.leader) ? between_groups_ : groups_ - between_groups_;
+      const double times = f_tail(size, df, statistic / size) * family / family_rate();
+      if (times <= most) return;
+      most = times;
+      weakest = group.leader;
+    });
+    return weakest;
   }
 
   /// The models of an elimination that goes all the way. A model's criterion is the sum of the
   /// statistics dropped to reach it, plus the threshold for each term that it keeps.
-  void describe_path(FitDetails& details) {
-    standard_.fitted.assign(standard_.fitted.size(), true);
-    begin_elimination();
+  void describe_path(const Solution& model) {
+    FitDetails& details = *fitting_.details;
+    Elimination elimination(model, promising_terms(model), fitting_.exempt);
     for (double lost = 0;;) {
-      const Model step = elimination_.remaining();
-      fitting_.add_to_path(
-          step, lost + standard_.within.threshold * static_cast<double>(step.terms.size()));
-      const Elimination::Weakest weakest = elimination_.weakest();
+      const Model step = elimination.remaining();
+      fitting_.add_to_path(step, lost + threshold_ * static_cast<double>(step.terms.size()));
+      const Elimination::Weakest weakest = elimination.weakest();
       if (weakest.group < 0) break;
       lost += weakest.statistic;
-      elimination_.drop(weakest.group);
+      elimination.drop(weakest.group);
     }
-    std::reverse(details.path.begin(), details.path.end());
-    details.threshold = standard_.within.threshold;
+    std::ranges::reverse(details.path);
+    details.threshold = threshold_;
   }
 
   Fitting& fitting_;
-  Solver& solver_;
-  Elimination elimination_;
-  Standard standard_;
-  double constant_ = fitting_.first_constant;
-  Solution model_;
-  std::vector<Terms> seen_;  ///< Since a term was last fitted for the first time.
+  const Data& data_;
+  double groups_ = 0;  ///< Those that are not exempt.
+  double between_groups_ = 0;
+  double threshold_ = 0;  ///< About the χ²₁ that a term needs.
 };
 
 }  // namespace
 
-const SelectorKind stepwise{.name = "stepwise", .select = [](Fitting& fitting) {
-                              return refit_with_best_constant(fitting, Stepwise(fitting).select());
-                            }};
+const SelectorKind stepwise{.name = "stepwise",
+                            .select = [](Fitting& fitting) { return Stepwise(fitting).select(); }};
 
 }  // namespace geesim

@@ -24,12 +24,15 @@ std::vector<double> falling_lambdas(const Fitting& fitting, const Vector& unit) 
 }
 
 Solution select_along_thresholds(Fitting& fitting) {
-  const auto finish = [&](const Model& model) {
-    return fitting.recipe.constant_rule(fitting, model);
+  const auto finish = [&](const Solution& fit) {
+    return fit.converged() ? fitting.recipe.constant->finish(fitting, fit) : fit;
   };
-  if (fitting.options.lambda) return finish(thresholded(fitting, *fitting.options.lambda));
+  if (fitting.options.lambda)
+    return finish(fitting.fit(thresholded(fitting, *fitting.options.lambda)));
 
   Model start = fitting.from_start(fitting.start->terms);
+  fitting.prepare(start);
+  fitting.free_scale();
   const Evaluated at_start = fitting.solver.enter(start);
   if (!at_start) return {{.status = FitStatus::degenerate}};
   const Vector unit = units_of_information(*at_start);

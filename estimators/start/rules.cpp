@@ -15,8 +15,12 @@ void mm_start(Fitting& fitting) {
   if (fitting.trusted->status != FitStatus::converged) fitting.trusted = fitting.start;
 }
 
+/// A robust score still takes from the robust start which rows are bad.
 void least_squares_start(Fitting& fitting) {
-  fitting.start = fitting.trusted = &fitting.problem.workspace.start(StartRule::least_squares);
+  Workspace& workspace = fitting.problem.workspace;
+  fitting.start = fitting.trusted = &workspace.start(StartRule::least_squares);
+  if (fitting.recipe.score->robust && workspace.start(StartRule::mm).status == FitStatus::converged)
+    fitting.trusted = &workspace.start(StartRule::mm);
 }
 
 /// The ordinary fit under independence, of the terms with which the selector begins.

@@ -9,8 +9,10 @@ namespace geesim {
 namespace {
 
 bool leaves_enough_subjects(const Data& data, const Terms& terms) {
-  return 3 * terms.size() <= data.subjects() ||
-         3 * (data.between_terms(terms) - 1) <= static_cast<double>(data.subjects()) - 2;
+  constexpr double each = safeguard::subjects_to_a_term;
+  const auto subjects = static_cast<double>(data.subjects());
+  return each * static_cast<double>(terms.size()) <= subjects ||
+         each * (data.between_terms(terms) - 1) <= subjects - 2;
 }
 
 /// Where events are rare, only they count.
@@ -36,9 +38,15 @@ int strongest(const Data& data, Vector& statistic, double correlation) {
 
 }  // namespace
 
-bool can_fit_all_terms(const Data& data) {
-  return 5 * data.x.count() <= informative_rows(data) &&
-         leaves_enough_subjects(data, data.all_terms());
+bool has_room_for(const Data& data, const Terms& terms) {
+  return safeguard::rows_to_a_term * static_cast<double>(terms.size()) <=
+             static_cast<double>(informative_rows(data)) &&
+         leaves_enough_subjects(data, terms);
+}
+
+Terms structured_terms(const Data& data) {
+  const Terms& terms = data.groups.structured;
+  return !terms.empty() && has_room_for(data, terms) ? terms : Terms();
 }
 
 void screen_forward(Descent& descent) {
@@ -52,14 +60,15 @@ void screen_forward(Descent& descent) {
   squares = (squares.array() > 0).select(squares, std::numeric_limits<double>::infinity());
 
   Vector statistic;
-  Vector unused;
   if (data.intercept) descent.add({*data.intercept});
+  if (const Terms whole = structured_terms(data); !whole.empty() && descent.add(whole))
+    squares(whole).setConstant(std::numeric_limits<double>::infinity());
   const Terms& found = descent.model().terms;
   std::size_t worthwhile = found.size();
   while (found.size() < std::min(worthwhile + patience, data.rows() / 3)) {
     descend_to_huber(descent);
     const Buffer& psi = descent.scored(huber_loss, descent.mad_scale());
-    data.sketch().moments(data.order, psi, statistic, unused);
+    project(data.x.all(), psi, statistic);
     statistic = statistic.array().square() /
                 (squares.array() * (sum_of_squares(psi) / sum(descent.core())));
     if (!(statistic.maxCoeff() > 0)) break;

@@ -4,12 +4,12 @@
 
 namespace geesim {
 
-/// Whether the rows, and the subjects, are enough for a robust fit of all terms.
-///
-/// With under five rows to a term, residuals hold so much of the estimate's own error that they no
-/// longer tell outliers from the rest. With under three subjects to a term that is fixed for each,
-/// a robust fit passes through some subjects and rejects the others.
-bool can_fit_all_terms(const Data& data);
+/// Whether the rows, and the subjects, are enough for a robust fit of these terms.
+bool has_room_for(const Data& data, const Terms& terms);
+
+/// The columns of all factors and interactions if there is room for them, and else none. Their
+/// coding must not matter, so they are never ranked one by one where that can be avoided.
+Terms structured_terms(const Data& data);
 
 /// Adds terms one at a time, each the best correlated with the Huber-scored residuals. It stops
 /// well after the last that chance would not give.

@@ -38,12 +38,11 @@ void descend_to_huber(Descent& descent) {
                    [&] { return scale = std::min(scale, descent.mad_scale()); });
 }
 
-void keep_better_than_zero(Descent& descent, ConstSpan response) {
+bool is_better_at_zero(Descent& descent, ConstSpan response) {
   const auto is_smaller = [typical = descent.median_size()](double y) {
     return std::abs(y) < typical;
   };
-  if (2 * std::ranges::count_if(response, is_smaller) > std::ssize(response))
-    descent.reset(response);
+  return 2 * std::ranges::count_if(response, is_smaller) > std::ssize(response);
 }
 
 /// A scale that counts rows collapses when one long subject, or a few that the terms can fit

@@ -7,9 +7,8 @@ namespace geesim {
 /// Huber's estimate, roughly. Its loss is convex, so it can start anywhere.
 void descend_to_huber(Descent& descent);
 
-/// Returns to β = 0 if most residuals were smaller there. Huber's estimate breaks down at fewer
-/// outliers than an S-estimate does.
-void keep_better_than_zero(Descent& descent, ConstSpan response);
+/// Whether most residuals were smaller at β = 0.
+bool is_better_at_zero(Descent& descent, ConstSpan response);
 
 /// A floor for every later scale, from the subjects' median residuals at Huber's estimate.
 double scale_between_subjects(const Descent& descent);

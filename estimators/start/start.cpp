@@ -15,6 +15,8 @@ namespace {
 
 class RobustStarter {
  public:
+  explicit RobustStarter(Safeguards safeguards) : safeguards_(safeguards) {}
+
   Start find(const Data& data, std::span<const FarRow> all_far, Solver& solver);
 
  private:
@@ -24,6 +26,7 @@ class RobustStarter {
   std::vector<Extrapolation> extrapolate(std::span<const FarRow> rows);
   void refit_without(std::span<const FarRow> out, bool far_move);
 
+  Safeguards safeguards_;
   Descent descent_;
   Buffer core_;             ///< The descent's weight for each row.
   Loss loss_ = huber_loss;  ///< Of the last stage,
@@ -45,15 +48,18 @@ Start RobustStarter::find(const Data& data, std::span<const FarRow> all_far, Sol
   if (!data.linear) {
     Start refined = refine(data, descent_.model(), far, solver);
     if (data.real()) refined.notes = start.notes;
+    refined.safeguards = safeguards_;
     return refined;
   }
   finish_linear(far, start);
+  start.safeguards = safeguards_;
   return start;
 }
 
 /// Gives the descent all terms or a screened few, and returns the rows that wait outside.
 std::span<const FarRow> RobustStarter::choose_terms(const Data& data, std::span<const FarRow> far) {
-  const bool few = can_fit_all_terms(data);
+  const bool few =
+      !safeguards_.acts(Safeguard::screened_start, !has_room_for(data, data.all_terms()));
   leave_out(far, core_);
   if (few && descent_.add(data.all_terms())) return far;
   leave_out({}, core_);  // Perhaps the far rows were all that told some terms apart.
@@ -69,20 +75,24 @@ void RobustStarter::descend(ConstSpan response, Start& start) {
   descend_to_huber(descent_);
   loss_ = huber_loss;
   scale_ = descent_.mad_scale();
-  if (data.tied_response) {
+  if (data.family->outcomes == Outcomes::binary) return;
+  if (safeguards_.acts(Safeguard::tied_start, data.tied_response)) {
     start.notes.emplace_back(
-        "over half the responses are equal, so the scale is a mean absolute deviation and the "
-        "start is Huber's; both resist outliers less well");
+        "over half the responses are equal, so the start is Huber's, and resists outliers less "
+        "well");
     return;
   }
-  keep_better_than_zero(descent_, response);
-  const double least_scale = scale_between_subjects(descent_);
+  if (safeguards_.acts(Safeguard::zero_start, is_better_at_zero(descent_, response)))
+    descent_.reset(response);
+  const double least_scale = safeguards_.is_on(Safeguard::subject_scale)
+                                 ? scale_between_subjects(descent_)
+                                 : data.least_scale;
   scale_ = descend_to_s_estimate(descent_, least_scale);
-  const bool near_outliers = has_near_outliers(descent_, scale_);
-  loss_ = near_outliers ? strict_tukey_loss : tukey_loss;
+  const bool strict =
+      safeguards_.acts(Safeguard::strict_start, has_near_outliers(descent_, scale_));
+  loss_ = strict ? strict_tukey_loss : tukey_loss;
   descent_.minimise(loss_, 0.05, 200, [&] { return scale_; });
   start.least_scale = least_scale;
-  start.near_outliers = near_outliers;
 }
 
 void RobustStarter::finish_linear(std::span<const FarRow> far, Start& start) {
@@ -145,8 +155,9 @@ void RobustStarter::refit_without(std::span<const FarRow> out, bool far_move) {
 
 }  // namespace
 
-Start robust_start(const Data& data, std::span<const FarRow> far, Solver& solver) {
-  return RobustStarter().find(data, far, solver);
+Start robust_start(const Data& data, std::span<const FarRow> far, Solver& solver,
+                   Safeguards safeguards) {
+  return RobustStarter(safeguards).find(data, far, solver);
 }
 
 Start completed(const Data& data, Start start) {

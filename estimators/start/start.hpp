@@ -20,25 +20,24 @@ struct Start {
   Vector strength;  ///< β0² over its variance were the terms orthogonal; 0 for those screened out.
   std::vector<FarRow> set_aside;  ///< Rows that are far out and disagree with the rest.
   std::vector<std::string> notes;
+  Safeguards safeguards;
 
   // From a robust start of a linear model.
   Buffer residual;         ///< Standardised,
   double scale = 0;        ///< by this.
   Loss loss = huber_loss;  ///< Of its last stage.
   double least_scale = 0;
-  bool near_outliers = false;  ///< Many rows lie where the usual constant does not reject them.
-
-  double excess_variance = 0;  ///< κ, from a robust start of counts.
-
-  /// More than clean data would give, and so worth a note.
-  [[nodiscard]] bool sets_many_aside(const Data& data) const {
-    return set_aside.size() > 3 + data.rows() / 100;
-  }
 };
+
+/// More rows than clean data would have set aside, and so worth a note.
+inline bool is_many_rows(std::size_t count, const Data& data) {
+  return count > 3 + data.rows() / 100;
+}
 
 /// A deterministic, high-breakdown start: an MM estimate, which for a model that is not linear is
 /// made on a transformed response and then refined.
-Start robust_start(const Data& data, std::span<const FarRow> far, Solver& solver);
+Start robust_start(const Data& data, std::span<const FarRow> far, Solver& solver,
+                   Safeguards safeguards);
 
 /// Gives the terms that a robust start screened out estimates too, if the rows allow.
 Start completed(const Data& data, Start start);

@@ -24,18 +24,6 @@ struct Interval {
   double high = 0;
 };
 
-/// Rows of columns of 16-bit floats, two columns to a word, as subjects × visits.
-struct SketchBlock {
-  const unsigned* words = nullptr;
-  std::size_t stride = 0;  ///< From one pair of columns to the next.
-  std::size_t pairs = 0;
-  std::size_t subjects = 0;
-  std::size_t visits = 0;
-};
-
-/// How many words past a visit's subjects `sketch_moments` may read.
-inline constexpr std::size_t sketch_slack = 16;
-
 /// The loops in which a fit spends its time, for one instruction set. Matrices are stored column
 /// after column. Every sum runs in an order that the sizes alone decide.
 struct KernelTable {
@@ -53,11 +41,6 @@ struct KernelTable {
   double (*sum)(const double* values, std::size_t count);
   /// Σ weights · values².
   double (*weighted_squares)(const double* values, const double* weights, std::size_t count);
-  /// Adds, for each column, the total and the sum of squares of the subjects' products with V,
-  /// which is subjects × visits too, with zeros after each visit up to a multiple of
-  /// `sketch_slack`.
-  void (*sketch_moments)(SketchBlock x, const float* v, std::size_t v_stride, double* totals,
-                         double* squares);
   /// One Gauss–Jordan pivot on a square matrix. All of them invert it, and repeating one undoes
   /// it.
   void (*sweep)(double* matrix, std::size_t size, std::size_t pivot);

@@ -24,12 +24,15 @@ TEST_CASE("over awkward designs no converged fit is wild, and few fail") {
 }
 
 void check_not_wild(std::initializer_list<int> seeds) {
+  std::size_t sound = 0;
   for (const int seed : seeds) {
     const AwkwardDesign design(seed);
     std::string reason;
     const Verdict verdict = judge(design, reason);
     CHECK_MESSAGE(verdict != Verdict::wild, seed, ": ", reason, " | ", design.description);
+    sound += verdict == Verdict::sound ? 1 : 0;
   }
+  CHECK(2 * sound > seeds.size());
 }
 
 TEST_CASE("designs that invite a fit of a few subjects give no wild one") {

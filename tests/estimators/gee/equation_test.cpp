@@ -136,8 +136,10 @@ std::vector<DensePart> dense_parts(const Panel& panel, const Fit& fit, const Fit
     }
     const Matrix r =
         dense_correlation(details, kind, {&panel.time[first], static_cast<std::size_t>(size)});
-    const Matrix left = d.transpose().lazyProduct(
-        dense_precision(r, Vector::Map(&details.leverage_weight[first], size), as_published));
+    Vector weight = Vector::Map(&details.leverage_weight[first], size);
+    for (Index v = 0; v < size && !as_published; ++v)
+      weight[v] *= details.residual_weight[first + v] > 0 ? 1 : 0;
+    const Matrix left = d.transpose().lazyProduct(dense_precision(r, weight, as_published));
     parts.push_back({left.lazyProduct(psi), left.lazyProduct(sloped)});
   }
   return parts;
@@ -156,7 +158,8 @@ void check_against_dense_algebra(const Sample& sample, Correlation kind, Covaria
                              .covariance = covariance},
                             &details);
   REQUIRE(fit.status == FitStatus::converged);
-  CHECK((details.leverage_weight[3] == 0) == (tuning == Tuning::automatic));
+  CHECK(details.residual_weight[3] == 0);
+  CHECK(details.leverage_weight[3] > 0);
 
   const std::vector<DensePart> parts =
       dense_parts(panel, fit, details, kind, tuning == Tuning::paper);

@@ -1,8 +1,8 @@
 #include <doctest/doctest.h>
 
 #include "estimators/data/aliases.hpp"
-#include "estimators/data/data.hpp"
 #include "estimators/details.hpp"
+#include "numerics/sharing.hpp"
 #include "tests/estimators/panels.hpp"
 
 namespace geesim {
@@ -61,25 +61,6 @@ TEST_CASE("a large fit has the same bits on any number of threads") {
   for (const int threads : {2, 3}) {
     const ThreadsForFit shared(threads);
     CHECK(same_bits(alone, fit_panel(panel, {})));
-  }
-}
-
-TEST_CASE("the sketch gives the subjects' totals and squares to two digits, in any units") {
-  Panel panel = make_panel({.subjects = 300, .missed = 0.3, .covariates = 7});
-  for (double& value : panel.column(2)) value *= 1e60;
-  Data data;
-  data.load(panel);
-  Vector totals;
-  Vector squares;
-  data.sketch().moments(data.order, data.y, totals, squares);
-  for (Index j = 0; j < 7; ++j) {
-    std::vector<double> own(panel.subjects());
-    for (std::size_t i = 0; i < own.size(); ++i) {
-      for (std::size_t row = panel.first_row[i]; row < panel.first_row[i + 1]; ++row)
-        own[i] += panel.column(j)[row] * panel.response[row];
-    }
-    CHECK(squares[j] / sum_of_squares(own) == Approx(1).epsilon(0.01));
-    CHECK(std::abs(totals[j] - sum(own)) < 0.02 * (std::abs(sum(own)) + std::sqrt(squares[j])));
   }
 }
 
