@@ -60,8 +60,11 @@ MemoryNeed memory_need(const Job& design) {
         return s.estimator->options.link && !s.estimator->external;
       });
   const auto commands = static_cast<double>(commands_of({&design, 1}).size());
-  return {.per_thread = sizeof(double) * (static_cast<double>(copies) * (of_data + of_fit) +
-                                          commands * 4 * rows * (terms + 4))};
+  const bool has_frame = std::ranges::any_of(
+      design.series, [](const Series& s) { return s.estimator->needs_frame(); });
+  const double frame = has_frame ? rows * (cell.design->variables().p.value_or(0) + 1) : 0;
+  return {.per_thread = sizeof(double) * (static_cast<double>(copies) * (of_data + of_fit + frame) +
+                                          commands * 4 * (rows * (terms + 4) + frame))};
 }
 
 MemoryNeed memory_need(const Study& study) {

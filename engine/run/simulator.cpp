@@ -5,6 +5,7 @@
 
 #include "engine/external/external_generator.hpp"
 #include "estimators/registry.hpp"
+#include "scenarios/design/design.hpp"
 #include "scenarios/study/hypothesis.hpp"
 #include "support/duration.hpp"
 #include "support/signals.hpp"
@@ -53,7 +54,8 @@ Simulator::Instance& Simulator::instance_of(const StudyEstimator& estimator) {
   if (instance.in_process || instance.external) return instance;
   instance.terms = estimator.terms;
   instance.options = estimator.options;
-  instance.is_built_in = !estimator.external && is_built_in(estimator.options.method);
+  instance.is_built_in = estimator.is_built_in();
+  instance.needs_frame = estimator.needs_frame();
   if (estimator.external) {
     instance.external.emplace(*estimator.external, estimator, should_stop_);
   } else {
@@ -128,6 +130,7 @@ void Simulator::adopt(const Instance& estimator, Fit& fit) const {
 }
 
 Record Simulator::fit(Instance& estimator, FitDetails* details) {
+  if (estimator.needs_frame) cell_->design->fill_frame(sample_);
   const unsigned suspensions = suspensions_so_far();
   Record record =
       estimator.external ? fit_externally(estimator) : fit_in_process(estimator, details);

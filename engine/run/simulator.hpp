@@ -26,6 +26,7 @@ class Simulator {
     std::vector<std::string> terms;  ///< Those that it is shown. Empty for all.
     EstimatorOptions options;
     bool is_built_in = false;
+    bool needs_frame = false;
   };
 
   /// An external estimator stops waiting for its program once `should_stop` says so.

@@ -111,8 +111,7 @@ void name_estimator(const Setting& entry, const std::vector<OptionSpec>& specs,
   outline.correlation = name_of(options.correlation);
   outline.tuning = name_of(options.tuning);
   outline.selector = estimator.external ? "" : selector_name(options);
-  outline.has_correlation =
-      entry["correlation"].given || (!estimator.external && is_built_in(options.method));
+  outline.has_correlation = entry["correlation"].given || estimator.is_built_in();
 }
 
 /// Warns of each option that is given, and that none of the entry's estimators of one method uses.

@@ -92,8 +92,7 @@ std::vector<Node> values_in_range(const Node& node, const std::string& path) {
                                    range["from"].text, range["to"].text));
   }
   if (!(steps < limits::cells)) {
-    range.refuse(fmt::format("the range has {:.0f} values, which passes the limit of {} cells",
-                             steps + 1, limits::cells));
+    range.refuse(fmt::format("the range passes the limit of {} cells", limits::cells));
   }
   const double size = std::max({std::abs(from), std::abs(to), std::abs(by)});
   const int decimals = std::max(0, 13 - static_cast<int>(std::floor(std::log10(size))));

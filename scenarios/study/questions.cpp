@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cctype>
 
-#include "estimators/registry.hpp"
+#include "estimators/options.hpp"
 #include "metrics/on_request.hpp"
 #include "metrics/own_metrics.hpp"
 #include "scenarios/design/design.hpp"
@@ -125,12 +125,12 @@ std::shared_ptr<const Metric> read_own_metric(const Setting& entry,
 void check_extras(const Setting& entry, const Metric& metric, const Study& study) {
   for (const Cell& cell : study.cells) {
     for (const StudyEstimator& estimator : cell.estimators) {
-      if (estimator.external || !is_built_in(estimator.options.method)) return;
+      if (!estimator.is_built_in()) return;
     }
   }
-  const std::vector<std::string> known{"phi", "alpha", "chosen", "qic", "cic"};
+  const std::vector<std::string> known{"phi", "alpha", "chosen"};
   for (const std::string& extra : metric.as<OwnMetric>()->extras) {
-    if (std::ranges::count(known, extra) > 0 || extra.starts_with("alpha_")) continue;
+    if (is_built_in_extra(extra)) continue;
     entry.first_given().refuse(unknown_column(extra, known, study.factors));
   }
 }

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "estimators/options.hpp"
+#include "estimators/registry.hpp"
 #include "metrics/metrics.hpp"
 #include "scenarios/design/design.hpp"
 #include "scenarios/limits.hpp"
@@ -212,6 +213,10 @@ class CellReader {
 };
 
 }  // namespace
+
+bool StudyEstimator::is_built_in() const {
+  return !external && geesim::is_built_in(options.method);
+}
 
 std::string cell_name(const std::vector<std::string>& factors, const CellOutline& cell) {
   std::vector<std::string> pairs(factors.size());

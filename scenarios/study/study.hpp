@@ -34,6 +34,12 @@ struct StudyEstimator {
   /// Its options each time that the study lists it. They differ only in what the method ignores.
   std::vector<EstimatorOptions> as_written;
   std::vector<std::string> terms;  ///< Those of the design that it is shown. Empty for all.
+
+  [[nodiscard]] bool is_built_in() const;
+  /// Whether it may read Panel::frame.
+  [[nodiscard]] bool needs_frame() const {
+    return !is_built_in() || !options.dropout_model.empty();
+  }
 };
 
 /// One combination of levels. Cells that differ only in estimator options share their identity,

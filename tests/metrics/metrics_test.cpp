@@ -65,6 +65,7 @@ Trial simulated(std::mt19937_64& engine, int replicates) {
       } else {
         trial.add(e, fitted, spread * std::exp(0.7 * noise(0)));
       }
+      if (shared[3] > 0.5) trial.records[e].back().fit.safeguards = {"retry"};
     }
   }
   return trial;
@@ -89,7 +90,7 @@ TEST_CASE("metrics equal their definitions on four fits and a failure") {
   trial.add(0, {{0, 1.1, 0.1}, {1, -0.5, 0.1}}, 1);
   trial.add(0, {{0, 0.9, 0.01}}, 2);
   trial.add(0, {{0, 1.3, 0.2}, {1, -0.4, 0.1}, {2, 0.2, 0.1}}, 9);
-  trial.add(0, {{0, 1.1, 0.1}, {1, -0.5, 0.1}, {2, 0, 0.1}}, 4);
+  trial.add(0, {{0, 1.1, 0.1}, {1, -0.5, 0.1}, {2, 0, 0.1, HUGE_VAL, false}}, 4);
   trial.fail(0);
   for (int r = 0; r < 5; ++r) trial.add(1, {{0, r < 4 ? 1.5 : 50, 1}, {1, -0.5, 1}});
   auto found = trial.summaries();
@@ -262,7 +263,7 @@ TEST_CASE("every standard error, alone or of a paired difference, matches the sp
           *ranking.best == 0 ? other.behind : -other.behind, other.mcse);
     }
   }
-  CHECK(calibrations.size() == 37 + 21);
+  CHECK(calibrations.size() == 41 + 23);
   for (const auto& entry : calibrations) {
     INFO(entry.first);
     if (entry.first == "selected x1" || entry.first == "rejection x1") continue;  // Always 1.

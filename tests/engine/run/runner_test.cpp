@@ -11,6 +11,7 @@
 #include "engine/plan/pilot.hpp"
 #include "engine/run/scheduler.hpp"
 #include "support/duration.hpp"
+#include "support/interruption.hpp"
 
 namespace geesim {
 namespace {
@@ -194,6 +195,47 @@ TEST_CASE("a fit that outlasts a stop is abandoned once the others have reached 
                      }});
   CHECK_FALSE(runner.run(plan(study, 10)));
   CHECK(sunk_when_abandoned == 3);
+}
+
+TEST_CASE("a fit that heeds a stop leaves no record, and is not abandoned") {
+  static std::atomic<int> fits = 0;
+  register_function("heeds", [] {
+    for (++fits; fits == 4;) check_interruption();
+    return Fit{};
+  });
+  const Study study = study_of("heeds", "20");
+  std::size_t sunk = 0;
+  Runner runner(1, 1,
+                {.sink = [&](const RecordBuffer& records) { sunk += records.size(); },
+                 .should_stop = [] { return fits == 4; },
+                 .abandon = [] { fits = 5; }});
+  CHECK_FALSE(runner.run(plan(study, 10)));
+  CHECK(sunk == 3);
+  CHECK(fits == 4);
+}
+
+TEST_CASE("a registered method that lists its dropped terms as zeros has not selected them") {
+  register_function("lists", [] {
+    return Fit{.status = FitStatus::converged,
+               .coefficients = {{0, 0}, {1, 0, 0.5}},
+               .debiased = {{1, 2, 3, 4}},
+               .extras = {{"k", 2.0}, {"word", "two words"}},
+               .safeguards = {"one", "and another"}};
+  });
+  const Study study = study_of("lists", "20");
+  RecordBuffer all;
+  Runner runner(1, 1, {.sink = [&](const RecordBuffer& records) { all.add(records); }});
+  const std::vector<Job> jobs = plan(study, 2);
+  CHECK(runner.run(jobs));
+  all.sort();
+  std::vector<Fit> fits;
+  all.visit(jobs[0].series[0].key, [&](const Record& record) { fits.push_back(record.fit); });
+  REQUIRE(fits.size() == 2);
+  CHECK_FALSE(fits[1].coefficients.at(0).selected);
+  CHECK(fits[1].coefficients.at(1).selected);
+  CHECK(fits[1].debiased.at(0).df == 4);
+  CHECK(fits[1].extras == decltype(Fit::extras){{"k", 2.0}, {"word", "two words"}});
+  CHECK(fits[1].safeguards == std::vector<std::string>{"one", "and_another"});
 }
 
 TEST_CASE("the pilot counts every design, also those that it has no time to try") {
