@@ -104,6 +104,19 @@ void RowExpression::find_words(std::string_view text) {
     for (std::size_t k = 0; k < sources_.size(); ++k) sources_[k].may_be_word |= is_word[k];
   }
   if (!readable) throw InputError(objection);
+
+  // The reader compares a word with constants alone, but our codes hold across columns too.
+  const std::string canonical = expression_.canonical();
+  for (const std::size_t i : unknown) {
+    for (const std::size_t j : unknown) {
+      for (const char* relation : {"==", "!="}) {
+        if (canonical.find(fmt::format("(x{} {} x{})", i + 1, relation, j + 1)) ==
+            std::string::npos)
+          continue;
+        sources_[i].may_be_word = sources_[j].may_be_word = true;
+      }
+    }
+  }
 }
 
 double RowExpression::operator()(const RecordRow& row) const {

@@ -44,11 +44,7 @@ Grid laws() {
 Grid estimators() {
   Grid grid = listing("Estimators", {"method", "label", ""});
   for (const Method& method : methods()) add_row(grid, {method.name, method.label}, method.summary);
-  grid.notes = {
-      "By default pgee differs from its authors' method: it standardises the terms, refits each "
-      "model on the path without the penalty, and chooses among them by the extended BIC. With "
-      "'criterion: cv' it cross-validates lambda and does not refit, as they do.",
-      "An entry with a 'command' runs an estimator of your own, in any language."};
+  grid.notes = {"An entry with a 'command' runs an estimator of your own, in any language."};
   return grid;
 }
 

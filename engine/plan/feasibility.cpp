@@ -47,7 +47,8 @@ void vet_sizes(const Study& study) {
     for (const StudyEstimator& estimator : cell.estimators) {
       const std::size_t terms =
           (estimator.terms.empty() ? cell.outline.terms : estimator.terms).size();
-      const DataSize size{cell.mean_rows, terms, cell.visits_reached, cell.design->response.family};
+      const DataSize size{cell.mean_rows, terms, cell.visits_reached, cell.design->response.family,
+                          cell.design->schedule.visits.periods().count > 0};
       if (const auto obstacle = obstacle_to(estimator.options, size)) {
         throw InputError(fmt::format("{}: '{}' cannot fit {}{}: {}", study.name,
                                      estimator.outline.label,

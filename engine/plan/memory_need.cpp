@@ -5,6 +5,7 @@
 #include <map>
 
 #include "engine/external/worker_pool.hpp"
+#include "estimators/registry.hpp"
 #include "scenarios/design/design.hpp"
 
 namespace geesim {
@@ -29,7 +30,7 @@ double terms_kept(const Job& design) {
   const std::vector<double>& truth = design.cell->outline.coefficients;
   for (const Series& series : design.series) {
     const EstimatorOptions& options = series.estimator->options;
-    if (options.method == "gee" || options.lambda) return HUGE_VAL;
+    if (keeps_every_term(options) || options.lambda) return HUGE_VAL;
   }
   const auto signals = std::count_if(truth.begin(), truth.end(), [](double b) { return b != 0; });
   return 2 * static_cast<double>(signals) + 50;

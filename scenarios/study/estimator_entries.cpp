@@ -7,6 +7,8 @@
 
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
+#include "estimators/sampling/dropout.hpp"
+#include "scenarios/design/covariates.hpp"
 #include "scenarios/limits.hpp"
 #include "scenarios/study/estimator_terms.hpp"
 #include "scenarios/study/external_entry.hpp"
@@ -216,6 +218,11 @@ std::vector<StudyEstimator> read_estimators(const Node& node, const EstimatorCon
     }
     std::vector<std::string> terms;
     if (context.model != nullptr) terms = fitted_terms(entry["terms"], *context.model);
+    for (const Setting& formula : entry["dropout_model"].items()) {
+      if (external || context.covariates == nullptr || formula.text == "none") continue;
+      formula.with_place(
+          [&] { check_dropout_model(formula.text, context.covariates->declared()); });
+    }
     const std::size_t first = estimators.size();
     std::vector<EstimatorOptions> crossed = cross(entry, specs, context.model);
     if (!external) warn_of_ignored(entry, specs, crossed, warnings);

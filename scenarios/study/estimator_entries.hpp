@@ -9,6 +9,7 @@
 
 namespace geesim {
 
+struct Covariates;
 struct MeanModel;
 
 /// One entry, with the methods registered so far.
@@ -24,6 +25,7 @@ struct EstimatorContext {
   /// Options that a factor varies. Labels leave them out, so that an estimator has one label
   /// along the factor. A method's own are named as in "options.alpha".
   std::span<const std::string> varied_options;
+  const Covariates* covariates = nullptr;  ///< What `dropout_model` may name. Null for real data.
 };
 
 /// Crosses the lists within each entry. An option that a method ignores adds to `warnings`, and

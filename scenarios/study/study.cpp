@@ -165,10 +165,11 @@ class CellReader {
     std::string key = to_line(node);
     if (mentions(key, "n")) key += fmt::format(" {}", sizes.n.value_or(0));
     key += fmt::format(" {} {}", cell.outline.terms.size(), cell.outline.terms[0]);
-    if (cell.design->mean.matrix) key += cell.outline.identity;
+    if (cell.design->mean.matrix || mentions(key, "dropout_model")) key += cell.outline.identity;
     std::vector<StudyEstimator>& estimators = known_estimators_[key];
     if (estimators.empty()) {
-      estimators = read_estimators(node, {&cell.design->mean, sizes, varied_options_}, warnings_);
+      estimators = read_estimators(
+          node, {&cell.design->mean, sizes, varied_options_, &cell.design->covariates}, warnings_);
     }
     return estimators;
   }

@@ -121,7 +121,7 @@ TEST_CASE("an estimator that always failed has no estimates, and never the true 
     if (summary.metric == "cf" || summary.metric == "failed") {
       CHECK(summary.value == (summary.metric == "cf" ? 0 : 1));
       CHECK(summary.mcse == Approx(0.1));
-    } else {
+    } else if (summary.metric != "safeguarded") {
       CHECK(std::isnan(summary.value));
       CHECK(summary.replicates == 0);
     }

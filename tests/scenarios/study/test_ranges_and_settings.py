@@ -85,3 +85,19 @@ def test_only_a_method_that_states_a_correlation_or_selects_is_said_to():
         assert file["estimators/has_correlation"][:].tolist() == [1, 1, 1, 1, 0, 1]
         assert file["estimators/selector"].asstr()[:].tolist() == [
             "", "stepwise", "scad", "smooth_threshold", "", ""]
+
+
+def test_the_literatures_options_are_crossed_labelled_and_checked_against_the_design():
+    def study(entry):
+        Path("s.yaml").write_text(STUDY.replace("{method: gee}", entry))
+        return "s.yaml"
+
+    geesim("run", study("{method: gee, df: [normal, subjects], dropout_model: [arm, previous(y)]}"),
+           "-o", "s.h5", "--set", "dropout=0.3")
+    with h5py.File("s.h5", "r") as file:
+        assert file["estimators/display"].asstr()[:].tolist() == [
+            f"GEE (df {df}, dropout_model {model})"
+            for model in ("arm", "previous(y)") for df in ("normal", "subjects")]
+    error = geesim("check", study("{method: gee, dropout_model: arn}"), status=2).stderr
+    assert "s.yaml:8: estimators.1.dropout_model" in error and "did you mean 'arm'" in error
+    assert "periods" in geesim("check", study("{method: gee, correlation: nested}"), status=2).stderr
