@@ -23,9 +23,15 @@ foreach(layer IN LISTS layers)
   endif()
 endforeach()
 
-# scripts/test-sanitized optimises little, but Eigen is too slow unless its calls are inlined.
-foreach(layer numerics estimators)
+# scripts/test-sanitized optimises only what the tests' simulations pass through. Eigen is too slow
+# unless its calls are inlined.
+foreach(layer IN ITEMS numerics estimators)
   target_compile_options(geesim_${layer} PRIVATE $<$<CONFIG:Sanitized>:-O1>)
+endforeach()
+foreach(layer IN ITEMS kernels_baseline kernels_avx2 kernels_avx512 families scenarios)
+  if(TARGET geesim_${layer})
+    target_compile_options(geesim_${layer} PRIVATE $<$<CONFIG:Sanitized>:-Og>)
+  endif()
 endforeach()
 
 # tests/**/test_*.py: the built program, used as people use it.
