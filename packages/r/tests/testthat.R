@@ -1,0 +1,4 @@
+library(testthat)
+library(geesim)
+
+test_check("geesim")
