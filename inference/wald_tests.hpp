@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -50,10 +49,6 @@ struct JointTest {
   double denominator_df = not_available;
   double p_value = not_available;
 };
-
-/// For these positions in `fit.coefficients`. The details must have the subjects' influences.
-JointTest joint_test(const Fit& fit, const FitDetails& details,
-                     std::span<const std::size_t> positions);
 
 /// What the exponential of a coefficient is, such as "odds ratio"; empty if the link gives none.
 std::string_view ratio_name(const Panel& panel);

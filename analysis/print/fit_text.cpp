@@ -46,6 +46,12 @@ std::string describe_correlation(const DataFit& result) {
     text = fmt::format("{} (chosen {})", name_of(result.correlation()), text);
   }
   for (const double alpha : result.details.by_lag) text += ", " + fixed(alpha, 3);
+  for (const char* pair : {"period", "cluster", "member"}) {
+    const auto alpha = result.fit.extras.find(fmt::format("alpha_{}", pair));
+    if (alpha == result.fit.extras.end() || !std::holds_alternative<double>(alpha->second))
+      continue;
+    text += fmt::format(", {} {}", pair, fixed(std::get<double>(alpha->second), 3));
+  }
   if (std::isnan(result.details.alpha)) return text;
   text += ", " + fixed(result.details.alpha, 3);
   if (kind_of(result.correlation()).option != "lag") return text;
@@ -74,11 +80,15 @@ std::string describe_selector(const DataFit& result) {
   return text;
 }
 
+bool is_shown_elsewhere(const std::string& extra) {
+  return mentions("phi alpha chosen qic cic", extra) || extra.starts_with("alpha_");
+}
+
 /// Those of the fit's extras that no other line shows.
 std::string describe_other_results(const Fit& fit) {
   std::vector<std::string> parts;
   for (const auto& [name, value] : fit.extras) {
-    if (mentions("phi alpha chosen qic cic", name) || name.starts_with("alpha_")) continue;
+    if (is_shown_elsewhere(name)) continue;
     const std::string* word = std::get_if<std::string>(&value);
     parts.push_back(name + " " + (word != nullptr ? *word : number(std::get<double>(value))));
   }

@@ -70,7 +70,8 @@ void settle_factors(ModelPlan& plan, ColumnTable& columns, const DataOptions& op
   }
   for (const Variable& variable : plan.formula.variables) {
     const auto column = columns.find(variable.inputs[0]);
-    if (variable.kind != Variable::Kind::factor || column == columns.end()) continue;
+    if (variable.kind != Variable::Kind::factor || variable.value || column == columns.end())
+      continue;
     if (!column->second.labels.empty()) continue;
     plan.covariates[column->first].values = settle_values(column->second, options);
   }
@@ -83,7 +84,8 @@ void choose_full_factor(ModelPlan& plan) {
   const std::vector<Variable>& variables = plan.formula.variables;
   for (const Product& term : plan.formula.terms) {
     const Variable& variable = variables[term[0]];
-    if (term.size() > 1 || plan.covariates[variable.inputs[0]].levels.empty()) continue;
+    if (term.size() > 1 || variable.value || plan.covariates[variable.inputs[0]].levels.empty())
+      continue;
     if (!chosen || variable.label < variables[*chosen].label) chosen = term[0];
   }
 }
@@ -91,7 +93,14 @@ void choose_full_factor(ModelPlan& plan) {
 /// Says what each factor is compared with, and skips one that has a single level.
 void note_factors(ModelPlan& plan, Dataset& data) {
   Formula& formula = plan.formula;
-  for (const std::size_t position : formula.inputs()) {
+  std::set<std::size_t> as_they_stand;
+  for (const Product& term : formula.terms) {
+    for (const std::size_t position : term) {
+      const Variable& variable = formula.variables[position];
+      if (variable.is_plain()) as_they_stand.insert(variable.inputs[0]);
+    }
+  }
+  for (const std::size_t position : as_they_stand) {
     const Covariate& factor = plan.covariates[position];
     const bool is_full = formula.full_factor
                              ? formula.variables[*formula.full_factor].inputs[0] == position
@@ -184,9 +193,10 @@ void set_design(ModelPlan plan, ColumnTable covariates, const DataOptions& optio
             : "add it to the formula"));
   }
   try {
-    data.model = ModelMatrix(std::move(plan.formula), std::move(plan.covariates));
+    const auto columns = data_of(covariates, plan.covariates.size());
+    data.model = ModelMatrix(std::move(plan.formula), std::move(plan.covariates), columns);
     check_design_size(data);
-    data.model.fix_bases(data_of(covariates, data.model.covariates().size()));
+    data.model.fix_bases(columns);
   } catch (const RowError&) {
     throw;
   } catch (const InputError& error) {

@@ -58,14 +58,17 @@ std::map<std::size_t, Reading> covariate_readings(const ModelPlan& plan) {
       const Variable& variable = plan.formula.variables[position];
       for (const std::size_t column : variable.inputs) {
         Reading& reading = readings.try_emplace(column, Reading::labels).first->second;
-        if (variable.kind != Variable::Kind::factor && !plan.factors.contains(column)) {
+        const bool wants_labels = variable.kind == Variable::Kind::factor && !variable.value;
+        if (!wants_labels && !plan.factors.contains(column)) {
           reading = Reading::any;
         }
       }
     }
   }
   for (const Variable& offset : plan.formula.offsets) {
-    for (const std::size_t column : offset.inputs) readings[column] = Reading::numbers;
+    for (const std::size_t column : offset.inputs) {
+      readings[column] = offset.has_words() ? Reading::any : Reading::numbers;
+    }
   }
   return readings;
 }
@@ -129,7 +132,8 @@ ModelColumns read_model_columns(CsvFile& file, const DataOptions& options, Model
                              response.size() == 1 && !response[0].value && !plan.trials;
   for (const Variable& part : response) {
     for (const std::size_t column : part.inputs) {
-      request(column, may_be_labels ? Reading::any : Reading::numbers, model.response[column]);
+      request(column, may_be_labels || part.has_words() ? Reading::any : Reading::numbers,
+              model.response[column]);
     }
   }
   std::vector<NamedColumn> subject(plan.subject.size());

@@ -162,7 +162,9 @@ class ModelPlanner {
     for_option("formula", [&] {
       if (response.empty()) throw InputError("it needs a response, as in \"y ~ arm * time\"");
       for (const Variable& part : response) {
-        if (part.kind != Variable::Kind::basis && part.kind != Variable::Kind::offset) continue;
+        if (part.is_plain() ||
+            (part.kind == Variable::Kind::arithmetic && part.value && part.value->words().empty()))
+          continue;
         throw InputError(fmt::format("'{}' cannot be the response", excerpt(part.label)));
       }
       for (const std::size_t column : plan_.formula.inputs()) {
@@ -172,7 +174,8 @@ class ModelPlanner {
     });
     std::set<std::size_t> categories;  // The subject may be one, but is no number.
     for (const Variable& variable : plan_.formula.variables) {
-      if (variable.kind == Variable::Kind::factor) categories.insert(variable.inputs[0]);
+      if (variable.kind == Variable::Kind::factor && !variable.value)
+        categories.insert(variable.inputs[0]);
     }
     for (const std::size_t column : plan_.formula.inputs()) {
       const bool is_label = column == plan_.subject[0] || column == plan_.member;

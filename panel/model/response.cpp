@@ -78,9 +78,9 @@ void code_events(const NamedColumn& column, const DataOptions& options, Dataset&
                                    labels[1 - reference], labels[reference]));
 }
 
-void check_outcomes(const NamedColumn& column, const DataOptions& options, const Dataset& data) {
+void check_outcomes(const DataOptions& options, const Dataset& data) {
   const FamilyKind& family = kind_of(options.family);
-  if (!column.labels.empty() || family.outcomes == Outcomes::real) return;
+  if (family.outcomes == Outcomes::real) return;
   check_each(data, data.response_name, data.panel.response, [&](double value, std::size_t) {
     std::string objection = family.objection_to(value);
     if (!objection.empty() && family.outcomes == Outcomes::binary && value > 0) {
@@ -106,9 +106,12 @@ void set_response(const ModelPlan& plan, ModelColumns& model, const DataOptions&
                   Dataset& data) {
   const std::vector<Variable>& parts = plan.formula.response;
   const auto columns = data_of(model.response, plan.covariates.size());
-  const auto values_of = [&](const Variable& part) {
+  std::vector<Covariate> covariates = plan.covariates;
+  for (const auto& [position, column] : model.response) covariates[position].levels = column.labels;
+  const auto values_of = [&](Variable part) {
+    part.bind(covariates);
     std::vector<double> buffer;
-    const std::span<const double> values = finite_values(part, plan.covariates, columns, buffer);
+    const std::span<const double> values = finite_values(part, covariates, columns, buffer);
     return std::vector(values.begin(), values.end());
   };
   data.response_name = parts[0].label;
@@ -128,7 +131,7 @@ void set_response(const ModelPlan& plan, ModelColumns& model, const DataOptions&
   } else {
     NamedColumn& column = model.response[parts[0].inputs[0]];
     if (is_binomial && !parts[0].value) read_ones_and_twos(column, data.panel.response);
-    check_outcomes(column, options, data);
+    if (parts[0].value || column.labels.empty()) check_outcomes(options, data);
     if (is_binomial && !parts[0].value) code_events(column, options, data);
   }
   check_response_varies(data);

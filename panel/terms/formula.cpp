@@ -42,10 +42,11 @@ class TermList {
 ///
 ///     formula     = [[response] "~"] sum
 ///     sum         = ["+" | "-"] crossing {("+" | "-") crossing}
-///     crossing    = interaction {("*" | "/") interaction}
+///     crossing    = within {("*" | "/") within}
+///     within      = interaction {"%in%" interaction}
 ///     interaction = power {":" power}
 ///     power       = atom ["^" digits]
-///     atom        = "0" | "1" | "." | variable | "(" sum ")"
+///     atom        = "0" | "1" | "." | variable | "(" condition ")" | "(" sum ")"
 ///
 /// Each rule gives its terms in R's order, which decides how factors are coded.
 class FormulaParser {
@@ -80,6 +81,9 @@ class FormulaParser {
 
   [[noreturn]] void expected(const std::string& what) const {
     if (rest_.starts_with('|')) refuse("a GEE has no random effects, but a working correlation");
+    if (rest_.find_first_of("<>=!&") == 0 || lists_members(rest_)) {
+      refuse("a condition goes inside I(), as in I(age > 65)");
+    }
     refuse("expected " + what + (rest_.empty() ? " at the end" : " at '" + excerpt(rest_) + "'"));
   }
 
@@ -138,14 +142,40 @@ class FormulaParser {
   }
 
   TermList crossing() {
-    TermList terms = interaction();
+    TermList terms = within();
     for (bool nests = false; (nests = accept('/')) || accept('*');) {
-      const TermList right = interaction();
+      const TermList right = within();
       const TermList products = multiply(nests ? all_in_one(terms) : terms, right);
       if (!nests) terms.add(right);
       terms.add(products);
     }
     return terms;
+  }
+
+  TermList within() {
+    TermList terms = interaction();
+    while ((rest_ = trim(rest_)).starts_with("%in%")) {
+      if (lists_members(rest_)) expected("an operator");
+      rest_.remove_prefix(4);
+      terms = multiply(terms, all_in_one(interaction()));
+    }
+    return terms;
+  }
+
+  /// Whether the text begins with "%in% c(", which nests no term.
+  static bool lists_members(std::string_view text) {
+    return text.starts_with("%in%") && trim(text.substr(4)).starts_with("c(");
+  }
+
+  /// The length of a condition in parentheses, such as (arm == "drug"), at the start; or 0.
+  [[nodiscard]] std::size_t leading_condition() const {
+    if (!rest_.starts_with('(')) return 0;
+    const std::string_view inside = rest_.substr(1, find_outside(rest_.substr(1), ')'));
+    bool is_condition = lists_members(inside.substr(find_outside(inside, '%')));
+    for (const char mark : {'<', '>', '=', '!', '&'}) {
+      is_condition = is_condition || find_outside(inside, mark) < inside.size();
+    }
+    return is_condition ? std::min(inside.size() + 2, rest_.size()) : 0;
   }
 
   TermList interaction() {
@@ -180,7 +210,11 @@ class FormulaParser {
 
   TermList atom() {
     TermList terms;
-    if (accept('(')) {
+    rest_ = trim(rest_);
+    if (const std::size_t end = leading_condition()) {
+      add(read_variable(fmt::format("I{}", rest_.substr(0, end)), names_), terms);
+      rest_.remove_prefix(end);
+    } else if (accept('(')) {
       terms = sum();
       if (!accept(')')) expected("')'");
     } else if (const std::size_t length = leading_variable(rest_)) {

@@ -4,10 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <unordered_set>
 
-#include "panel/csv_file.hpp"
 #include "support/encoding.hpp"
+#include "support/interruption.hpp"
 #include "support/text.hpp"
 
 namespace geesim {
@@ -20,33 +21,11 @@ Formula without_response(Formula formula) {
   throw InputError("terms have no response: leave out what stands before '~'");
 }
 
-void require_numbers(const Variable& variable, std::span<const Covariate> covariates) {
-  for (const std::size_t input : variable.inputs) {
-    if (covariates[input].levels.empty()) continue;
-    throw InputError(fmt::format("'{}' needs numbers, but '{}' is a factor ({})",
-                                 excerpt(variable.label), excerpt(covariates[input].name),
-                                 first_few(covariates[input].levels, 3)));
-  }
-}
-
-/// Empty unless the variable is a factor, as a comparison is in R.
-std::vector<std::string> factor_levels(const Variable& variable,
-                                       std::span<const Covariate> covariates) {
-  if (variable.value) {
-    require_numbers(variable, covariates);
-    if (variable.kind == VariableKind::basis || !variable.value->is_logical()) return {};
-    return {"FALSE", "TRUE"};
-  }
-  const Covariate& covariate = covariates[variable.inputs[0]];
-  std::vector<std::string> levels = covariate.levels;
-  if (variable.kind == VariableKind::factor && levels.empty()) {
-    for (const double value : covariate.values) levels.push_back(canonical_number(value));
-    if (levels.empty()) {
-      throw InputError(
-          fmt::format("'{}' needs a column with a fixed list of values", excerpt(variable.label)));
-    }
-  }
-  return levels;
+/// The positions of the variables that some term has.
+std::set<std::size_t> variables_in_use(const Formula& formula) {
+  std::set<std::size_t> used;
+  for (const Product& term : formula.terms) used.insert(term.begin(), term.end());
+  return used;
 }
 
 std::size_t first_not_finite(std::span<const double> values) {
@@ -72,13 +51,28 @@ void cross_columns(std::span<double> columns, std::size_t filled, std::span<cons
 ModelMatrix::ModelMatrix(std::string_view terms, const std::vector<Covariate>& covariates)
     : ModelMatrix(without_response(parse_formula(terms, covariates)), covariates) {}
 
-ModelMatrix::ModelMatrix(Formula formula, std::vector<Covariate> covariates)
+ModelMatrix::ModelMatrix(Formula formula, std::vector<Covariate> covariates, CovariateData data)
     : formula_(std::move(formula)),
       covariates_(std::move(covariates)),
-      levels_(formula_.variables.size()) {
-  for (const Variable& offset : formula_.offsets) require_numbers(offset, covariates_);
+      codings_(formula_.variables.size()) {
+  prepare_variables(data);
   code_terms();
   name_columns();
+}
+
+void ModelMatrix::prepare_variables(CovariateData data) {
+  for (Variable& offset : formula_.offsets) offset.bind(covariates_);
+  std::vector<double> buffer;
+  for (const std::size_t position : variables_in_use(formula_)) {
+    Variable& variable = formula_.variables[position];
+    variable.bind(covariates_);
+    const bool has_own_levels = (variable.kind == VariableKind::factor && !variable.is_plain()) ||
+                                (variable.value && !variable.value->words().empty());
+    if (has_own_levels && !data.empty()) {
+      variable.categories.learn(finite_values(variable, covariates_, data, buffer));
+    }
+    codings_[position] = variable.coding(covariates_);
+  }
 }
 
 /// A factor's reference has no column if the term without that factor lies within an earlier one.
@@ -100,20 +94,17 @@ void ModelMatrix::code_terms() {
   for (const Product& term : formula_.terms) {
     std::vector<Part>& parts = parts_.emplace_back();
     for (const std::size_t variable : term) {
-      if (earlier_with[variable].empty()) {
-        levels_[variable] = factor_levels(formula_.variables[variable], covariates_);
-      }
       Part& part = parts.emplace_back(Part{variable});
-      if (levels_[variable].empty()) continue;
+      if (levels_of(variable).empty()) continue;
       if (!has_constant && formula_.full_factor.value_or(variable) == variable) {
         has_constant = true;
       } else if (is_spanned(term, variable)) {
         part.first_level = 1;
       }
-      if (part.first_level < levels_[variable].size()) continue;
+      if (part.first_level < levels_of(variable).size()) continue;
       throw InputError(fmt::format("'{}' is always '{}', and a factor needs two levels",
                                    excerpt(formula_.variables[variable].label),
-                                   excerpt(levels_[variable][0])));
+                                   excerpt(levels_of(variable)[0])));
     }
     for (const std::size_t variable : term) earlier_with[variable].push_back(&term);
   }
@@ -121,7 +112,7 @@ void ModelMatrix::code_terms() {
 
 std::vector<std::string> ModelMatrix::column_names(const Part& part) const {
   const Variable& variable = formula_.variables[part.variable];
-  const std::vector<std::string>& levels = levels_[part.variable];
+  const std::vector<std::string>& levels = levels_of(part.variable);
   const std::string& stem = variable.value ? variable.label : covariates_[variable.inputs[0]].name;
   if (levels.empty() && variable.basis.columns == 1) return {stem};
   std::vector<std::string> names;
@@ -180,28 +171,45 @@ void ModelMatrix::name_columns() {
 }
 
 bool ModelMatrix::adapts_to_data() const {
-  return std::any_of(formula_.terms.begin(), formula_.terms.end(), [&](const Product& term) {
-    return std::any_of(term.begin(), term.end(),
-                       [&](std::size_t v) { return !formula_.variables[v].basis.is_fixed(); });
-  });
+  const std::set<std::size_t> used = variables_in_use(formula_);
+  const auto adapts = [](const Variable& variable) { return !variable.is_fixed(); };
+  return std::any_of(formula_.offsets.begin(), formula_.offsets.end(), adapts) ||
+         std::any_of(used.begin(), used.end(),
+                     [&](std::size_t v) { return adapts(formula_.variables[v]); });
 }
 
 void ModelMatrix::fix_bases(CovariateData data) {
+  for (Variable& offset : formula_.offsets) offset.fix_summaries(data);
   std::vector<double> buffer;
-  for (const Product& term : formula_.terms) {
-    for (const std::size_t position : term) {
-      Variable& variable = formula_.variables[position];
-      if (variable.basis.is_fixed()) continue;
-      variable.basis = variable.basis.fixed_by(finite_values(variable, covariates_, data, buffer),
-                                               variable.label);
-    }
+  for (const std::size_t position : variables_in_use(formula_)) {
+    Variable& variable = formula_.variables[position];
+    variable.fix_summaries(data);
+    if (variable.basis.is_fixed()) continue;
+    variable.basis =
+        variable.basis.fixed_by(finite_values(variable, covariates_, data, buffer), variable.label);
   }
+}
+
+std::string ModelMatrix::missing_level(const Variable& variable, double value) const {
+  const Categories& categories = variable.categories;
+  if (categories.cuts() && categories.key_of(value) < 0) {
+    const bool is_at_end = value == categories.breaks.front() || value == categories.breaks.back();
+    return fmt::format(
+        "'{}' has no interval for {:g}; {}", excerpt(variable.label), value,
+        is_at_end ? "add include.lowest = TRUE" : "widen its breaks, as with -Inf or Inf");
+  }
+  const std::vector<std::string>& words =
+      variable.value ? variable.value->words() : covariates_[variable.inputs[0]].levels;
+  const bool is_word = value >= 0 && value < static_cast<double>(words.size());
+  return fmt::format("'{}' has no level {}", excerpt(variable.label),
+                     is_word ? "'" + excerpt(words[static_cast<std::size_t>(value)]) + "'"
+                             : fmt::format("{:g}", value));
 }
 
 std::span<const double> ModelMatrix::columns_from(const Part& part, CovariateData data,
                                                   std::vector<double>& buffer) const {
   const Variable& variable = formula_.variables[part.variable];
-  const std::size_t levels = levels_[part.variable].size();
+  const std::size_t levels = levels_of(part.variable).size();
   if (levels == 0 && variable.kind != VariableKind::basis) {
     return finite_values(variable, covariates_, data, buffer);
   }
@@ -212,17 +220,16 @@ std::span<const double> ModelMatrix::columns_from(const Part& part, CovariateDat
     variable.basis.fixed_by(x, variable.label).evaluate(x, buffer);
     return buffer;
   }
-  const Covariate& covariate = covariates_[variable.inputs[0]];
-  const bool holds_positions = variable.value || !covariate.levels.empty();
-  const std::vector<double>& known = covariate.values;
+  const bool holds_positions =
+      variable.is_plain() && !covariates_[variable.inputs[0]].levels.empty();
+  const std::vector<double>& keys = codings_[part.variable].keys;
   buffer.assign((levels - part.first_level) * x.size(), 0);
   for (std::size_t i = 0; i < x.size(); ++i) {
-    const std::size_t level = holds_positions
-                                  ? static_cast<std::size_t>(x[i])
-                                  : std::find(known.begin(), known.end(), x[i]) - known.begin();
-    if (level >= levels) {
-      throw RowError(i, fmt::format("'{}' has no level {:g}", excerpt(variable.label), x[i]));
-    }
+    const std::size_t level =
+        holds_positions
+            ? static_cast<std::size_t>(x[i])
+            : std::find(keys.begin(), keys.end(), variable.categories.key_of(x[i])) - keys.begin();
+    if (level >= levels) throw RowError(i, missing_level(variable, x[i]));
     if (level >= part.first_level) buffer[(level - part.first_level) * x.size() + i] = 1;
   }
   return buffer;
@@ -255,6 +262,7 @@ void ModelMatrix::fill(CovariateData data, std::span<double> design) const {
   const std::size_t rows = design.size() / columns_.size();
   if (formula_.intercept) std::fill_n(design.begin(), rows, 1.0);
   for (std::size_t term = 0; term < parts_.size(); ++term) {
+    check_interruption();
     const auto [first, end] = columns_of(term);
     fill_term(term, data, design.subspan(first * rows, (end - first) * rows));
   }
@@ -282,10 +290,11 @@ std::span<const double> finite_values(const Variable& variable,
   if (row == values.size()) return values;
   std::vector<std::string> causes;
   for (const std::size_t input : variable.inputs) {
+    if (!covariates[input].levels.empty()) continue;
     causes.push_back(fmt::format("{} is {:g}", excerpt(covariates[input].name), data[input][row]));
   }
-  throw RowError(row, fmt::format("'{}' has no finite value where {}", excerpt(variable.label),
-                                  join(causes, " and ")));
+  throw RowError(row, fmt::format("'{}' has no finite value{}{}", excerpt(variable.label),
+                                  causes.empty() ? "" : " where ", join(causes, " and ")));
 }
 
 }  // namespace geesim

@@ -31,8 +31,9 @@ class ModelMatrix {
   };
 
   ModelMatrix() = default;
-  /// Both throw an InputError.
-  ModelMatrix(Formula formula, std::vector<Covariate> covariates);
+  /// Both throw an InputError. Given data, it has only the levels that occur in them, which cut(x,
+  /// 3) and factor() of an expression may need.
+  ModelMatrix(Formula formula, std::vector<Covariate> covariates, CovariateData data = {});
   ModelMatrix(std::string_view terms, const std::vector<Covariate>& covariates);
 
   [[nodiscard]] const Formula& formula() const { return formula_; }
@@ -50,13 +51,14 @@ class ModelMatrix {
 
   /// Of one of the formula's variables; empty for a number.
   [[nodiscard]] const std::vector<std::string>& levels_of(std::size_t variable) const {
-    return levels_[variable];
+    return codings_[variable].levels;
   }
 
-  /// Whether poly(), ns() or scale() still take their basis from the data that they are given.
+  /// Whether poly(), ns(), scale(), mean() and their like still take something from the data that
+  /// they are given.
   [[nodiscard]] bool adapts_to_data() const;
 
-  /// Takes those bases from these data, for good, so that a coefficient means the same in every
+  /// Takes that from these data, for good, so that a coefficient means the same in every
   /// later data set. Throws an InputError.
   void fix_bases(CovariateData data);
 
@@ -71,16 +73,18 @@ class ModelMatrix {
   [[nodiscard]] std::vector<double> offset(CovariateData data) const;
 
  private:
+  void prepare_variables(CovariateData data);
   void code_terms();
   void name_columns();
+  [[nodiscard]] std::string missing_level(const Variable& variable, double value) const;
   [[nodiscard]] std::vector<std::string> column_names(const Part& part) const;
   [[nodiscard]] std::span<const double> columns_from(const Part& part, CovariateData data,
                                                      std::vector<double>& buffer) const;
 
   Formula formula_;
   std::vector<Covariate> covariates_;
-  std::vector<std::vector<std::string>> levels_;  ///< Of each variable; empty for numbers.
-  std::vector<std::vector<Part>> parts_;          ///< Of each term.
+  std::vector<Coding> codings_;           ///< Of each variable; empty for numbers.
+  std::vector<std::vector<Part>> parts_;  ///< Of each term.
   std::vector<std::size_t> first_column_;
   std::vector<Term> columns_;
 };

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
+#include <set>
 
 #include "geesim/error.hpp"
 #include "panel/cells.hpp"
@@ -15,193 +17,208 @@
 namespace geesim {
 namespace {
 
-constexpr std::size_t widest_basis = 50;
-
 std::string unquoted_name(std::string_view name) {
   const bool is_quoted = name.size() > 1 && name.starts_with('`') && name.ends_with('`');
   return cell_label(is_quoted ? name.substr(1, name.size() - 2) : name);
 }
 
-/// Takes the next name, number or operator off the text, and spells it as R prints it.
-std::string take_token(std::string_view& text) {
-  const std::string_view all = text;
-  if (const std::optional<double> number = take_number(text)) return canonical_number(*number);
-  std::size_t length = leading_name(all);
-  if (length == 0) length = all.substr(1).starts_with('=') || all.starts_with("**") ? 2 : 1;
-  text.remove_prefix(length);
-  return all.starts_with("**") ? "^" : std::string(all.substr(0, length));
+double sample_mean(std::vector<double>& x) {
+  const auto n = static_cast<double>(x.size());
+  const double rough = std::accumulate(x.begin(), x.end(), 0.0) / n;
+  double excess = 0;
+  for (const double value : x) excess += value - rough;
+  return rough + excess / n;
 }
 
-/// A call with the spaces that R prints, whichever it was written with.
-std::string spaced_as_r(std::string_view text) {
-  std::string label;
-  bool follows_value = false;
-  while (!(text = trim(text)).empty()) {
-    const std::string token = take_token(text);
-    const bool is_spaced = follows_value && token.find_first_of("+-*<>=!") == 0;
-    if (is_spaced) label += ' ';
-    label += token;
-    if (is_spaced || token == ",") label += ' ';
-    follows_value = token.find_first_of("+-*<>=!/^(,") != 0;
-  }
-  return label;
+double sample_sd(std::vector<double>& x) {
+  const double mean = sample_mean(x);
+  double squares = 0;
+  for (const double value : x) squares += (value - mean) * (value - mean);
+  return std::sqrt(squares / (static_cast<double>(x.size()) - 1));
 }
 
-/// Makes a variable of a call.
-class CallReader {
- public:
-  CallReader(std::string_view text, const CovariateNames& names) : text_(text), names_(names) {
-    function_ = lower_case(text.substr(0, leading_name(text)));
-    inside_ = trim(text.substr(function_.size())).substr(1);
-    if (find_outside(inside_, ')') == inside_.size()) refuse("its parenthesis does not close");
-    inside_.remove_suffix(1);
-    variable_.label = spaced_as_r(text);
+double sample_median(std::vector<double>& x) {
+  std::sort(x.begin(), x.end());
+  return (x[(x.size() - 1) / 2] + x[x.size() / 2]) / 2;
+}
+
+/// Lets an expression call mean(x) and its like. min() and max() of two values keep their meaning.
+void allow_summaries(Variables& variables, std::size_t first_column,
+                     std::vector<Variable::Summary>& found) {
+  using Values = std::vector<double>;
+  static const std::map<std::string_view, double (*)(Values&)> known{
+      {"mean", sample_mean},
+      {"sd", sample_sd},
+      {"median", sample_median},
+      {"min", [](Values& x) { return *std::min_element(x.begin(), x.end()); }},
+      {"max", [](Values& x) { return *std::max_element(x.begin(), x.end()); }}};
+  variables.call = [&variables, &found, first_column](
+                       std::string_view function,
+                       std::string_view text) -> std::optional<std::size_t> {
+    const auto summary = known.find(function);
+    if (summary == known.end()) return std::nullopt;
+    const std::vector<std::string_view> arguments = split_outside(text, ',');
+    if (arguments.size() > (arguments.back().starts_with("na.rm") ? 2 : 1)) return std::nullopt;
+    Variables inner = variables;
+    inner.may_give_words = false;
+    Expression argument(arguments[0], inner);
+    found.push_back({summary->second, std::move(argument)});
+    return first_column + found.size() - 1;
+  };
+}
+
+void evaluate_rows(const Expression& expression, const std::vector<std::size_t>& inputs,
+                   const std::vector<double>& summaries, CovariateData data,
+                   std::vector<double>& values) {
+  values.resize(data[inputs[0]].size());
+  std::vector<double> row(inputs.size());
+  row.insert(row.end(), summaries.begin(), summaries.end());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    for (std::size_t j = 0; j < inputs.size(); ++j) row[j] = data[inputs[j]][i];
+    values[i] = expression(row);
   }
+}
 
-  Variable read() {
-    if (function_ == "factor" || function_ == "as.factor") {
-      read_factor();
-    } else if (function_ == "poly") {
-      read_polynomial();
-    } else if (function_ == "ns") {
-      read_spline();
-    } else if (function_ == "scale") {
-      read_basis(Basis::Kind::standardised, {"x"});
-    } else {
-      const bool is_wrapper = function_ == "i" || function_ == "offset";
-      variable_.kind = function_ == "offset" ? Variable::Kind::offset : Variable::Kind::arithmetic;
-      read_value(is_wrapper ? inside_ : text_);
-    }
-    return std::move(variable_);
+/// A summary that lies within another comes before it.
+std::vector<double> summaries_in(const Variable& variable, CovariateData data) {
+  std::vector<double> results = variable.summary_values;
+  std::vector<double> values;
+  while (results.size() < variable.summaries.size()) {
+    const Variable::Summary& summary = variable.summaries[results.size()];
+    evaluate_rows(summary.argument, variable.inputs, results, data, values);
+    const bool is_known = !values.empty() && std::none_of(values.begin(), values.end(),
+                                                          [](double x) { return std::isnan(x); });
+    results.push_back(is_known ? summary.of(values) : std::nan(""));
   }
+  return results;
+}
 
- private:
-  using Arguments = std::map<std::string, std::string_view>;
+Coding in_their_order(std::vector<std::string> levels) {
+  Coding coding{std::move(levels), {}};
+  coding.keys.resize(coding.levels.size());
+  std::iota(coding.keys.begin(), coding.keys.end(), 0.0);
+  return coding;
+}
 
-  [[noreturn]] void refuse(const std::string& cause) const {
-    throw InputError(fmt::format("'{}': {}", excerpt(text_), cause));
+Coding in_order_of_names(const std::vector<std::string>& words) {
+  std::map<std::pair<std::string, std::string>, double> sorted;
+  for (const std::string& word : words)
+    sorted.emplace(std::pair(natural_key(word), word), static_cast<double>(sorted.size()));
+  Coding coding;
+  for (const auto& [names, key] : sorted) {
+    coding.levels.push_back(names.second);
+    coding.keys.push_back(key);
   }
+  return coding;
+}
 
-  /// By name, or else in the order of `known`.
-  [[nodiscard]] Arguments arguments(const std::vector<std::string>& known) const {
-    Arguments given;
-    for (const std::string_view piece : split_outside(inside_, ',')) {
-      const std::string name(piece.substr(0, leading_name(piece)));
-      const std::string_view rest = trim(piece.substr(name.size()));
-      const bool is_named = rest.starts_with('=') && !rest.starts_with("==");
-      const auto key = std::find_if(known.begin(), known.end(), [&](const std::string& other) {
-        return !given.contains(other) && (!is_named || lower_case(other) == lower_case(name));
-      });
-      if (key == known.end()) {
-        refuse(fmt::format("{}() takes only {}{}", function_, join(known, ", "),
-                           is_named ? suggestion(name, known) : ""));
-      }
-      given[*key] = is_named ? trim(rest.substr(1)) : piece;
-    }
-    if (given["x"].empty()) refuse("a column must come first");
-    return given;
+/// The numbers that factor() may meet: those of the data, or else those that its own levels or its
+/// one covariate's values allow.
+std::vector<double> possible_numbers(const Variable& variable, const Covariate& first_input) {
+  if (!variable.value && !first_input.values.empty()) return first_input.values;
+  if (!variable.categories.seen.empty()) return variable.categories.seen;
+  std::set<double> numbers;
+  for (const std::string& level : variable.categories.levels) {
+    if (const std::optional<double> number = parse_number(level)) numbers.insert(*number);
   }
-
-  void read_value(std::string_view text) {
-    std::vector<std::size_t>& inputs = variable_.inputs;
-    const auto column = [&](std::string_view name) -> std::optional<std::size_t> {
-      if (name == "pi" && !names_.has(name)) return std::nullopt;
-      const std::size_t covariate = names_.find(name);
-      const std::size_t slot = std::find(inputs.begin(), inputs.end(), covariate) - inputs.begin();
-      if (slot == inputs.size()) inputs.push_back(covariate);
-      return slot;
-    };
-    variable_.value.emplace(text, Variables{.column = column});
-    if (inputs.empty()) refuse("it names no column");
-  }
-
-  [[nodiscard]] double number(std::string_view text) const {
-    const double value = Expression(text, {})();
-    if (!std::isfinite(value)) refuse(fmt::format("'{}' is not finite", excerpt(text)));
-    return value;
-  }
-
-  /// "c(1, 2)", or one number; sorted.
-  [[nodiscard]] std::vector<double> numbers(std::string_view text) const {
-    if (text.starts_with("c(") && text.ends_with(')')) text = text.substr(2, text.size() - 3);
-    std::vector<double> values;
-    for (const std::string_view piece : split_outside(text, ',')) values.push_back(number(piece));
-    std::sort(values.begin(), values.end());
-    return values;
-  }
-
-  void set_columns(double count) {
-    if (!(count >= 1 && count <= widest_basis && count == std::floor(count))) {
-      refuse(fmt::format("it must have from 1 to {} columns, not {:g}", widest_basis, count));
-    }
-    variable_.basis.columns = static_cast<std::size_t>(count);
-  }
-
-  void read_factor() {
-    const std::string_view name = trim(inside_);
-    if (name.empty() || leading_name(name) != name.size()) {
-      refuse("factor() takes the name of one column and nothing else");
-    }
-    variable_.kind = Variable::Kind::factor;
-    variable_.inputs = {names_.find(name)};
-    variable_.label = "factor(" + formula_name(names_.all()[variable_.inputs[0]].name) + ")";
-  }
-
-  Arguments read_basis(Basis::Kind kind, const std::vector<std::string>& known) {
-    Arguments given = arguments(known);
-    variable_.kind = Variable::Kind::basis;
-    variable_.basis.kind = kind;
-    read_value(given["x"]);
-    return given;
-  }
-
-  void read_polynomial() {
-    Arguments given = read_basis(Basis::Kind::polynomial, {"x", "degree", "raw"});
-    if (given.contains("degree")) set_columns(number(given["degree"]));
-    const std::string raw = given.contains("raw") ? lower_case(given["raw"]) : "false";
-    if (raw == "true" || raw == "t") {
-      variable_.basis.kind = Basis::Kind::powers;
-    } else if (raw != "false" && raw != "f") {
-      refuse("raw is TRUE or FALSE");
+  if (numbers.empty() && variable.value && variable.inputs.size() == 1 &&
+      variable.summaries.empty()) {
+    const Coding codes = in_their_order(first_input.levels);
+    for (const double x : codes.keys.empty() ? first_input.values : codes.keys) {
+      if (const double number = (*variable.value)({&x, 1}); std::isfinite(number))
+        numbers.insert(number);
     }
   }
-
-  void read_spline() {
-    Arguments given = read_basis(Basis::Kind::spline, {"x", "df", "knots", "Boundary.knots"});
-    Basis& basis = variable_.basis;
-    if (given.contains("knots")) {
-      if (given.contains("df")) refuse("give df or knots, not both");
-      basis.knots = numbers(given["knots"]);
-      set_columns(static_cast<double>(basis.knots.size() + 1));
-    } else if (given.contains("df")) {
-      set_columns(number(given["df"]));
-    }
-    if (!given.contains("Boundary.knots")) return;
-    basis.boundary = numbers(given["Boundary.knots"]);
-    const auto is_inside = [&](double x) { return basis.boundary[0] < x && x < basis.boundary[1]; };
-    if (basis.boundary.size() != 2 || basis.boundary[0] == basis.boundary[1] ||
-        !std::all_of(basis.knots.begin(), basis.knots.end(), is_inside)) {
-      refuse("Boundary.knots are two different numbers, with all other knots between them");
-    }
-  }
-
-  std::string_view text_;
-  const CovariateNames& names_;
-  std::string function_;
-  std::string_view inside_;
-  Variable variable_;
-};
+  return {numbers.begin(), numbers.end()};
+}
 
 }  // namespace
 
+void Variable::read_value(std::string_view text, const CovariateNames& names) {
+  source = text;
+  Variables variables{.may_give_words = true};
+  variables.level = [](std::size_t, std::string_view) { return 0.0; };
+  variables.column = [&](std::string_view name) -> std::optional<std::size_t> {
+    if (name == "pi" && !names.has(name)) return std::nullopt;
+    const std::size_t covariate = names.find(name);
+    const std::size_t slot = std::find(inputs.begin(), inputs.end(), covariate) - inputs.begin();
+    if (slot == inputs.size()) inputs.push_back(covariate);
+    return slot;
+  };
+  allow_summaries(variables, 0, summaries);
+  value.emplace(source, variables);
+}
+
+void Variable::bind(std::span<const Covariate> covariates) {
+  if (!value) return;
+  std::vector<Covariate> own;
+  for (const std::size_t input : inputs)
+    own.push_back({covariates[input].name, covariates[input].levels});
+  const CovariateNames names(own);
+  Variables variables{.may_give_words =
+                          kind == Kind::arithmetic || (kind == Kind::factor && !categories.cuts())};
+  variables.column = [&](std::string_view name) -> std::optional<std::size_t> {
+    if (name == "pi" && !names.has(name)) return std::nullopt;
+    return names.find(name);
+  };
+  variables.is_text = [&](std::size_t slot) {
+    return slot < own.size() && !own[slot].levels.empty();
+  };
+  variables.level = [&](std::size_t slot, std::string_view word) {
+    return level_position(own[slot].name, own[slot].levels, cell_label(word));
+  };
+  summaries.clear();
+  allow_summaries(variables, inputs.size(), summaries);
+  try {
+    value.emplace(source, variables);
+  } catch (const InputError& error) {
+    const auto factor = std::find_if(own.begin(), own.end(),
+                                     [](const Covariate& one) { return !one.levels.empty(); });
+    if (factor == own.end() || has_words()) throw;
+    throw InputError(fmt::format("{}; '{}' is a factor ({})", error.what(), excerpt(factor->name),
+                                 first_few(factor->levels, 3)));
+  }
+}
+
+Coding Variable::coding(std::span<const Covariate> covariates) const {
+  const Covariate& covariate = covariates[inputs[0]];
+  Coding all;
+  if (kind == Kind::basis) return all;
+  if (categories.cuts()) {
+    all = categories.interval_coding();
+  } else if (!value && !covariate.levels.empty()) {
+    all = in_their_order(covariate.levels);
+  } else if (value && value->is_logical()) {
+    all = in_their_order({"FALSE", "TRUE"});
+  } else if (value && !value->words().empty()) {
+    all = in_order_of_names(value->words());
+  } else if (kind == Kind::factor) {
+    all.keys = possible_numbers(*this, covariate);
+    for (const double key : all.keys) all.levels.push_back(canonical_number(key));
+  } else {
+    return all;
+  }
+  if (all.levels.empty()) {
+    throw InputError(fmt::format("'{}' needs {}", excerpt(label),
+                                 categories.cuts()
+                                     ? "its breaks here, as in c(0, 18, 65, Inf)"
+                                     : "a column with a fixed list of values, or levels = c(...)"));
+  }
+  return categories.arranged(std::move(all), label);
+}
+
+void Variable::fix_summaries(CovariateData data) {
+  if (summary_values.size() == summaries.size()) return;
+  if (std::any_of(inputs.begin(), inputs.end(), [&](std::size_t j) { return data[j].empty(); })) {
+    throw InputError(fmt::format("'{}' needs data for its summary; write a number in its place",
+                                 excerpt(label)));
+  }
+  summary_values = summaries_in(*this, data);
+}
+
 std::span<const double> Variable::values(CovariateData data, std::vector<double>& buffer) const {
   if (!value) return data[inputs[0]];
-  buffer.resize(data[inputs[0]].size());
-  std::vector<double> row(inputs.size());
-  for (std::size_t i = 0; i < buffer.size(); ++i) {
-    for (std::size_t j = 0; j < inputs.size(); ++j) row[j] = data[inputs[j]][i];
-    buffer[i] = (*value)(row);
-  }
+  evaluate_rows(*value, inputs, summaries_in(*this, data), data, buffer);
   return buffer;
 }
 
@@ -241,18 +258,6 @@ std::string formula_name(const std::string& name) {
 
 Variable plain_variable(std::span<const Covariate> covariates, std::size_t position) {
   return {.label = covariates[position].name, .inputs = {position}};
-}
-
-Variable read_variable(std::string_view text, const CovariateNames& names) {
-  if (leading_name(text) == text.size()) return plain_variable(names.all(), names.find(text));
-  return CallReader(text, names).read();
-}
-
-std::size_t leading_variable(std::string_view text) {
-  const std::size_t name = leading_name(text);
-  const std::size_t open = text.find_first_not_of(" \t\r\n", name);
-  if (name == 0 || open == std::string_view::npos || text[open] != '(') return name;
-  return std::min(text.size(), open + find_outside(text.substr(open + 1), ')') + 2);
 }
 
 }  // namespace geesim

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "panel/terms/basis.hpp"
+#include "panel/terms/categories.hpp"
 #include "support/expression.hpp"
 
 namespace geesim {
@@ -27,17 +28,54 @@ struct Covariate {
 /// The data of each covariate, all of one length. Those that a formula does not read may be empty.
 using CovariateData = std::span<const std::span<const double>>;
 
+class CovariateNames;
+
 /// What stands between a formula's operators: a covariate, or a function of covariates.
 struct Variable {
   enum class Kind { covariate, factor, arithmetic, basis, offset };
 
+  /// A call such as mean(x), which has one value for all rows.
+  struct Summary {
+    double (*of)(std::vector<double>& values);
+    Expression argument;
+  };
+
   Kind kind = Kind::covariate;
   std::string label;                ///< Spaced as R prints it: "log(dose + 1)".
   std::vector<std::size_t> inputs;  ///< The positions of the covariates that it reads.
-  std::optional<Expression> value;  ///< Of the inputs. Without it, the value is the one input's.
+  /// Of the inputs, and after them the summaries. Without it, the value is the one input's.
+  std::optional<Expression> value;
   Basis basis;
+  Categories categories;
+  std::string source;  ///< The text of `value`.
+  std::vector<Summary> summaries;
+  std::vector<double> summary_values;  ///< Empty until they are fixed.
 
-  /// Its value in each row, before any basis. `buffer` holds it if it has to be computed.
+  /// Reads `value` from a text, before anything but the covariates' names is known. This and the
+  /// next three throw an InputError.
+  void read_value(std::string_view text, const CovariateNames& names);
+
+  /// Gives `value` the meaning that it has with these covariates' levels.
+  void bind(std::span<const Covariate> covariates);
+
+  /// Its levels; none unless it is a factor, as a comparison is in R.
+  [[nodiscard]] Coding coding(std::span<const Covariate> covariates) const;
+
+  /// Takes its summaries from these data, for good.
+  void fix_summaries(CovariateData data);
+
+  /// Whether its columns need nothing more from the data as a whole.
+  [[nodiscard]] bool is_fixed() const {
+    return basis.is_fixed() && summary_values.size() == summaries.size();
+  }
+
+  /// Whether it is one covariate, with that covariate's own levels if it has any.
+  [[nodiscard]] bool is_plain() const { return !value && !categories.rearranges(); }
+
+  /// Whether a column that it reads may have to be text.
+  [[nodiscard]] bool has_words() const { return source.find_first_of("\"'") != std::string::npos; }
+
+  /// Its value in each row, before any basis or cut. `buffer` holds it if it has to be computed.
   [[nodiscard]] std::span<const double> values(CovariateData data,
                                                std::vector<double>& buffer) const;
 };

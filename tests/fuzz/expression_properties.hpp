@@ -14,7 +14,9 @@ namespace geesim {
 /// Whatever the text, the parser gives an InputError fit to print, or an expression whose value
 /// does not depend on the spaces around it or on where its covariates are stored.
 inline void check_expression_parser(std::string_view text) {
-  const Variables variables{.n = 200, .p = 20, .covariates = 2};
+  Variables variables{.n = 200, .p = 20, .covariates = 2};
+  variables.is_text = [](std::size_t column) { return column == 1; };
+  variables.level = [](std::size_t, std::string_view word) { return word == "a" ? -3.0 : 0.0; };
   try {
     const Expression expression(text, variables);
     const double value = expression(std::array{0.5, -3.0});

@@ -19,7 +19,7 @@ inline void check_formula_parser(std::string_view text) {
   const std::vector<std::span<const double>> data(std::begin(table), std::end(table));
   const auto is_finite = [](double value) { return std::isfinite(value); };
   try {
-    const ModelMatrix model(parse_formula(text, covariates), covariates);
+    const ModelMatrix model(parse_formula(text, covariates), covariates, data);
     std::vector<double> design(table[0].size() * model.columns().size());
     model.fill(data, design);
     const std::vector<double> offset = model.offset(data);

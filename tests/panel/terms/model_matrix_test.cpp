@@ -84,7 +84,7 @@ TEST_CASE("random formulas give the names and values of R's model.matrix") {
   for (std::size_t line = table.size(); line + 4 < lines.size(); line += 4) {
     CAPTURE(lines[line]);
     try {
-      const ModelMatrix model(lines[line], covariates);
+      const ModelMatrix model(parse_formula(lines[line], covariates), covariates, data);
       Values design(table[0].size() * model.columns().size());
       model.fill(data, design);
       CHECK(bare(join(names_of(model), ";")) == bare(lines[line + 1]));
@@ -108,13 +108,19 @@ TEST_CASE("columns are named and grouped without data") {
   CHECK(model.columns().back().variables == Texts{"arm", "time"});
 }
 
+TEST_CASE("conditions, nesting and levels need no data") {
+  const ModelMatrix model("(arm == 'drug') + factor(time + 1) + age %in% arm", trial_covariates());
+  CHECK(names_of(model) == Texts{"intercept", "I(arm == \"drug\")=TRUE", "factor(time + 1)=3",
+                                 "age:arm=placebo", "age:arm=drug"});
+}
+
 TEST_CASE("a dot leaves out what a function reads, wherever that stands") {
   const Texts expected{"arm=placebo", "arm=drug", "site=b", "site=c", "log(age)"};
   CHECK(names_of(ModelMatrix("0 + . + log(age)", trial_covariates())) == expected);
 }
 
 TEST_CASE("a fixed basis gives a value the same columns in any data") {
-  ModelMatrix model("0 + poly(x, 2) + ns(x, 3) + scale(x)", {{"x"}});
+  ModelMatrix model("0 + poly(x, 2) + bs(x, 3) + I(x / mean(x))", {{"x"}});
   const Values sample{1, 2, 4, 8, 9, 15, 20};
   const std::span<const double> all[] = {sample};
   const std::span<const double> third[] = {all[0].subspan(2, 1)};
@@ -152,6 +158,14 @@ TEST_CASE("a bad formula is refused with its cause") {
       {"log(age", "does not close"},
       {"log(arm)", "'arm' is a factor"},
       {"factor(age)", "a fixed list of values"},
+      {"I(arm == 'drugs')", "did you mean 'drug'?"},
+      {"I(age == 'old')", "'age', which is a number"},
+      {"age > 65", "inside I()"},
+      {"cut(age, 3)", "needs its breaks"},
+      {"relevel(site, 'd')", "no row has the level 'd'"},
+      {"factor(site, labels = c('x', 'y'))", "2 labels for 3 levels"},
+      {"bs(age, df = 2)", "at least the degree"},
+      {"splines::age", "only before a function"},
       {"poly(age, 0)", "from 1 to 50 columns"},
       {"ns(age, dff = 2)", "did you mean 'df'?"},
       {"arm * offset(age)", "cannot be part of an interaction"},
