@@ -9,6 +9,7 @@
 #include "estimators/fitter.hpp"
 #include "estimators/options.hpp"
 #include "estimators/registry.hpp"
+#include "estimators/sampling/dropout.hpp"
 #include "geesim/error.hpp"
 #include "inference/contrast.hpp"
 #include "inference/weight_checks.hpp"
@@ -147,6 +148,9 @@ void refuse_size(const Dataset& data, const EstimatorOptions& options) {
   if (const auto obstacle = obstacle_to(options, size)) {
     throw InputError(data.origin + " cannot be fitted: " + *obstacle);
   }
+  if (options.dropout_model.empty() || why_ignored(options, "dropout_model")) return;
+  fit_dropout(panel,
+              options.dropout_model);  // Within the fit, its refusal would count as a failure.
 }
 
 DataFit fit_dataset(const Dataset& data, EstimatorOptions options) {

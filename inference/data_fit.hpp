@@ -61,7 +61,7 @@ DataOptions for_estimator(DataOptions data, const EstimatorOptions& estimator);
 /// Throws an InputError that names the columns if some are combinations of others.
 void refuse_aliases(const Dataset& data);
 
-/// Throws an InputError if the estimator cannot fit any data of this size and layout.
+/// Throws an InputError if the estimator cannot fit data of this size and layout.
 void refuse_size(const Dataset& data, const EstimatorOptions& options);
 
 /// `options.keep` may name columns or terms. Throws an InputError for options that cannot be

@@ -179,6 +179,11 @@ Grid joint_grid(const Dataset& data, const DataFit& result) {
     grid.rows.push_back(
         {{test.group, fixed(test.statistic, 2), std::to_string(test.df), p_text(test.p_value)}});
     lacks_subjects = lacks_subjects || (test.df > 0 && std::isnan(test.p_value));
+    if (test.df > 1 && test.denominator_df < 3) {
+      grid.notes.push_back(
+          "The test of " + test.group +
+          " rests on very few subjects, and has little power. Merging rare levels would help.");
+    }
     if (test.df == 0) grid.notes.push_back("The terms of " + test.group + " were all dropped.");
   }
   for (std::size_t j = 0; j < result.terms.size() && data.has_formula; ++j) {

@@ -9,6 +9,7 @@
 #include "analysis/print/fit_output.hpp"
 #include "metrics/monte_carlo.hpp"
 #include "outputs/tables/labels.hpp"
+#include "outputs/tables/selectors.hpp"
 #include "panel/csv_records.hpp"
 #include "support/bundled.hpp"
 #include "support/csv_writer.hpp"
@@ -157,12 +158,9 @@ DataStudyTable::DataStudyTable(const DataStudy& study, const Dataset& data,
         "Distances from the published values are over the terms that either selects.");
   }
   std::vector<Entry> entries;
-  std::map<std::string, std::vector<std::string>> by_selector;
   for (std::size_t k = 0; k < fits.size(); ++k) {
     const EstimatorOutline& estimator = estimators_.emplace_back(study.estimators[k].outline);
     const DataFit& result = fits[k];
-    selectors_.push_back(result.selector());
-    if (!result.selector().empty()) by_selector[result.selector()].push_back(estimator.label);
     entries.push_back({result, published_column(study, estimator)});
     if (!result.converged()) {
       notes_.push_back(fmt::format("{} FAILED: {}.", estimator.label, failure_of(result.fit)));
@@ -172,12 +170,8 @@ DataStudyTable::DataStudyTable(const DataStudy& study, const Dataset& data,
       notes_.push_back(fmt::format("{}: {}.", estimator.label, failures));
     }
   }
-  std::vector<std::string> phrases;
-  for (const auto& [selector, labels] : by_selector) {
-    phrases.push_back(labels.size() == fits.size() ? selector
-                                                   : selector + " for " + join(labels, ", "));
-  }
-  if (!phrases.empty()) notes_.push_back("Selector: " + join(phrases, "; ") + ".");
+  if (std::string note = selector_note(estimators_); !note.empty())
+    notes_.push_back(std::move(note));
   add_terms(data.panel, entries, rows_);
   add_summaries(data.panel, entries, rows_);
 }
@@ -219,12 +213,12 @@ std::string DataStudyTable::csv() const {
                                    csv_number(row.published[k])};
       text += csv_line(cells);
     }
-    if (selectors_[k].empty()) continue;
+    if (estimator.selector.empty()) continue;
     const std::string cells[] = {csv_text(estimator.label),
                                  csv_text(estimator.method),
                                  estimator.correlation,
                                  "selector",
-                                 selectors_[k],
+                                 estimator.selector,
                                  "1",
                                  ""};
     text += csv_line(cells);

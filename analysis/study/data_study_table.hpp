@@ -36,7 +36,6 @@ class DataStudyTable {
  private:
   std::string title_;
   std::vector<EstimatorOutline> estimators_;
-  std::vector<std::string> selectors_;  ///< Of each; empty where nothing selects.
   std::vector<Row> rows_;
   std::vector<std::string> notes_;
 };

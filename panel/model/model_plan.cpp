@@ -127,17 +127,22 @@ class ModelPlanner {
     for (const auto& entry : plan_.levels) plan_.factors.insert(entry.first);
   }
 
-  /// The estimator reads the terms, and refuses a name that is no column.
+  /// The estimator reads the terms. Here they are only searched for the names of columns.
   void add_to_frame(std::string_view terms) {
+    static const std::set<std::string_view> reserved{"y", "time", "pi",  "TRUE", "FALSE",
+                                                     "T", "F",    "Inf", "in",   "."};
     std::set<std::size_t>& frame = plan_.frame ? *plan_.frame : plan_.frame.emplace();
     while (!terms.empty()) {
+      if (take_number(terms)) continue;
       const std::string_view name = terms.substr(0, leading_name(terms));
       const bool is_quote = terms[0] == '"' || terms[0] == '\'';
       const std::size_t skipped =
           is_quote ? std::min(terms.find(terms[0], 1), terms.size() - 1) : 0;
-      terms.remove_prefix(std::max(name.size(), skipped + 1));
-      if (!name.empty() && names_.has(name) && !trim(terms).starts_with('('))
-        frame.insert(names_.find(name));
+      terms = trim(terms.substr(std::max(name.size(), skipped + 1)));
+      const bool is_syntax = terms.starts_with('(') || terms.starts_with("::") ||
+                             (terms.starts_with('=') && !terms.starts_with("=="));
+      if (name.empty() || is_syntax || (reserved.contains(name) && !names_.has(name))) continue;
+      frame.insert(for_option("dropout_model", [&] { return names_.find(name); }));
     }
   }
 

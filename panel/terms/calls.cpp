@@ -242,7 +242,7 @@ class CallReader {
     Arguments given = arguments({"x", "ref"});
     if (given["ref"].empty()) refuse("it needs a level, as in ref = \"placebo\"");
     read_categories(given["x"]);
-    Categories& categories = variable_.categories;
+    Categoriser& categories = variable_.categories;
     if (!categories.reference.empty() || categories.reference_place > 0)
       refuse("one relevel() is enough");
     if (is_quoted(given["ref"])) categories.reference = items(given["ref"])[0];
@@ -255,7 +255,7 @@ class CallReader {
     Arguments given = arguments({"x", "breaks", "labels", "include.lowest", "right"});
     if (given["breaks"].empty()) refuse("it needs breaks, as in c(0, 18, 65, Inf)");
     variable_.kind = Variable::Kind::factor;
-    Categories& categories = variable_.categories;
+    Categoriser& categories = variable_.categories;
     categories.closed_right = flag(given, "right", true);
     categories.includes_end = flag(given, "include.lowest", false);
     read_names(given, "labels", categories.labels);

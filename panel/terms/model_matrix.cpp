@@ -191,7 +191,7 @@ void ModelMatrix::fix_bases(CovariateData data) {
 }
 
 std::string ModelMatrix::missing_level(const Variable& variable, double value) const {
-  const Categories& categories = variable.categories;
+  const Categoriser& categories = variable.categories;
   if (categories.cuts() && categories.key_of(value) < 0) {
     const bool is_at_end = value == categories.breaks.front() || value == categories.breaks.back();
     return fmt::format(

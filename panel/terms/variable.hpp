@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "panel/terms/basis.hpp"
-#include "panel/terms/categories.hpp"
+#include "panel/terms/categoriser.hpp"
 #include "support/expression.hpp"
 
 namespace geesim {
@@ -46,7 +46,7 @@ struct Variable {
   /// Of the inputs, and after them the summaries. Without it, the value is the one input's.
   std::optional<Expression> value;
   Basis basis;
-  Categories categories;
+  Categoriser categories;
   std::string source;  ///< The text of `value`.
   std::vector<Summary> summaries;
   std::vector<double> summary_values;  ///< Empty until they are fixed.

@@ -117,6 +117,17 @@ def test_weights_that_are_no_variances_get_a_note_that_names_the_other_flag(writ
     assert ("--sampling-weights" in notes) != are_variances and "outliers" not in notes
 
 
+def test_a_model_of_dropout_reads_other_columns_and_takes_no_response_for_leaving(write):
+    rows = [dict(id=i, t=t, site="ab"[i % 2], y=noise() if t <= last else "NA")
+            for i, last in enumerate(random.choices(range(4), k=80)) for t in range(4)]
+    model = ["y ~ t", "--time", "t", *PLAIN, "--dropout-model"]
+    terms = "previous(y) + I(site == 'b')"
+    with_gaps = estimates(fit(write(rows), *model, terms))
+    path = write(row for row in rows if row["y"] != "NA")
+    assert with_gaps == estimates(fit(path, *model, terms)) != estimates(fit(path, *model[:-1]))
+    assert "did you mean 'site'?" in run(path, *model, "previous(y) + sit", status=2).stderr
+
+
 def test_an_extreme_sampling_weight_is_named_and_one_of_zero_drops_its_row(write):
     path = write(dict(id=k // 2, w={0: 0, 1: 50}.get(k, 2), x=noise(), y=noise())
                  for k in range(60))

@@ -15,7 +15,7 @@ struct Coding {
 };
 
 /// How cut(), factor() and relevel() make levels of a value, in that order.
-struct Categories {
+struct Categoriser {
   std::vector<double> breaks;  ///< Rising. Empty unless the value is cut.
   std::size_t intervals = 0;   ///< Of equal width, in place of breaks.
   bool closed_right = true;

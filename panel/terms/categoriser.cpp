@@ -1,4 +1,4 @@
-#include "panel/terms/categories.hpp"
+#include "panel/terms/categoriser.hpp"
 
 #include <fmt/core.h>
 
@@ -41,7 +41,7 @@ std::size_t place_of_level(const Coding& coding, const std::string& wanted) {
 
 }  // namespace
 
-double Categories::key_of(double value) const {
+double Categoriser::key_of(double value) const {
   if (breaks.empty()) return value;
   if (includes_end && closed_right && value == breaks.front()) return 0;
   const auto above = closed_right || (includes_end && value == breaks.back())
@@ -50,7 +50,7 @@ double Categories::key_of(double value) const {
   return above == breaks.end() ? -1 : static_cast<double>(above - breaks.begin() - 1);
 }
 
-void Categories::learn(std::span<const double> values) {
+void Categoriser::learn(std::span<const double> values) {
   if (breaks.empty() && intervals > 0) {
     // As in R, the outer breaks lie a thousandth of the range beyond it.
     const auto [least, most] = std::minmax_element(values.begin(), values.end());
@@ -66,7 +66,7 @@ void Categories::learn(std::span<const double> values) {
   seen.assign(keys.begin(), keys.end());
 }
 
-Coding Categories::interval_coding() const {
+Coding Categoriser::interval_coding() const {
   const std::vector<std::string> ends = written_breaks(breaks);
   Coding coding;
   for (std::size_t k = 0; k + 1 < ends.size(); ++k) {
@@ -79,7 +79,7 @@ Coding Categories::interval_coding() const {
   return coding;
 }
 
-Coding Categories::arranged(Coding coding, std::string_view label) const {
+Coding Categoriser::arranged(Coding coding, std::string_view label) const {
   const auto refuse = [&](const std::string& cause) {
     throw InputError(fmt::format("'{}': {}", excerpt(label), cause));
   };
