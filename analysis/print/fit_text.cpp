@@ -117,6 +117,9 @@ std::string summary(const Dataset& data, const DataFit& result) {
   add("Data", describe_data(data));
   if (!data.model.formula().offsets.empty() || !data.sizes.empty())
     add("With", describe_extras(data));
+  if (!result.options.dropout_model.empty() && !why_ignored(result.options, "dropout_model")) {
+    add("Dropout", "weighted by a logistic model of " + result.options.dropout_model);
+  }
   add("Correlation", describe_correlation(result));
   add("Dispersion", number(result.details.scale) + (result.options.scale ? " (given)" : ""));
   if (!std::isnan(result.details.qic)) {
