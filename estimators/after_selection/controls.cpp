@@ -33,7 +33,8 @@ const Vector& ControlFinder::column(int term) {
 ///     −N log(1 − r²) / (1 + (m − 1) b_j b_k) > χ²₁(1 / p)
 ///
 /// for its partial correlation r, where b is how far each is fixed for a subject. Factors and
-/// interactions always enter, since their coding must not matter.
+/// interactions always enter, since their coding must not matter; for the same reason, those that
+/// contain the term are not held fixed.
 Terms ControlFinder::with_controls(int term, Terms model) {
   model = joined(joined(model, {term}), structured_terms(data_));
   data_.groups.complete(model);
@@ -43,8 +44,13 @@ Terms ControlFinder::with_controls(int term, Terms model) {
   Vector with_term = column(term);
   Vector rest = diagonal_;
   const auto is_aliased = [&](int k) { return !(rest[k] > 100 * alias_tolerance * diagonal_[k]); };
+  const auto is_other = [&](int k) {
+    return k != term && !is_aliased(k) &&
+           !(data_.groups.in_interaction[k] &&
+             data_.groups.is_needed(data_.groups.leader[term], {k}));
+  };
   const auto partial_out = [&](int k) {
-    if (k == term || is_aliased(k)) return;
+    if (!is_other(k)) return;
     Vector next = column(k);
     for (const Vector& earlier : factor) next -= earlier[k] * earlier;
     next /= std::sqrt(rest[k]);
@@ -60,7 +66,7 @@ Terms ControlFinder::with_controls(int term, Terms model) {
     int best = -1;
     double most = cut_;
     for (const int k : all_) {
-      if (k == term || is_aliased(k)) continue;
+      if (!is_other(k)) continue;
       const double square = with_term[k] * with_term[k] / (rest[k] * rest[term]);
       if (rows * square < most * (1 - square)) continue;  // It bounds the statistic.
       const double statistic =

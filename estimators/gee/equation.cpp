@@ -45,7 +45,7 @@ void Equation::bind(const Data& data, const Specification& specification) {
       bound.present, [](double w) { return w > 0 ? 1.0 : 0.0; }, bound.weight);
   if (sum(bound.present) == static_cast<double>(data.rows())) bound.present.clear();
 
-  const MakeResidualModel make = residual_model_for(data);
+  const MakeResidualModel make = residual_model_for(data, *specification.score);
   std::unique_ptr<ResidualModel>& outcomes = residual_models_[make];
   if (!outcomes) outcomes = make();
   bound.outcomes = outcomes.get();

@@ -66,8 +66,12 @@ double ResidualModel::score_dispersion(const Residuals& residuals, ConstSpan wei
   return sum_of_squares(residuals.psi, weight) / sum_of_squares(residuals.slope, weight);
 }
 
-MakeResidualModel residual_model_for(const Data& data) {
+/// Zeros and ones have Bernoulli's law, even where they are fitted as counts to get a risk ratio.
+MakeResidualModel residual_model_for(const Data& data, const Score& score) {
   if (data.real()) return make_symmetric_residuals;
+  if (score.robust && data.family->outcomes == Outcomes::counts && data.weight.empty() &&
+      data.highest_response == 1)
+    return make_binary_residuals;
   if (data.family->outcomes != Outcomes::binary) return make_skewed_residuals;
   return data.trials.empty() ? make_binary_residuals : make_totals_residuals;
 }

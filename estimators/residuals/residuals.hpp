@@ -86,7 +86,7 @@ std::unique_ptr<ResidualModel> make_skewed_residuals();
 std::unique_ptr<ResidualModel> make_totals_residuals();
 
 using MakeResidualModel = std::unique_ptr<ResidualModel> (*)();
-MakeResidualModel residual_model_for(const Data& data);
+MakeResidualModel residual_model_for(const Data& data, const Score& score);
 
 /// 1.483 times the median distance of the residuals from a centre. Tied responses would drive that
 /// to zero, so they get √(π/2) times the mean distance, which estimates the same at the normal law.

@@ -85,7 +85,11 @@ std::vector<double> predictor_errors(const Data& data, const Terms& terms, Matri
   const double unseen = std::min(data.between_terms(terms) / data.effective_subjects, 1.0);
   correlation = std::lerp(correlation, 1.0, unseen);
   for (Index j = 0; j < covariance.rows(); ++j) {
-    const double factor = std::sqrt(data.design_effect(terms[j], correlation));
+    // One factor for all structured terms keeps their coding from mattering.
+    const bool like_level =
+        data.intercept && std::ranges::binary_search(data.groups.structured, terms[j]);
+    const double factor =
+        std::sqrt(data.design_effect(like_level ? *data.intercept : terms[j], correlation));
     covariance.row(j) *= factor;
     covariance.col(j) *= factor;
   }

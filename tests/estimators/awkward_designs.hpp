@@ -155,11 +155,13 @@ enum class Verdict {
 
 /// A coefficient is wild if it lies over 8 of its standard errors from the truth, and 5 times as
 /// far as that of the ordinary fit of the same terms under independence.
-inline Verdict judge(const AwkwardDesign& design, std::string& reason) {
+inline Verdict judge(const AwkwardDesign& design, std::string& reason,
+                     std::vector<std::string>* safeguards = nullptr) {
   const EstimatorOptions plain{"gee", Correlation::independence};
   if (fit_panel(design.panel, plain).status != FitStatus::converged) return Verdict::undetermined;
   const Fit fit = fit_panel(design.panel, design.options);
   reason = fit.message;
+  if (safeguards != nullptr) *safeguards = fit.safeguards;
   if (fit.status != FitStatus::converged) return Verdict::failed;
 
   Panel chosen = design.panel;

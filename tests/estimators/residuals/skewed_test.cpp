@@ -18,7 +18,7 @@ double psi_of(const Score& score, double u) {
 /// E ψ and K of one row, as the equation has them from its tables.
 PsiAndSlope tabulated(Equation& equation, Family family, const Score& score, double mean,
                       double phi) {
-  const Panel panel{family, {{"intercept", true}}, {0, 1}, {0}, {1}, {}, {1}};
+  const Panel panel{family, {{"intercept", true}}, {0, 1}, {0}, {2}, {}, {1}};
   Data data;
   data.load(panel);
   equation.bind(data, {.score = &score, .dispersion = phi});
