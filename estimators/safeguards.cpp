@@ -8,7 +8,7 @@ std::span<const std::string> safeguard_names() {
   static const std::string names[] = {
       "held_correlation",  "plain_start",  "credibility",  "correlation_bounds", "screened_start",
       "tied_start",        "zero_start",   "strict_start", "subject_scale",      "planned_values",
-      "skewed_covariates", "secant_slope", "few_subjects", "two_events"};
+      "skewed_covariates", "few_subjects", "two_events"};
   return names;
 }
 

@@ -37,8 +37,6 @@ enum class Safeguard {
   planned_values,
   /// The paper's W is off where skewed covariates would have it discard most of the data.
   skewed_covariates,
-  /// ψ′ can be negative, and S then singular. Standard errors take ψ(e) / e instead.
-  secant_slope,
   /// A coefficient that rests on one or two subjects fits them, so their scores hide its variance.
   few_subjects,
   /// The scores of a discrete response can all be small because no event happened to occur.
@@ -50,6 +48,9 @@ namespace safeguard {
 // credibility
 inline constexpr double least_share_with_weight = 1.0 / 3;  ///< Of the rows, and of the subjects.
 inline constexpr double largest_scale_ratio = 4;            ///< To the start's.
+inline constexpr double largest_surplus_of_events = 2;      ///< Over what the means allow for.
+inline constexpr double wild_overshoot = 30;                ///< Of a mean over the highest count,
+inline constexpr double harmless_overshoot = 3;             ///< unless the start had this much.
 // correlation_bounds
 inline constexpr double subjects_fitted = 2;    ///< 1 + (m − 1) α stays above this over n.
 inline constexpr double share_of_within = 0.1;  ///< 1 − α stays above this part of its estimate.
@@ -59,7 +60,8 @@ inline constexpr double least_eigenvalue = 0.05;
 inline constexpr double rows_to_a_term = 5;  ///< Or events, where they are rarer.
 inline constexpr double subjects_to_a_term = 3;
 // planned_values
-inline constexpr double planned_share = 0.2;  ///< Of the subjects, at one visit.
+inline constexpr double planned_share = 0.2;         ///< Of the subjects, at one visit,
+inline constexpr double least_planned_subjects = 5;  ///< and at least so many.
 // skewed_covariates
 inline constexpr double least_median_weight = 0.5;
 // few_subjects and two_events. Two is the count that Wilson's 95% interval adds.

@@ -29,7 +29,7 @@ struct SandwichParts {
   [[nodiscard]] Variances sandwich_of(const ColumnBuffer& scores) const;
 };
 
-/// Nothing if S is singular. An observed slope that makes it so gives way to the secant.
+/// Nothing if S is singular.
 std::optional<SandwichParts> sandwich_parts(const Evaluation& at, const Terms& terms, Slope slope);
 
 /// S⁻¹ Cov(U) S⁻ᵀ on the centred data, as the model expects it, for the inverse of the terms' S.

@@ -59,8 +59,7 @@ Expectation expect(const SandwichParts& parts, const Matrix& directions) {
   const bool discrete = data.family->discrete();
   double level = level_variance(at) / at.dispersion();
   if (knows_law) level *= static_cast<double>(data.rows()) / sum_of_squares(at.residuals.slope);
-  const Derivative variance(
-      at, knows_law || parts.slope == Slope::secant ? Slope::variance : parts.slope);
+  const Derivative variance(at, knows_law ? Slope::variance : parts.slope);
   // Discrete responses vary by their nature, though ψ may have rejected all that show it.
   const double factor =
       std::max(at.score_dispersion(), discrete ? 1.0 : 0.0) * variance.slopes().common;

@@ -7,11 +7,8 @@ namespace geesim {
 std::optional<SandwichParts> sandwich_parts(const Evaluation& at, const Terms& terms, Slope slope) {
   SandwichParts parts{at, terms, slope, Derivative(at, slope)};
   parts.bread = parts.derivative.total(terms).transpose();
-  if (invert(parts.bread)) return parts;
-  if (slope != Slope::observed || at.binding->outcomes->knows_law() ||
-      !at.specification().safeguards.is_on(Safeguard::secant_slope))
-    return std::nullopt;
-  return sandwich_parts(at, terms, Slope::secant);
+  if (!invert(parts.bread)) return std::nullopt;
+  return parts;
 }
 
 /// The variance of ψ is the same in every row of real outcomes, and S⁻¹ then needs only a factor.
@@ -25,7 +22,6 @@ Matrix expected_covariance(const Evaluation& at, const Terms& terms, const Matri
 
 Variances SandwichParts::sandwich_of(const ColumnBuffer& scores) const {
   Variances variances{.safeguards = at.specification().safeguards};
-  variances.safeguards.acts(Safeguard::secant_slope, slope == Slope::secant);
   const Matrix uncentre = at.data().uncentring(terms);
   variances.directions = bread.lazyProduct(uncentre);
   multiply(scores, variances.directions, variances.influence);

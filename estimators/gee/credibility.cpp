@@ -30,17 +30,39 @@ double share_with_weight(const Evaluation& at) {
                   subjects / static_cast<double>(data.subjects()));
 }
 
-}  // namespace
-
-double scale_at(Equation& equation, Model model, const Vector& start) {
-  model.take_from(start);
-  Residuals residuals;
-  return equation.standardise(model, residuals) ? residuals.scale
-                                                : std::numeric_limits<double>::infinity();
+/// Rare events all have large residuals, so their weights say nothing. Instead, how many times more
+/// rows have an event than the means allow for.
+double surplus_of_events(const Evaluation& at) {
+  const Data& data = at.data();
+  double seen = 0;
+  double allowed = 1;
+  for (std::size_t i = 0; i < data.rows(); ++i) {
+    seen += data.y[i] > 0 ? 1 : 0;
+    allowed += std::min(at.residuals.mean[i] * data.prior_weight(i), 1.0);
+  }
+  return seen / allowed;
 }
 
-std::string_view doubt_about(const Solution& fit, const Variances& variances,
-                             double scale_at_start) {
+Footprint footprint_of(const Data& data, const Residuals& residuals, ConstSpan weight) {
+  if (data.family->outcomes != Outcomes::counts) return {residuals.scale};
+  double highest = 0;
+  for (std::size_t i = 0; i < data.rows(); ++i) {
+    if (weight.empty() || weight[i] > 0) highest = std::max(highest, residuals.mean[i]);
+  }
+  return {residuals.scale, highest / std::max(data.highest_response, 1.0)};
+}
+
+}  // namespace
+
+Footprint footprint_at(Equation& equation, Model model, const Vector& start) {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  model.take_from(start);
+  Residuals residuals;
+  if (!equation.standardise(model, residuals)) return {infinity, infinity};
+  return footprint_of(equation.data(), residuals, equation.specification().weight);
+}
+
+std::string_view doubt_about(const Solution& fit, const Variances& variances, Footprint start) {
   const Evaluation& at = *fit.at;
   const Data& data = at.data();
   const bool wary = at.specification().safeguards.is_on(Safeguard::credibility);
@@ -48,8 +70,16 @@ std::string_view doubt_about(const Solution& fit, const Variances& variances,
       share_with_weight(at) < safeguard::least_share_with_weight) {
     return "it rejects over two thirds of the rows or subjects";
   }
+  if (wary && at.specification().score->robust && data.family->discrete() &&
+      surplus_of_events(at) > safeguard::largest_surplus_of_events) {
+    return "it takes most of the events for outliers";
+  }
+  const double overshoot = footprint_of(data, at.residuals, at.specification().weight).overshoot;
+  if (wary && overshoot > safeguard::wild_overshoot &&
+      start.overshoot < safeguard::harmless_overshoot)
+    return "it expects counts far beyond any that were seen, which its start did not";
   if (at.score_dispersion() < exact_fit_dispersion) return {};
-  if (wary && at.residuals.scale > safeguard::largest_scale_ratio * scale_at_start)
+  if (wary && at.residuals.scale > safeguard::largest_scale_ratio * start.scale)
     return "its residuals are several times as large as those of its start";
 
   Vector excess;

@@ -32,7 +32,7 @@ std::string_view estimate_and_doubt(Fitting& fitting, Solution& model, Fit& fit)
   if (fitting.details != nullptr) describe_fit(fitting, *model.at, variances, fit);
   if (!model.converged()) return {};
   return doubt_about(model, variances,
-                     scale_at(fitting.solver.equation, model, fitting.trusted->beta));
+                     footprint_at(fitting.solver.equation, model, fitting.trusted->beta));
 }
 
 }  // namespace

@@ -11,8 +11,8 @@ namespace {
 /// subjects, as with its time. Empty if there is none.
 Buffer planned_rows(const Data& data, std::span<const FarRow> far) {
   const std::vector<int>& visit = data.order.visit;
-  const double many =
-      std::max(safeguard::planned_share * static_cast<double>(data.subjects()), 2.0);
+  const double many = std::max(safeguard::planned_share * static_cast<double>(data.subjects()),
+                               safeguard::least_planned_subjects);
   std::map<std::pair<int, std::size_t>, double> in_direction;
   for (const FarRow& one : far) ++in_direction[{visit[one.row], one.direction}];
   std::erase_if(in_direction, [&](const auto& entry) {
