@@ -267,6 +267,7 @@ std::string identity_of(EstimatorOptions options) {
 }
 
 Covariance covariance_of(const EstimatorOptions& options) {
+  if (why_ignored(options, "covariance")) return Covariance::sandwich;  // Of its own equation.
   return options.covariance.value_or(kind_of(options.tuning).recipe->covariance);
 }
 

@@ -165,8 +165,8 @@ class Nested final : public WorkingCorrelation {
   void describe(FitDetails& details) const override {
     if (!is_bounded_) return;
     details.notes.emplace_back(
-        "the correlation is held at a bound: no pair of rows is taken to be less alike than two "
-        "members in different periods, nor those less than independent ones");
+        "the correlation is held at a bound: none of its variance components may be negative, "
+        "nor the rows' own near 0");
   }
 
   void name_parameters(Extras& extras) const override {

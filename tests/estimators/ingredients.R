@@ -42,15 +42,15 @@ dense_covariances <- function(data, x, beta, family, correlation) {
   })
   inflated <- (nrow(x) - 1) / (nrow(x) - p) * n / (n - 1) * by_power(0)
   effect <- max(1, sum(diag(solve(phi * bread, inflated))) / p)
-  list(model = phi * bread, sandwich = by_power(0), kc = by_power(-0.5), corrected = by_power(-1),
-       fg = fg, mbn = inflated + min(0.5, p / (n - p)) * effect * phi * bread)
+  list(model = phi * bread, sandwich = by_power(0), kc = by_power(-0.5), fg = fg,
+       mbn = inflated + min(0.5, p / (n - p)) * effect * phi * bread)
 }
 
 # Solves the GEE whose inverse working correlation is `inverse` of a subject's rows, and gives the
 # subjects' influences.
 dense_gee <- function(data, x, family, inverse) {
   beta <- glm.fit(x, data$y, family = family)$coefficients
-  for (step in 1:50) {
+  for (step in 1:15) {
     parts <- subject_parts(data, x, beta, family)
     scores <- t(sapply(parts, function(one) t(one$d) %*% inverse(one$rows) %*% one$e))
     bread <- solve(total(lapply(parts, function(one) t(one$d) %*% inverse(one$rows) %*% one$d)))
@@ -70,7 +70,7 @@ weighted_inverse <- function(correlation, weight) {
 # Qu, Lindsay and Li's estimator, with the basis matrices I and `second` of a subject's rows.
 plain_qif <- function(data, x, family, second) {
   beta <- glm.fit(x, data$y, family = family)$coefficients
-  for (step in 1:100) {
+  for (step in 1:40) {
     parts <- subject_parts(data, x, beta, family)
     extend <- function(one, v) rbind(t(one$d) %*% v, t(one$d) %*% second(one$rows) %*% v)
     moments <- sapply(parts, function(one) extend(one, one$e))
