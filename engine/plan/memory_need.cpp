@@ -30,7 +30,8 @@ double terms_kept(const Job& design) {
   const std::vector<double>& truth = design.cell->outline.coefficients;
   for (const Series& series : design.series) {
     const EstimatorOptions& options = series.estimator->options;
-    if (keeps_every_term(options) || options.lambda) return HUGE_VAL;
+    if ((series.estimator->is_built_in() && keeps_every_term(options)) || options.lambda)
+      return HUGE_VAL;
   }
   const auto signals = std::count_if(truth.begin(), truth.end(), [](double b) { return b != 0; });
   return 2 * static_cast<double>(signals) + 50;

@@ -31,6 +31,13 @@ Shape option_shape(const OptionSpec& option) {
   return choice;
 }
 
+/// In a list that is crossed, "none" leaves the option out, as in fdr: [none, 0.1].
+Shape option_values_shape(const OptionSpec& option) {
+  const Shape one = option_shape(option);
+  if (option.name == "method" || option.kind == OptionSpec::Kind::names) return one_or_list(one);
+  return either_shape({one, list_shape(either_shape({one, choice_shape({"none"})}))});
+}
+
 bool contains(std::span<const std::string> names, const std::string& name) {
   return std::find(names.begin(), names.end(), name) != names.end();
 }
@@ -59,7 +66,7 @@ std::vector<EstimatorOptions> cross(const Setting& entry, const std::vector<Opti
     std::vector<EstimatorOptions> crossed;
     for (const Setting& value : values.items()) {
       for (EstimatorOptions options : all) {
-        value.with_place([&] { option.set(options, value.text); });
+        if (value.text != "none") value.with_place([&] { option.set(options, value.text); });
         crossed.push_back(std::move(options));
       }
     }
@@ -95,8 +102,8 @@ void name_estimator(const Setting& entry, const std::vector<OptionSpec>& specs,
     } else if (automatic ? !ignored && value != option.get(defaults) : crossed) {
       const bool is_formula =
           option.name == "keep" && context.model != nullptr && context.model->matrix;
-      details.push_back(option.name + " " +
-                        (is_formula ? join(entry[option.name].texts(), ", ") : value));
+      const std::string shown = is_formula ? join(entry[option.name].texts(), ", ") : value;
+      details.push_back(option.name + " " + (shown.empty() ? "none" : shown));
     }
   }
   if (entry["terms"].given && !label.given && !contains(context.varied_options, "terms")) {
@@ -185,7 +192,7 @@ std::vector<Setting> resolve_entries(const Node& node, const Variables& variable
 Shape estimator_entry_shape() {
   std::vector<Key> keys;
   for (const OptionSpec& option : estimator_options()) {
-    keys.push_back(optional_key(option.name, one_or_list(option_shape(option)), option.help));
+    keys.push_back(optional_key(option.name, option_values_shape(option), option.help));
   }
   keys.push_back(estimator_terms_key());
   keys.push_back(own_options_key());

@@ -56,7 +56,7 @@ def test_h5py_finds_the_tables_numbers_in_the_summary_and_in_the_records():
 
 
 def test_the_manual_names_every_dataset_attribute_and_column():
-    write_study()
+    write_study(tests={"sum": {"contrast": "x1 + x2"}}, metrics={"size": {"sd": "model_size"}})
     run("--until", "cf=0.5", "--min-replicates", 5)
     with h5py.File("r.h5", "r") as file:
         names = list(file.attrs)
@@ -100,7 +100,7 @@ def test_a_file_of_format_version_1_opens_whole():
     assert table("copy.h5") == table(VERSION_1)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_every_format_version_gives_its_stored_summary_and_is_copied_without_loss(version):
     fixture = VERSION_1.with_name(f"format_{version}.h5")
     geesim("merge", "copy.h5", fixture)
@@ -111,12 +111,37 @@ def test_every_format_version_gives_its_stored_summary_and_is_copied_without_los
             assert np.array_equal(new[name][()], old[name][()])
         if version == 1:
             assert np.isposinf(new["df"][:]).all() and len(new["df"]) == len(old["coefficients"])
+        elif version == 3:
+            for name in "selected", "annex", "debiased", "extras", "answers", "checksums":
+                assert len(old[name]) > 0 and new[name][:].tobytes() == old[name][:].tobytes()
+            assert 0 in old["selected"][:] and old["extras"]["word"].any()
         else:
             assert 7.5 in old["df"][:] and b"helper.py" in old["ingredients/name"][:]
             for name in "df", "seconds", "checksums", "ingredients/name", "ingredients/digest":
                 assert len(old[name]) > 0 and np.array_equal(new[name][:], old[name][:])
         before, after = summary_of(old), summary_of(new)
     assert {key: after[key] for key in before} == pytest.approx(before, rel=1e-12, nan_ok=True)
+
+
+def test_older_formats_say_what_selected_and_claim_nothing_that_they_did_not_record():
+    geesim("merge", "copy.h5", VERSION_1.with_name("format_2.h5"))
+    with h5py.File("copy.h5", "r") as file:
+        assert not file["annex"]["safeguards"].any() and len(file["extras"]) == 0
+        outlines = zip(*(file[f"estimators/{name}"].asstr()[:] for name in ("method", "selector")),
+                       file["estimators/has_correlation"][:])
+        assert set(outlines) == {("rtgee", "stepwise", 1), ("mine", "", 0)}
+
+
+def test_repair_drops_a_fit_whose_selection_extras_or_answers_were_changed():
+    for dataset, column in [("selected", None), ("extras", "number"), ("debiased", "se"),
+                            ("answers", "estimate")]:
+        shutil.copy(VERSION_1.with_name("format_3.h5"), "r.h5")
+        with h5py.File("r.h5", "r+") as file:
+            rows = file[dataset][:1]
+            (rows[column] if column else rows)[0] = 0
+            file[dataset][:1] = rows
+        geesim("repair", "r.h5", "-o", f"{dataset}.h5", status=3)
+        assert len(records("r.h5")) - len(records(f"{dataset}.h5")) == 1
 
 
 def test_a_newer_format_is_refused_and_left_alone():

@@ -92,12 +92,18 @@ def test_the_literatures_options_are_crossed_labelled_and_checked_against_the_de
         Path("s.yaml").write_text(STUDY.replace("{method: gee}", entry))
         return "s.yaml"
 
-    geesim("run", study("{method: gee, df: [normal, subjects], dropout_model: [arm, previous(y)]}"),
-           "-o", "s.h5", "--set", "dropout=0.3")
+    crossed = ("{method: gee, df: [normal, subjects], dropout_model: [none, previous(y)]}, "
+               "{method: rtgee, label: R, fdr: [none, 0.1]}, "
+               "{method: rtgee, inference: [selected, debiased]}")
+    geesim("run", study(crossed), "-o", "s.h5", "--set", "dropout=0.3")
     with h5py.File("s.h5", "r") as file:
         assert file["estimators/display"].asstr()[:].tolist() == [
-            f"GEE (df {df}, dropout_model {model})"
-            for model in ("arm", "previous(y)") for df in ("normal", "subjects")]
+            "GEE (df normal)", "GEE (df subjects)", "GEE (df normal, dropout_model previous(y))",
+            "GEE (df subjects, dropout_model previous(y))", "R (fdr none)", "R (fdr 0.1)",
+            "RTGEE", "RTGEE (inference debiased)"]
     error = geesim("check", study("{method: gee, dropout_model: arn}"), status=2).stderr
     assert "s.yaml:8: estimators.1.dropout_model" in error and "did you mean 'arm'" in error
-    assert "periods" in geesim("check", study("{method: gee, correlation: nested}"), status=2).stderr
+    error = geesim("check", study("{method: gee, correlation: nested}"), status=2).stderr
+    assert "needs periods" in error
+    error = geesim("check", study("{method: rtgee, without: [luck]}"), status=2).stderr
+    assert "s.yaml:8: estimators.1.without" in error
