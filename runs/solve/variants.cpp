@@ -84,6 +84,12 @@ std::vector<double> null_coefficients(const CellOutline& cell, const Estimand& e
   return coefficients;
 }
 
+/// The line and the cell that a message names are of a document that the user never saw.
+std::string without_place(std::string message, const std::string& origin) {
+  if (message.starts_with(origin + ":")) message.erase(0, message.find(' ', origin.size()) + 1);
+  return message.substr(0, message.find(" (in the cell "));
+}
+
 }  // namespace
 
 Variants::Variants(const Study& study, std::string origin, const std::string& key)
@@ -236,9 +242,14 @@ Cell Variants::read(std::size_t cell, double value, const std::vector<double>& c
     root.put("vary", {.kind = Node::Kind::map});
   root.find("vary")->put("--for", map_node(canonical_number(value), changes));
   root.put("exclude", rules);
-  Study variant = parse_study(to_document(root) + appendix_, origin_);
-  vet_sizes(variant);
-  return std::move(variant.cells.front());
+  try {
+    Study variant = parse_study(to_document(root) + appendix_, origin_);
+    vet_sizes(variant);
+    return std::move(variant.cells.front());
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("--for: with {} = {}, {}", key_, canonical_number(value),
+                                 without_place(error.what(), origin_)));
+  }
 }
 
 const Cell& Variants::at(std::size_t base, double value, const std::string& null_of) {

@@ -104,6 +104,15 @@ def test_the_answer_depends_on_neither_threads_nor_stops_nor_what_the_file_holds
     assert solve(*ROUGH, "--threads", 3) == answers
 
 
+def test_a_fit_of_a_search_is_replayed_with_its_own_value_and_hypothesis():
+    write({"coefficients": [1.5]})
+    [answer] = solve(*ROUGH)
+    cells = json.loads(geesim("status", "s.h5", "--json").stdout)["cells"]
+    shown = geesim("replay", "s.h5", "--cell", len(cells), "--replicate", 3).stdout
+    assert f"subjects = {answer['value']}, hypothesis = null of arm=drug" in " ".join(shown.split())
+    assert "differ" not in shown
+
+
 def test_fits_of_another_design_are_never_mixed_in():
     write({"coefficients": [1]})
     [first] = solve(*ROUGH)
@@ -136,6 +145,7 @@ def test_the_figure_marks_the_goal_and_the_answer():
     (["--test", "arm=drgu"], "did you mean 'arm=drug'"), (["--power", "80"], "--power"),
     (["--power", "0.01"], "above the test's level"), (["--range", "9,3"], "rising"),
     (["--range", "3,5"], "multiples of 2"), (["--replicates", "9"], "--precision"),
+    (["--for", "errors.df"], "--for: with errors.df = 1, design.errors.df: unknown key"),
     (["--set", "report=[]"], "--test must name")])
 def test_a_bad_request_is_refused_before_any_work(options, message):
     write()
