@@ -50,12 +50,13 @@ FittedErrors from_law(const Panel& panel, const DataFit& result,
   LatentCorrelation solver(family, dispersion);
   const std::string as_latent =
       correlation.lines([&](double value) { return solver.solve(mean, mean, value).latent; });
-  const std::string excuse =
-      "    # Some subjects' means cannot reach their correlation. This is that of latent "
-      "normals,\n";
-  return {{lines + as_found + "    correlation_scale: response\n",
-           lines + excuse + "    # which give it at the average mean.\n" + as_latent,
-           lines + excuse + "    # so the responses' own is weaker.\n" + as_found}};
+  const std::string latent =
+      lines + "    # Of latent normals, which give it at the average mean.\n" + as_latent;
+  const std::string weaker =
+      lines + "    # Of latent normals, so the responses' own is weaker.\n" + as_found;
+  // The latent correlation of counts hardly changes with their means, and is slow to solve for.
+  if (family.outcomes == Outcomes::counts) return {{latent, weaker}};
+  return {{lines + as_found + "    correlation_scale: response\n", latent, weaker}};
 }
 
 FittedErrors holding(const Panel& panel, const DataFit& result, const std::vector<double>& about,
@@ -76,26 +77,27 @@ std::vector<double> means_to_hold(Family family, std::vector<double> means) {
 
 /// A fit leans towards each subject, and so shrinks its residuals. Those about the coefficients
 /// β − d_i, where d_i is the subject's influence, are (I − H_i)⁻¹ r_i for a linear fit: the ones
-/// from which the corrected sandwich is made. `share` is the part of d_i that is taken away.
-FittedErrors flipped_residuals(const Panel& panel, const DataFit& result, double share) {
+/// from which the corrected sandwich is made. The plain sandwich is made from r_i.
+FittedErrors flipped_residuals(const Panel& panel, const DataFit& result) {
   const LinkKind& link = link_of_fit(panel, result);
   const std::vector<Coefficient>& terms = result.fit.for_inference();
   const std::vector<std::vector<double>>& influence = result.details.influence;
   std::vector<double> about = result.fitted;
-  for (std::size_t i = 0; i < influence.size(); ++i) {
+  const bool is_corrected = covariance_of(result.options) != Covariance::sandwich;
+  for (std::size_t i = 0; is_corrected && i < influence.size(); ++i) {
     for (std::size_t row = panel.first_row[i]; row < panel.first_row[i + 1]; ++row) {
       double lean = 0;
       for (std::size_t k = 0; k < influence[i].size(); ++k) {
         lean += influence[i][k] * panel.column(terms[k].term)[row];
       }
-      const double moved = link.mean(link.predictor(about[row]) - share * lean);
+      const double moved = link.mean(link.predictor(about[row]) - lean);
       if (std::isfinite(moved)) about[row] = moved;
     }
   }
   FittedErrors errors =
       holding(panel, result, about, "flipped}   # each subject's own, with a random sign");
   errors.fitted = means_to_hold(panel.family, result.fitted);
-  errors.balanced = true;
+  errors.source = FittedErrors::Source::flipped_residuals;
   return errors;
 }
 
@@ -111,6 +113,7 @@ FittedErrors kept_residuals(const Dataset& data, const DataFit& result) {
   }
   FittedErrors errors = holding(panel, result, about, "kept}   # each subject's own, as they are");
   errors.fitted = means_to_hold(panel.family, about);
+  errors.source = FittedErrors::Source::kept_residuals;
   return errors;
 }
 
@@ -136,10 +139,7 @@ std::vector<std::function<FittedErrors()>> ways_to_vary(const Dataset& data, con
   }
   if (!may_hold_residuals) return ways;
   if (outcomes != Outcomes::binary || !panel.trials.empty()) {
-    const bool is_corrected = covariance_of(result.options) == Covariance::corrected;
-    for (const double share : {is_corrected ? 1.0 : 0.0, 0.5, is_corrected ? 0.0 : 1.0}) {
-      ways.emplace_back([&, share] { return flipped_residuals(panel, result, share); });
-    }
+    ways.emplace_back([&] { return flipped_residuals(panel, result); });
   }
   ways.emplace_back([&] { return kept_residuals(data, result); });
   return ways;

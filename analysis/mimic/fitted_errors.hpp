@@ -10,12 +10,14 @@ namespace geesim {
 
 /// One way to make a study's response vary about its mean as a fit's data do.
 struct FittedErrors {
+  enum class Source { law, flipped_residuals, kept_residuals };
+
   /// The design's lines for the family and the errors. There may be several versions, the most
   /// faithful first, since not every correlation can be drawn.
   std::vector<std::string> lines;
   std::vector<double> residuals;  ///< Those that the study must hold, if any,
   std::vector<double> fitted;     ///< and their means, if the variance follows the mean.
-  bool balanced = false;          ///< Each subject of the data is to be used equally often.
+  Source source = Source::law;
 };
 
 /// The ways that are worth a try, the most desirable first. Each is worked out when it is called,

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <optional>
 
+#include "analysis/mimic/calibration.hpp"
 #include "analysis/mimic/fitted_errors.hpp"
 #include "analysis/mimic/frozen_data.hpp"
 #include "analysis/mimic/resemblance.hpp"
@@ -88,7 +89,9 @@ std::string study_body(const Dataset& data, const DataFit& result, const FittedE
              "{}{}  terms: {}\n{}{}",
              yaml_text("Data like " + single_line(file_name_of(data.origin))), short_run_for(panel),
              panel.subjects(), frozen.keys(),
-             errors.balanced ? "      balanced: true   # each subject equally often\n" : "",
+             errors.source == FittedErrors::Source::flipped_residuals
+                 ? "      balanced: true   # each subject equally often\n"
+                 : "",
              yaml_text(frozen.terms()), truth_lines(panel, result.fit), response_lines) +
          fmt::format(
              "\nvary:\n  subjects: [{}, {}]   # add sizes, to see how many the next study needs\n"
@@ -103,28 +106,63 @@ struct TriedStudy {
   std::string body;
   Study study;
   Resemblance resemblance;
-  bool holds_residuals = false;
+  FittedErrors::Source source = FittedErrors::Source::law;
+
+  /// Kept residuals have a truth that is less exact, and so must be clearly nearer to be chosen.
+  [[nodiscard]] double demerit() const {
+    return resemblance.distance() + (source == FittedErrors::Source::kept_residuals ? 0.05 : 0);
+  }
 };
+
+/// With the first version of the errors that can be drawn, or else throws the last one's
+/// InputError. The run ends early for a law that is plainly far from the data.
+TriedStudy try_study(const Dataset& data, const DataFit& result, const FittedErrors& errors) {
+  constexpr std::size_t first_look = 100;
+  constexpr double plainly_far = 0.4;
+  for (std::size_t version = 0;; ++version) {
+    try {
+      TriedStudy tried{.body = study_body(data, result, errors, errors.lines[version]),
+                       .source = errors.source};
+      tried.study = parse_study(tried.body, "the study");
+      if (errors.source == FittedErrors::Source::law) {
+        tried.resemblance = resemblance_of(tried.study, data, result, false, first_look);
+        if (tried.resemblance.distance() > plainly_far) return tried;
+      }
+      tried.resemblance =
+          resemblance_of(tried.study, data, result, false, short_run_for(data.panel));
+      return tried;
+    } catch (const InputError&) {
+      if (version + 1 == errors.lines.size()) throw;
+    }
+  }
+}
+
+/// Flipped residuals are scaled in a few rounds, of which the nearest is taken.
+TriedStudy try_and_calibrate(const Dataset& data, const DataFit& result, FittedErrors errors) {
+  constexpr int most_rounds = 3;
+  TriedStudy best = try_study(data, result, errors);
+  if (errors.source != FittedErrors::Source::flipped_residuals) return best;
+  Resemblance last = best.resemblance;
+  for (int round = 0; round < most_rounds && best.demerit() > near_enough; ++round) {
+    calibrate(data.panel, result, last, errors.residuals);
+    TriedStudy next = try_study(data, result, errors);
+    last = next.resemblance;
+    if (next.demerit() < best.demerit()) best = std::move(next);
+  }
+  return best;
+}
 
 TriedStudy nearest_study(const Dataset& data, const DataFit& result, bool may_hold_residuals) {
   std::optional<TriedStudy> nearest;
   std::string obstacle;
   for (const auto& way : ways_to_vary(data, result, may_hold_residuals)) {
-    const FittedErrors errors = way();
-    for (const std::string& lines : errors.lines) {
-      try {
-        TriedStudy tried{.body = study_body(data, result, errors, lines),
-                         .holds_residuals = !errors.residuals.empty()};
-        tried.study = parse_study(tried.body, "the study");
-        tried.resemblance = resemblance_of(tried.study, data, result, false);
-        if (!nearest || tried.resemblance.distance() < nearest->resemblance.distance())
-          nearest = std::move(tried);
-        break;
-      } catch (const InputError& error) {
-        obstacle = error.what();
-      }
+    try {
+      TriedStudy tried = try_and_calibrate(data, result, way());
+      if (!nearest || tried.demerit() < nearest->demerit()) nearest = std::move(tried);
+      if (nearest->demerit() <= near_enough) break;
+    } catch (const InputError& error) {
+      obstacle = error.what();
     }
-    if (nearest && nearest->resemblance.distance() <= near_enough) break;
   }
   if (nearest) return std::move(*nearest);
   throw InputError("no study can draw data like those of " + data.origin + ": " + obstacle);
@@ -164,7 +202,7 @@ std::vector<std::string> warnings_on(const TriedStudy& tried, const Dataset& dat
         fmt::format("{} of the short run's {} fits failed", found.failures, found.replicates));
   }
   if (!result.follows_selection) return warnings;
-  Resemblance selecting = resemblance_of(tried.study, data, result, true);
+  Resemblance selecting = resemblance_of(tried.study, data, result, true, found.replicates);
   std::erase_if(selecting.terms, [&](const Resemblance::OfTerm& term) {
     const auto fixed = std::ranges::find(found.terms, term.name, &Resemblance::OfTerm::name);
     return fixed != found.terms.end() && std::abs(fixed->excess()) > tolerated_excess;
@@ -179,7 +217,7 @@ std::vector<std::string> warnings_on(const TriedStudy& tried, const Dataset& dat
 std::string summary_of(const TriedStudy& tried) {
   const Resemblance& found = tried.resemblance;
   std::string text =
-      tried.holds_residuals
+      tried.source != FittedErrors::Source::law
           ? "The study holds the data's covariates and RESIDUALS, from which the responses can be "
             "worked out,\nso guard it as you guard the data. --no-residuals makes one without them."
           : "The study holds the data's covariates, but no responses, residuals or subjects' "

@@ -82,8 +82,8 @@ EstimatorOptions without_selection(EstimatorOptions options) {
 }
 
 Resemblance resemblance_of(const Study& study, const Dataset& data, const DataFit& result,
-                           bool selects) {
-  Resemblance found{.replicates = short_run_for(data.panel)};
+                           bool selects, std::size_t replicates) {
+  Resemblance found{.replicates = replicates};
   if (result.fit.coefficients.empty()) return found;
   const auto estimates = simulate(study, result, selects, found.replicates);
   found.failures =
@@ -99,7 +99,7 @@ Resemblance resemblance_of(const Study& study, const Dataset& data, const DataFi
       sum += error;
       squares += error * error;
     }
-    found.terms.push_back({data.panel.terms[fitted.term].name, fitted.se,
+    found.terms.push_back({fitted.term, data.panel.terms[fitted.term].name, fitted.se,
                            std::sqrt(std::max(squares - sum * sum / count, 0.0) / (count - 1)),
                            sum / count / fitted.se});
   }

@@ -12,6 +12,7 @@ namespace geesim {
 /// How the estimates of a short run of a study compare with the fit that it was made from.
 struct Resemblance {
   struct OfTerm {
+    std::size_t term = 0;
     std::string name;
     double se = 0;    ///< As fitted.
     double sd = 0;    ///< Of the simulated estimates.
@@ -37,7 +38,7 @@ std::size_t short_run_for(const Panel& panel);
 /// terms that the fit has, as its standard errors suppose. Throws an InputError if the data cannot
 /// be drawn.
 Resemblance resemblance_of(const Study& study, const Dataset& data, const DataFit& result,
-                           bool selects);
+                           bool selects, std::size_t replicates);
 
 /// The options of a fit, changed so that it drops no term.
 EstimatorOptions without_selection(EstimatorOptions options);

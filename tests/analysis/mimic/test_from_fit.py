@@ -2,6 +2,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
@@ -11,23 +12,29 @@ DIETOX = ["dietox.csv", "--subject", "Pig", "--time", "Time"]
 OHIO = ["ohio.csv", "--subject", "id", "--time", "age", "--family", "binomial"]
 RESPIRATORY = ["respiratory.csv", "--subject", "center,id", "--time", "visit", "--family",
                "binomial", "--formula", "outcome ~ treat + sex + age + baseline + factor(center)"]
+GUNS = ["Guns.csv", "--subject", "state", "--time", "year"]
+EPILEPSY = ["epil.csv", "--subject", "subject", "--time", "period", "--family", "poisson"]
+FATALITIES = ["Fatalities.csv", "--subject", "state", "--time", "year"]
 FITS = [
     [*DIETOX, "--formula", "Weight ~ Cu * ns(Time, df = 2) + Evit + Start", "--correlation", "ar1",
      "--reference", "Cu=Cu175", "--method", "gee"],
     [*DIETOX, "--response", "Weight", "--covariates", "Time,Cu,Start"],
-    [*DIETOX, "--formula", "Weight ~ poly(Time, 2) + offset(log(Start))", "--family", "gamma"],
-    [*OHIO, "--formula", "resp ~ age * smoke", "--keep", "age,smoke", "--link", "probit"],
+    [*DIETOX, "--formula", "Weight ~ poly(Time, 2) + offset(log(Start))", "--family", "gamma",
+     "--method", "gee"],
+    [*OHIO, "--formula", "resp ~ age * smoke", "--keep", "age,smoke", "--link", "probit",
+     "--method", "sgee"],
     [*OHIO, "--formula", "resp ~ factor(age)", "--correlation", "unstructured", "--method", "gee"],
-    RESPIRATORY,
     [*RESPIRATORY, "--correlation", "independence", "--method", "sgee"],
 ]
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    path = tmp_path_factory.mktemp("geepack")
-    rscript("-e", "for (name in c('dietox', 'ohio', 'respiratory')) write.csv(get(data(list = name,"
-            f" package = 'geepack')), paste0('{path}/', name, '.csv'), row.names = FALSE)")
+    path = tmp_path_factory.mktemp("panels")
+    rscript("-e", "sets <- c(dietox = 'geepack', ohio = 'geepack', respiratory = 'geepack',"
+            " Guns = 'AER', Fatalities = 'AER', epil = 'MASS'); for (name in names(sets))"
+            " write.csv(get(data(list = name, package = sets[[name]])),"
+            f" paste0('{path}/', name, '.csv'), row.names = FALSE)")
     return path
 
 
@@ -54,23 +61,108 @@ def test_the_true_means_are_the_fitted_ones_and_the_study_runs(folder, fit):
     assert {float(row["value"]) for row in table if row["metric"] == "failed"} == {0}
 
 
-@pytest.mark.parametrize("fit, subjects, tolerance", [
-    ([*DIETOX, "--formula", "Weight ~ Time + Start", "--correlation", "ar1"], 3000, 0.005),
-    ([*OHIO, "--formula", "resp ~ age + smoke"], 30000, 0.025),
-])
-def test_a_large_draw_gives_back_the_fitted_scale_and_correlation(folder, fit, subjects, tolerance):
-    """The tolerances are four standard errors of the correlation."""
-    def fitted(*arguments):
-        return json.loads(geesim("fit", *arguments, "--method", "gee", "--format", "json").stdout)
+def simulated(*options):
+    """The first estimator's metrics by term, on as many subjects as the data have, from a seed
+    that the study's own check has not seen."""
+    study = yaml.safe_load(Path("mine.yaml").read_text())
+    geesim("run", "mine.yaml", "-o", "r.h5", "--seed", 7, "--set", "vary=none", "--set",
+           "estimators=" + json.dumps(study["estimators"][:1]), "--threads", 1, *options)
+    table = geesim("table", "r.h5", "--format", "csv", "--metrics", "sd,bias,rejection").stdout
+    Path("r.h5").unlink()
+    return {(row["metric"], row["term"]): float(row["value"]) for row in csv_rows(table)}
 
-    original = fitted(folder / fit[0], *fit[1:])
-    study_from(folder / fit[0], *fit[1:], "--method", "gee")
-    drawn = geesim("generate", "mine.yaml", "--set", f"subjects={subjects}").stdout
-    Path("drawn.csv").write_text(drawn)
-    rest = [f"y ~{word.split('~')[1]}" if "~" in word else word for word in fit[5:]]
-    again = fitted("drawn.csv", "--subject", "id", "--time", "time", *rest)
-    assert abs(again["correlation"]["alpha"] - original["correlation"]["alpha"]) < tolerance
-    assert again["scale"] == pytest.approx(original["scale"], rel=0.09)
+
+def assert_resembles(*fit):
+    study_from(*fit)
+    assert "Warning" not in Path("mine.yaml").read_text()
+    found = simulated()
+    terms = csv_rows(geesim("fit", *fit, "--format", "csv").stdout)
+    assert len(terms) > 2
+    for term in terms:
+        assert found["sd", term["term"]] == pytest.approx(float(term["se"]), rel=0.15)
+        assert abs(found["bias", term["term"]]) < 0.5 * float(term["se"])
+    return found
+
+
+@pytest.mark.parametrize("fit", [
+    [*DIETOX, "--formula", "Weight ~ Time * Cu + Evit"],
+    [*DIETOX, "--formula", "Weight ~ Time * Cu", "--family", "gamma"],
+    [*OHIO, "--formula", "resp ~ age * smoke"],
+    [*GUNS, "--formula", "log(violent) ~ law + log(income) + density + year"],
+    [*GUNS, "--formula", "log(violent) ~ law + afam", "--weights", "population"],
+    [*EPILEPSY, "--formula", "y ~ trt + lbase + lage + period"],
+    [*FATALITIES, "--formula", "cbind(nfatal, fatal - nfatal) ~ beertax + unemp",
+     "--family", "binomial"],
+], ids=lambda fit: " ".join(fit[:1] + fit[5:]))
+def test_each_term_varies_as_its_standard_error_says(folder, fit):
+    assert_resembles(folder / fit[0], *fit[1:], "--method", "gee")
+
+
+SLOPES = ["slopes.csv", "--formula", "y ~ arm * time", "--subject", "id", "--time", "time",
+          "--keep", "arm * time"]
+
+
+@pytest.fixture
+def slopes():
+    """Random slopes, irregular times and dropout, of which a working correlation knows nothing."""
+    Path("slopes.yaml").write_text("""\
+design:
+  subjects: 60
+  visits: {count: 8, gaps: {law: exponential}}
+  dropout: 5%
+  covariates: {columns: {arm: {levels: [old, new], balanced: true}}}
+  terms: arm * time
+  coefficients: {terms: {time: 1, "arm=new:time": 0.45}}
+  random_effects: {intercept: 3, time: 1}
+estimators: {method: gee}""")
+    Path("slopes.csv").write_text(geesim("generate", "slopes.yaml").stdout)
+
+
+def test_a_robust_fit_of_random_slopes_gets_the_power_and_the_level_of_its_data(slopes):
+    found = assert_resembles(*SLOPES)
+    assert "RESIDUALS" in Path("mine.yaml").read_text()
+    assert found["rejection", "arm=new:time"] < 0.6
+    null = simulated("--set", 'coefficients.terms={"arm=new:time": 0}')
+    assert null["rejection", "arm=new:time"] < 0.05 + 3 * (0.05 * 0.95 / 1000) ** 0.5
+    study = yaml.safe_load(Path("mine.yaml").read_text())
+    assert study["report"] == ["arm=new", "time", "arm=new:time"]
+
+
+def test_without_residuals_the_study_says_where_it_fails(slopes):
+    done = geesim("init", "mine.yaml", "--from-fit", *SLOPES, "--method", "sgee", "--no-residuals")
+    assert "does not resemble" in done.stderr and "'arm=new" in done.stderr
+    text = Path("mine.yaml").read_text()
+    assert "does not resemble" in text and "residual" not in text.split("# Frozen copy")[1]
+
+
+def held(family, residuals, intercept, *options):
+    """The responses of 20,000 subjects, drawn from two with the mean 0.25 or 4."""
+    rows = "1,1,0.25,0.75\n1,2,0.25,-0.25\n2,1,0.25,-0.25\n2,2,0.25,-0.25"
+    if family != "binomial":
+        rows = "1,1,4,6\n1,2,4,-1\n2,1,4,-3\n2,2,4,-2"
+    Path("held.csv").write_text("id,t,m,r\n" + rows)
+    Path("held.yaml").write_text(
+        f"design: {{subjects: 20000, family: {family}, intercept: '{intercept}', terms: 1,"
+        f" coefficients: [], errors: {{residuals: {residuals}}}, covariates: {{resample: {{file:"
+        " held.csv, subject: id, time: t, fitted: m, residual: r, named: true}}}\n"
+        "estimators: {method: gee}")
+    drawn = csv_rows(geesim("generate", "held.yaml", *options).stdout)
+    return np.array([float(row["y"]) for row in drawn]).reshape(-1, 2)
+
+
+@pytest.mark.parametrize("residuals", ["flipped", "kept"])
+@pytest.mark.parametrize("family, intercept, mean", [
+    ("binomial", "log(1 / 9)", 0.1), ("binomial", "log(3 / 2)", 0.6), ("poisson", "log(1.5)", 1.5),
+    ("poisson", "log(9)", 9), ("gamma", "log(9)", 9), ("gaussian", 9, 9)])
+def test_residuals_follow_a_mean_that_is_changed(family, residuals, intercept, mean):
+    y = held(family, residuals, intercept)
+    assert abs(y.mean() - mean) < 4.5 * y.mean(axis=1).std() / len(y) ** 0.5
+    assert family == "gaussian" or y.min() >= 0
+    assert family not in ("binomial", "poisson") or (y == y.round()).all()
+
+
+def test_kept_residuals_give_back_the_responses_at_the_fitted_means():
+    assert set(map(tuple, held("poisson", "kept", "log(4)"))) == {(10, 3), (1, 2)}
 
 
 def test_a_correlation_that_the_means_cannot_reach_becomes_a_latent_one():
@@ -80,9 +172,9 @@ def test_a_correlation_that_the_means_cannot_reach_becomes_a_latent_one():
         "estimators: {method: gee}")
     Path("wide.csv").write_text(geesim("generate", "wide.yaml").stdout)
     design = study_from("wide.csv", "--formula", "y ~ x1", "--subject", "id",
-                        "--family", "binomial")
+                        "--family", "binomial", "--method", "gee", "--no-residuals")
     assert "correlation_scale" not in design["errors"]
-    assert "cannot reach" in Path("mine.yaml").read_text()
+    assert "latent normals" in Path("mine.yaml").read_text()
 
 
 def test_odd_names_and_labels_survive():
