@@ -11,11 +11,11 @@ using VarianceParts = std::vector<double>;
 
 /// The parts are taken to be in proportion to the squares of the subjects' influences.
 std::vector<VarianceParts> parts_of_variances(const DataFit& result, const Resemblance& found) {
-  const std::vector<Coefficient>& inferred = result.fit.for_inference();
+  const std::vector<Coefficient>& fitted = result.fit.coefficients;
   std::vector<VarianceParts> all;
   for (const Resemblance::OfTerm& term : found.terms) {
     const auto k = static_cast<std::size_t>(
-        std::ranges::find(inferred, term.term, &Coefficient::term) - inferred.begin());
+        std::ranges::find(fitted, term.term, &Coefficient::term) - fitted.begin());
     VarianceParts parts;
     double total = 0;
     for (const std::vector<double>& influence : result.details.influence) {

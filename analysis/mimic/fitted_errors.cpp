@@ -80,7 +80,7 @@ std::vector<double> means_to_hold(Family family, std::vector<double> means) {
 /// from which the corrected sandwich is made. The plain sandwich is made from r_i.
 FittedErrors flipped_residuals(const Panel& panel, const DataFit& result) {
   const LinkKind& link = link_of_fit(panel, result);
-  const std::vector<Coefficient>& terms = result.fit.for_inference();
+  const std::vector<Coefficient>& terms = result.fit.coefficients;
   const std::vector<std::vector<double>>& influence = result.details.influence;
   std::vector<double> about = result.fitted;
   const bool is_corrected = covariance_of(result.options) != Covariance::sandwich;
@@ -99,6 +99,16 @@ FittedErrors flipped_residuals(const Panel& panel, const DataFit& result) {
   errors.fitted = means_to_hold(panel.family, result.fitted);
   errors.source = FittedErrors::Source::flipped_residuals;
   return errors;
+}
+
+/// The rows that count for nothing in the fit, and whose covariates are far out.
+std::vector<std::size_t> rows_set_aside(const DataFit& result) {
+  const std::vector<double>& leverage = result.details.leverage_weight;
+  std::vector<std::size_t> rows;
+  for (std::size_t row = 0; row < leverage.size(); ++row) {
+    if (leverage[row] < 1 && result.weight(row) == 0) rows.push_back(row);
+  }
+  return rows;
 }
 
 /// Residuals that keep their signs also keep whatever a dropped term would explain. So they are
@@ -140,6 +150,14 @@ std::vector<std::function<FittedErrors()>> ways_to_vary(const Dataset& data, con
   if (!may_hold_residuals) return ways;
   if (outcomes != Outcomes::binary || !panel.trials.empty()) {
     ways.emplace_back([&] { return flipped_residuals(panel, result); });
+    // Other signs may bring such rows back into a fit, with information that the data's lacks.
+    if (!rows_set_aside(result).empty()) {
+      ways.emplace_back([&] {
+        FittedErrors errors = flipped_residuals(panel, result);
+        errors.left_out = rows_set_aside(result);
+        return errors;
+      });
+    }
   }
   ways.emplace_back([&] { return kept_residuals(data, result); });
   return ways;

@@ -18,6 +18,7 @@ struct FittedErrors {
   std::vector<double> residuals;  ///< Those that the study must hold, if any,
   std::vector<double> fitted;     ///< and their means, if the variance follows the mean.
   Source source = Source::law;
+  std::vector<std::size_t> left_out;  ///< Rows that the study is not to have, in rising order.
 };
 
 /// The ways that are worth a try, the most desirable first. Each is worked out when it is called,

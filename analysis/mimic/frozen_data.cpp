@@ -28,9 +28,8 @@ std::string yaml_list(std::vector<std::string> texts) {
   return "[" + join(texts, ", ") + "]";
 }
 
-FrozenData::FrozenData(const Dataset& data, const std::vector<double>& residuals,
-                       const std::vector<double>& fitted)
-    : data_(data), inputs_(data.model.formula().inputs()) {
+FrozenData::FrozenData(const Dataset& data, const FittedErrors& errors)
+    : data_(data), left_out_(errors.left_out), inputs_(data.model.formula().inputs()) {
   const Panel& panel = data.panel;
   std::vector<double> subjects;
   for (std::size_t i = 0; i < panel.subjects(); ++i) {
@@ -48,8 +47,8 @@ FrozenData::FrozenData(const Dataset& data, const std::vector<double>& residuals
   add("weights", "weight", panel.weight);
   add("trials", "trials", panel.trials);
   add("sampling_weights", "sampling_weight", panel.sampling_weight);
-  add("fitted", "fitted", fitted);
-  add("residual", "residual", residuals);
+  add("fitted", "fitted", errors.fitted);
+  add("residual", "residual", errors.residuals);
 }
 
 void FrozenData::add(const std::string& key, std::string name, std::vector<double> values) {
@@ -93,6 +92,7 @@ std::string FrozenData::appendix() const {
   for (const std::size_t j : inputs_) cells.push_back(quoted_cell(covariates[j].name));
   std::string text = join(cells, ",");
   for (std::size_t row = 0; row < data_.panel.rows(); ++row) {
+    if (std::ranges::binary_search(left_out_, row)) continue;
     cells.clear();
     for (const Role& role : roles_) {
       const bool is_estimated = role.key == "fitted" || role.key == "residual";

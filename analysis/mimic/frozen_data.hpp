@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "panel/dataset.hpp"
+#include "analysis/mimic/fitted_errors.hpp"
 
 namespace geesim {
 
@@ -11,9 +11,8 @@ namespace geesim {
 /// model reads, any weights, totals, periods and members, and perhaps residuals.
 class FrozenData {
  public:
-  /// The residuals and their fitted means may be empty. The data must outlive this.
-  FrozenData(const Dataset& data, const std::vector<double>& residuals,
-             const std::vector<double>& fitted);
+  /// The arguments must outlive this.
+  FrozenData(const Dataset& data, const FittedErrors& errors);
 
   /// The lines of `resample`.
   [[nodiscard]] std::string keys() const;
@@ -33,6 +32,7 @@ class FrozenData {
   void add(const std::string& key, std::string name, std::vector<double> values);
 
   const Dataset& data_;
+  const std::vector<std::size_t>& left_out_;
   std::vector<std::size_t> inputs_;
   std::vector<Role> roles_;
 };

@@ -52,6 +52,17 @@ std::string report_line(const Panel& panel, const DataFit& result) {
   return names.empty() ? "" : "report: " + yaml_list(names) + "   # the terms that tables show\n\n";
 }
 
+std::string test_lines(const DataFit& result) {
+  std::string lines;
+  for (std::size_t k = 0; k < result.contrasts.size(); ++k) {
+    const ContrastEstimate& contrast = result.contrasts[k];
+    const std::string name =
+        contrast.name == contrast.text ? fmt::format("contrast{}", k + 1) : contrast.name;
+    lines += fmt::format("  {}: {{contrast: {}}}\n", yaml_text(name), yaml_text(contrast.text));
+  }
+  return lines.empty() ? "" : "tests:\n" + lines + "\n";
+}
+
 /// The link is the design's.
 std::string estimator_line(const EstimatorOptions& options) {
   std::vector<std::string> keys;
@@ -83,13 +94,13 @@ EstimatorOptions counterpart_of(EstimatorOptions options) {
 std::string study_body(const Dataset& data, const DataFit& result, const FittedErrors& errors,
                        const std::string& response_lines) {
   const Panel& panel = data.panel;
-  const FrozenData frozen(data, errors.residuals, errors.fitted);
+  const FrozenData frozen(data, errors);
   return fmt::format(
              "title: {}\nreplicates: {}\n\ndesign:\n  subjects: {}\n  covariates:\n    resample:\n"
              "{}{}  terms: {}\n{}{}",
              yaml_text("Data like " + single_line(file_name_of(data.origin))), short_run_for(panel),
              panel.subjects(), frozen.keys(),
-             errors.source == FittedErrors::Source::flipped_residuals
+             errors.source != FittedErrors::Source::kept_residuals
                  ? "      balanced: true   # each subject equally often\n"
                  : "",
              yaml_text(frozen.terms()), truth_lines(panel, result.fit), response_lines) +
@@ -98,7 +109,7 @@ std::string study_body(const Dataset& data, const DataFit& result, const FittedE
              "  responses:\n    Clean: {{}}\n    Contaminated:\n      contamination: {}\n\n"
              "{}estimators:\n{}{}\n{}",
              panel.subjects(), 2 * panel.subjects(), gross_errors(panel.family, result),
-             report_line(panel, result), estimator_line(result.options),
+             report_line(panel, result) + test_lines(result), estimator_line(result.options),
              estimator_line(counterpart_of(result.options)), frozen.appendix());
 }
 
@@ -107,10 +118,13 @@ struct TriedStudy {
   Study study;
   Resemblance resemblance;
   FittedErrors::Source source = FittedErrors::Source::law;
+  std::size_t left_out = 0;
 
-  /// Kept residuals have a truth that is less exact, and so must be clearly nearer to be chosen.
+  /// Kept residuals have a truth that is less exact, and a study without some rows is less like the
+  /// data in other ways. So these must be clearly nearer to be chosen.
   [[nodiscard]] double demerit() const {
-    return resemblance.distance() + (source == FittedErrors::Source::kept_residuals ? 0.05 : 0);
+    const bool is_second_best = source == FittedErrors::Source::kept_residuals || left_out > 0;
+    return resemblance.distance() + (is_second_best ? 0.05 : 0);
   }
 };
 
@@ -122,7 +136,8 @@ TriedStudy try_study(const Dataset& data, const DataFit& result, const FittedErr
   for (std::size_t version = 0;; ++version) {
     try {
       TriedStudy tried{.body = study_body(data, result, errors, errors.lines[version]),
-                       .source = errors.source};
+                       .source = errors.source,
+                       .left_out = errors.left_out.size()};
       tried.study = parse_study(tried.body, "the study");
       if (errors.source == FittedErrors::Source::law) {
         tried.resemblance = resemblance_of(tried.study, data, result, false, first_look);
@@ -143,7 +158,7 @@ TriedStudy try_and_calibrate(const Dataset& data, const DataFit& result, FittedE
   TriedStudy best = try_study(data, result, errors);
   if (errors.source != FittedErrors::Source::flipped_residuals) return best;
   Resemblance last = best.resemblance;
-  for (int round = 0; round < most_rounds && best.demerit() > near_enough; ++round) {
+  for (int round = 0; round < most_rounds && best.resemblance.distance() > near_enough; ++round) {
     calibrate(data.panel, result, last, errors.residuals);
     TriedStudy next = try_study(data, result, errors);
     last = next.resemblance;
@@ -222,6 +237,8 @@ std::string summary_of(const TriedStudy& tried) {
             "worked out,\nso guard it as you guard the data. --no-residuals makes one without them."
           : "The study holds the data's covariates, but no responses, residuals or subjects' "
             "labels.";
+  if (tried.left_out > 0)
+    text += "\nIt leaves out the " + counted(tried.left_out, "row") + " that the fit set aside.";
   if (found.terms.empty()) return text;
   const auto [least, most] = std::ranges::minmax(found.terms, {}, sd_over_se);
   return text + fmt::format(

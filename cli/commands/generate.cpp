@@ -29,27 +29,38 @@ std::vector<double> counted_from_one(const std::vector<int>& positions) {
   return numbers;
 }
 
-/// The time, the response, and the covariates or else the terms.
+/// The time, the response, and whatever else describes a row but is no covariate.
+std::vector<PrintedColumn> leading_columns(const Design& design, const Panel& panel) {
+  std::vector<double> response = panel.response;
+  for (std::size_t row = 0; row < panel.trials.size(); ++row) {  // As `fit` reads it: successes.
+    response[row] = std::round(response[row] * panel.trials[row]);
+  }
+  std::vector<PrintedColumn> columns{{"time", design.schedule.times_of(panel)},
+                                     {"period", counted_from_one(panel.period)},
+                                     {"member", counted_from_one(panel.member)},
+                                     {"y", std::move(response)},
+                                     {"trials", panel.trials},
+                                     {"weight", panel.weight},
+                                     {"sampling_weight", panel.sampling_weight}};
+  std::erase_if(columns, [](const PrintedColumn& column) { return column.values.empty(); });
+  return columns;
+}
+
+/// Those, and the covariates or else the terms. One that has the name of a leading column is left
+/// out if it is that column, and otherwise gains a 2.
 std::vector<PrintedColumn> columns_of(const Design& design, const Sample& sample, bool terms) {
   const Panel& panel = sample.panel;
-  std::vector<PrintedColumn> columns{{"time", design.schedule.times_of(panel)}};
-  if (!panel.period.empty()) columns.push_back({"period", counted_from_one(panel.period)});
-  if (!panel.member.empty()) columns.push_back({"member", counted_from_one(panel.member)});
-  const auto add = [&](const std::string& name, std::span<const double> values,
+  std::vector<PrintedColumn> columns = leading_columns(design, panel);
+  const std::size_t leading = columns.size();
+  const auto add = [&](std::string name, std::span<const double> values,
                        std::span<const std::string> levels = {}) {
-    const auto is_it = [&](const PrintedColumn& column) {
-      return column.name == name && std::ranges::equal(column.values, values);
-    };
-    if (values.empty() || std::ranges::any_of(columns, is_it)) return;
-    columns.push_back({name, {values.begin(), values.end()}, levels});
+    for (const PrintedColumn& column : std::span(columns).first(leading)) {
+      if (column.name != name) continue;
+      if (std::ranges::equal(column.values, values)) return;
+      name += '2';
+    }
+    columns.push_back({std::move(name), {values.begin(), values.end()}, levels});
   };
-  add("y", panel.response);
-  for (std::size_t row = 0; row < panel.trials.size(); ++row) {  // As `fit` reads it: successes.
-    columns.back().values[row] = std::round(panel.response[row] * panel.trials[row]);
-  }
-  add("trials", panel.trials);
-  add("weight", panel.weight);
-  add("sampling_weight", panel.sampling_weight);
   if (design.mean.matrix && !terms) {
     const std::vector<Covariate>& covariates = design.mean.matrix->covariates();
     const std::vector<std::span<const double>> values = variables_of(sample);
@@ -60,7 +71,7 @@ std::vector<PrintedColumn> columns_of(const Design& design, const Sample& sample
       if (!panel.terms[term].intercept) add(panel.terms[term].name, panel.column(term));
     }
   }
-  add("offset", panel.offset);
+  if (!panel.offset.empty()) add("offset", panel.offset);
   return columns;
 }
 

@@ -5,6 +5,7 @@
 #include "cli/arguments/fit_arguments.hpp"
 #include "cli/command.hpp"
 #include "geesim/error.hpp"
+#include "inference/questions.hpp"
 #include "scenarios/study/document.hpp"
 #include "support/encoding.hpp"
 #include "support/files.hpp"
@@ -30,6 +31,10 @@ class InitCommand final : public Command {
     arguments.option("--from-fit", "DATA.csv",
                      "Mimic your own data, as 'geesim fit' fits them with the options below",
                      [&](const std::string& text) { data_path_ = text; });
+    arguments.option(
+        "--contrast", "\"NAME: SUM\"",
+        "With --from-fit: a weighted sum of terms for the study to test",
+        [&](const std::string& text) { contrasts_.push_back(text); }, Arguments::Use::repeatable);
     arguments.flag("--no-residuals",
                    "With --from-fit: keep the residuals out of the study, even if it then "
                    "resembles the data less",
@@ -70,7 +75,7 @@ class InitCommand final : public Command {
   }
 
   std::string copied_study() const {
-    if (model_.any_given() || no_residuals_)
+    if (model_.any_given() || no_residuals_ || !contrasts_.empty())
       throw InputError("the options of a fit go with --from-fit DATA.csv");
     const std::string source = source_.value_or("examples/starter");
     return without_name(decode_text(study_text(source), source));
@@ -80,12 +85,19 @@ class InitCommand final : public Command {
     if (source_) throw InputError("--from and --from-fit cannot go together");
     model_.data.keeps_covariates = true;
     const Dataset data = model_.read(data_path);
-    const DataFit result = fit_dataset(data, model_.estimator);
+    Questions questions;
+    try {
+      for (const std::string& text : contrasts_) questions.add_contrast(text, data);
+    } catch (const InputError& error) {
+      throw InputError(std::string("--contrast: ") + error.what());
+    }
+    DataFit result = fit_dataset(data, model_.estimator);
     print_notes(fit_notes(data, result));
     if (!result.converged()) {
       throw InputError(data.origin +
                        " gives no fit to take as the truth: " + failure_of(result.fit));
     }
+    questions.answer(data.panel, result);
     Mimic mimic = mimicking_study(data, result, !no_residuals_);
     fmt::print(stderr, "{}\n", mimic.summary);
     for (const std::string& warning : mimic.warnings) warn(warning);
@@ -96,6 +108,7 @@ class InitCommand final : public Command {
   std::optional<std::string> source_;
   std::optional<std::string> data_path_;
   FitArguments model_;
+  std::vector<std::string> contrasts_;
   bool no_residuals_ = false;
   bool force_ = false;
 };

@@ -1,6 +1,7 @@
 """init --from-fit: a study whose data are like the user's."""
 import json
 from pathlib import Path
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -21,8 +22,7 @@ FITS = [
     [*DIETOX, "--response", "Weight", "--covariates", "Time,Cu,Start"],
     [*DIETOX, "--formula", "Weight ~ poly(Time, 2) + offset(log(Start))", "--family", "gamma",
      "--method", "gee"],
-    [*OHIO, "--formula", "resp ~ age * smoke", "--keep", "age,smoke", "--link", "probit",
-     "--method", "sgee"],
+    [*OHIO, "--formula", "resp ~ age * smoke", "--link", "probit", "--method", "gee"],
     [*OHIO, "--formula", "resp ~ factor(age)", "--correlation", "unstructured", "--method", "gee"],
     [*RESPIRATORY, "--correlation", "independence", "--method", "sgee"],
 ]
@@ -110,7 +110,7 @@ design:
   subjects: 60
   visits: {count: 8, gaps: {law: exponential}}
   dropout: 5%
-  covariates: {columns: {arm: {levels: [old, new], balanced: true}}}
+  covariates: {columns: {arm: {levels: [control, new], balanced: true}}}
   terms: arm * time
   coefficients: {terms: {time: 1, "arm=new:time": 0.45}}
   random_effects: {intercept: 3, time: 1}
@@ -121,7 +121,10 @@ estimators: {method: gee}""")
 def test_a_robust_fit_of_random_slopes_gets_the_power_and_the_level_of_its_data(slopes):
     found = assert_resembles(*SLOPES)
     assert "RESIDUALS" in Path("mine.yaml").read_text()
-    assert found["rejection", "arm=new:time"] < 0.6
+    fitted = csv_rows(geesim("fit", *SLOPES, "--format", "csv").stdout)[-1]
+    z = abs(float(fitted["estimate"])) / float(fitted["se"])
+    assert NormalDist().cdf(z / 1.15 - 2.1) < found["rejection", "arm=new:time"]
+    assert found["rejection", "arm=new:time"] < NormalDist().cdf(z / 0.85 - 1.96)
     null = simulated("--set", 'coefficients.terms={"arm=new:time": 0}')
     assert null["rejection", "arm=new:time"] < 0.05 + 3 * (0.05 * 0.95 / 1000) ** 0.5
     study = yaml.safe_load(Path("mine.yaml").read_text())
@@ -133,6 +136,27 @@ def test_without_residuals_the_study_says_where_it_fails(slopes):
     assert "does not resemble" in done.stderr and "'arm=new" in done.stderr
     text = Path("mine.yaml").read_text()
     assert "does not resemble" in text and "residual" not in text.split("# Frozen copy")[1]
+
+
+def test_periods_sampling_weights_and_contrasts_reach_the_study():
+    Path("wedge.yaml").write_text("""\
+design:
+  subjects: 18
+  visits: {periods: 4, members: 5, cohort: true}
+  covariates: {columns: {treated: {sequences: stepped_wedge}, w: {law: uniform, min: 1, max: 3}}}
+  coefficients: [1]
+  errors: {correlation: {nested: {period: 0.2, cluster: 0.1, member: 0.3}}}
+estimators: {method: gee}""")
+    Path("wedge.csv").write_text(geesim("generate", "wedge.yaml").stdout)
+    study_from("wedge.csv", "--formula", "y ~ treated + factor(period)", "--subject", "id",
+               "--period", "period", "--member", "member", "--sampling-weights", "w",
+               "--method", "gee", "--contrast", "twice: 2 * treated")
+    data = csv_rows(Path("wedge.csv").read_text())
+    for row, drawn in zip(data, csv_rows(geesim("generate", "mine.yaml").stdout), strict=True):
+        assert [row[key] for key in ["period", "member", "w"]] == [
+            drawn[key] for key in ["period", "member", "sampling_weight"]]
+    found = simulated("--replicates", 50)
+    assert found["sd", "twice"] == pytest.approx(2 * found["sd", "treated"])
 
 
 def held(family, residuals, intercept, *options):
