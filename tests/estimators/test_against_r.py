@@ -1,9 +1,14 @@
 """The solver, the tuning rules and the start, against plain R versions and robustbase."""
+import itertools
 import json
+import math
+import random
 from pathlib import Path
+from statistics import NormalDist
 
 import pytest
 
+from fitting import by_term, selected, write_rows
 from harness import csv_rows, geesim, rscript
 
 TRUTH = [0.7, 0.7, -0.4] + [0] * 17
@@ -43,31 +48,86 @@ def test_all_twelve_estimators_match_the_plain_r_version(study, cell):
             assert ours == pytest.approx(reference[key], abs=1e-4), name
 
 
-@pytest.mark.parametrize("study, cell", [("paper/table4", 3), ("paper/table5", 2)])
-def test_automatic_tuning_matches_the_plain_r_version(study, cell):
-    draw(study, cell, 1, "--set", "intercept=1", "--set", "covariates.count=8", "--set",
-         "coefficients=[0.7, 0, 0.7, -0.4]")
-    model = ("data.csv", "--response", "y", "--subject", "id", "--time", "time")
-    aside = {}
-    for method in ("sgee", "rsgee", "ersgee", "rtgee"):
-        geesim("fit", *model, "--method", method, "--fitted", "rows.csv")
-        rows = enumerate(csv_rows(Path("rows.csv").read_text()), 1)
-        aside[method] = [number for number, row in rows if float(row["leverage_weight"]) == 0]
-    assert len(aside["rtgee"]) > 20 and not aside["sgee"]
-    Path("aside.json").write_text(json.dumps(aside))
+def invent(kind):
+    """80 subjects with up to 4 visits. x4 goes with the arm, and x3 has a borderline effect."""
+    rng = random.Random(1)
+    rows = []
+    for subject in range(80):
+        arm, level, own = subject % 2, rng.gauss(0, 1), rng.gauss(0, 1)
+        for time in range(1, 5):
+            x = [rng.gauss(0, 1) for _ in range(6)]
+            x[3] = arm + 0.7 * own
+            eta = 0.4 * arm + 0.7 * x[0] - 0.5 * x[1] + 0.15 * x[2]
+            error = 0.7 * level + 0.7 * rng.gauss(0, 1)
+            if kind == "binary":
+                y = int(NormalDist().cdf(error) < 1 / (1 + math.exp(-1.5 * eta)))
+            elif kind.startswith("counts"):
+                mean = math.exp(1 + 0.5 * eta + 0.4 * level)
+                arrivals = itertools.accumulate(rng.expovariate(1) for _ in range(100))
+                y = sum(arrival < mean for arrival in arrivals)
+            else:
+                y = 1 + eta + error * (3 if kind == "wide arm" and arm else 1)
+            if kind == "heavy tails":
+                y += error / rng.random() - error
+            if kind.endswith("outliers") and rng.random() < 0.08:
+                y += 20 if kind.startswith("counts") else rng.uniform(3, 10)
+            if kind == "outliers" and rng.random() < 0.03:
+                x[0] += 10
+            if rng.random() < 0.92:
+                rows.append({"id": subject, "time": time, "y": y, "arm": arm,
+                             **{f"x{j}": value for j, value in enumerate(x, 1)}})
+    write_rows(rows)
+
+
+def fit_and_request(family, method, correlation, mode):
+    """The program's fit, and what the R version needs to repeat it."""
+    options = {"select": [], "keep": ["--keep", "arm"], "all": ["--lambda", 0]}[mode]
+    done = geesim("fit", "data.csv", "--response", "y", "--subject", "id", "--time", "time",
+                  "--family", family, "--method", method, "--correlation", correlation, *options,
+                  "--fitted", "rows.csv", "--format", "json")
+    result = json.loads(done.stdout)
+    starts = by_term(result, "start")
+    rows = enumerate(csv_rows(Path("rows.csv").read_text()), 1)
+    return result, {
+        "family": family, "method": method, "correlation": correlation, "select": mode != "all",
+        "keep": ["arm"] * (mode == "keep"), "terms": list(starts), "start": list(starts.values()),
+        "bad_rows": [number for number, row in rows if float(row["leverage_weight"]) == 0]}
+
+
+@pytest.mark.parametrize("kind, family", [
+    ("outliers", "gaussian"), ("wide arm", "gaussian"), ("heavy tails", "gaussian"),
+    ("counts", "poisson"), ("counts with outliers", "poisson"), ("binary", "binomial")])
+def test_automatic_tuning_matches_the_plain_r_version(kind, family):
+    invent(kind)
+    cases = [("sgee", "ar1", "keep"), ("rsgee", "ar1", "select"),
+             ("ersgee", "independence", "all"), ("rtgee", "exchangeable", "keep")]
+    results, requests = zip(*(fit_and_request(family, *case) for case in cases))
+    Path("requests.json").write_text(json.dumps(requests))
     script = Path(__file__).parent / "reference_auto.R"
-    expected = json.loads(rscript(script, "data.csv", "aside.json"))
-    assert len(expected) == 12
-    for name, reference in expected.items():
-        method, correlation = name.split()
-        done = geesim("fit", *model, "--method", method, "--correlation", correlation,
-                      "--format", "json")
-        terms = json.loads(done.stdout)["coefficients"]
-        active = [j for j, term in enumerate(terms, 1) if term["selected"]]
-        assert active == reference["active"], name
-        for key in ("estimate", "se"):
-            ours = [terms[j - 1][key] for j in active]
-            assert ours == pytest.approx(reference[key], abs=2e-4), name
+    answers = json.loads(rscript(script, "data.csv", "requests.json"))
+    # The solver stops at 0.001 standard errors, in the last fit and in the one that gives it its
+    # scale. The sums for counts are tabulated within 0.004.
+    tolerance = 0.002 + 0.004 * (family == "poisson")
+    for case, result, answer in zip(cases, results, answers, strict=True):
+        assert not result["safeguards"], case
+        assert selected(result) == set(answer["selected"]), case
+        assert result["constant"] == pytest.approx(answer["constant"]), case
+        for key in ("se", "df"):
+            ours = {term: value for term, value in by_term(result, key).items() if value}
+            assert ours == pytest.approx(answer[key], rel=tolerance), case
+        for term, se in answer["se"].items():
+            assert abs(by_term(result)[term] - answer["estimate"][term]) < tolerance * se, case
+
+    # Each kind of data must reach the part of the method that it is here for.
+    rtgee = answers[-1]
+    if kind == "outliers":
+        assert 0 < len(requests[-1]["bad_rows"]) < rtgee["set_aside"]
+    if kind == "wide arm":
+        assert rtgee["largest_spread"] > 1.5
+    if kind == "heavy tails":
+        assert rtgee["constant"] < 7
+    if family == "poisson":
+        assert rtgee["scale"] > 1 and (rtgee["constant"] > 8) == (kind == "counts")
 
 
 @pytest.mark.parametrize("study, cell", [("paper/table1", 1), ("paper/table1", 3),
