@@ -26,13 +26,13 @@ def fit(data, formula=FORMULA, **options):
     {}, {"method": "gee", "correlation": "ar1"}, {"method": "rsgee", "lambda": 0},
     {"keep": "age", "family": "gamma", "reference": "arm=treated"}])
 def test_the_numbers_are_the_programs_in_any_order_of_rows(trial, options):
-    trial.assign(old=trial["age"] > 55).to_csv("trial.csv")
+    trial["old"] = trial["age"] > 55
+    trial.to_csv("trial.csv")
     printed = json.loads(_call(
         "fit", "trial.csv", "--formula", FORMULA + " + old", "--subject=patient", "--time=week",
         "--format=json", *(f"--{name}={value}" for name, value in options.items())))
     expected = pd.DataFrame(printed["coefficients"]).set_index("term")
-    m = fit(trial.assign(old=trial["age"] > 55).sample(frac=1, random_state=1), FORMULA + " + old",
-            **options)
+    m = fit(trial.sample(frac=1, random_state=1), FORMULA + " + old", **options)
     assert m.terms == list(expected.index) and list(m.selected) == list(expected["selected"])
     for ours, field in [(m.params, "estimate"), (m.bse, "se"), (m.pvalues, "p_value"),
                         (m.conf_int()[0], "lower"), (np.diag(m.cov_params()) ** 0.5, "se")]:
