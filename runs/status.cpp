@@ -123,7 +123,7 @@ std::vector<Failures> failures_of(const Results& results) {
 }
 
 std::vector<std::string> cautions_about(const std::string& path, const Results& results) {
-  std::vector<std::string> cautions;
+  std::vector<std::string> cautions = open_questions(results);
   if (const std::vector<Failures> all = failures_of(results); !all.empty()) {
     std::size_t failed = 0;
     for (const Failures& failures : all) failed += failures.count;
