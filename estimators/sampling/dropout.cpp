@@ -247,6 +247,7 @@ void check_dropout_model(std::string_view formula, std::vector<Covariate> covari
       covariates.push_back({own});
   }
   std::vector<bool> is_response;
+  is_response.reserve(covariates.size());
   for (const Covariate& covariate : covariates) is_response.push_back(covariate.name == "y");
   try {
     dropout_terms(formula, std::move(covariates), is_response);
