@@ -65,11 +65,11 @@ void check_question_names(const Setting& questions) {
 /// All that does not depend on a cell's terms.
 StudyTest test_as_written(const Setting& entry, const CellOutline& cell) {
   const bool joint = entry["joint"].given;
-  const StudyTest test{.name = entry.key,
-                       .text = entry[joint ? "joint" : "contrast"].text,
-                       .joint = joint,
-                       .level = entry["level"].number,
-                       .side = static_cast<Side>(entry["side"].count())};
+  StudyTest test{.name = entry.key,
+                 .text = entry[joint ? "joint" : "contrast"].text,
+                 .joint = joint,
+                 .level = entry["level"].number,
+                 .side = static_cast<Side>(entry["side"].count())};
   if (joint && test.side != Side::two_sided) {
     entry["side"].refuse("goes with a contrast; a joint test has no side");
   }
@@ -112,7 +112,7 @@ std::shared_ptr<const Metric> read_own_metric(const Setting& entry,
   }
   const Setting& expression = entry.first_given();
   const auto statistic = static_cast<Statistic>(choose(expression.key, statistic_names()));
-  const auto metric = expression.with_place(
+  auto metric = expression.with_place(
       [&] { return make_own_metric(entry.key, statistic, expression.text, factors); });
   for (CellOutline* cell : cells) {
     std::erase_if(cell->own_metrics, [&](const auto& old) { return old->name == metric->name; });

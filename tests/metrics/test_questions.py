@@ -71,7 +71,8 @@ def test_each_fit_answers_as_geepack_does():
         m <- geepack::geeglm(y ~ arm * factor(time), id = d[[1]], data = d)
         b <- coef(m); v <- vcov(m); w <- c(0, 1, 0, 0, 0, 1); se <- sqrt(c(w %*% v %*% w))
         wald <- c(b[5:6] %*% solve(v[5:6, 5:6], b[5:6]))
-        cat(format(c(sum(w * b), se, pnorm(-sum(w * b) / se), 1 - pchisq(wald, 2)), digits = 12))""")
+        cat(format(c(sum(w * b), se, pnorm(-sum(w * b) / se), 1 - pchisq(wald, 2)),
+                   digits = 12))""")
     rows = exported().set_index("term")
     found = [*rows.loc["last", ["estimate", "se", "p_value"]], rows.p_value["interaction"]]
     assert found == pytest.approx([float(word) for word in expected.split()], rel=1e-6)
@@ -134,7 +135,8 @@ def fit(data):
 def test_what_the_fits_cannot_answer_has_no_value_and_a_reason():
     write(replicates=3, tests=TESTS, metrics={"typo": {"mean": "roh"}}, estimators=external("""
 def fit(data):
-    return {"estimate": [0, 1, 0, 0, 0, 0], "se": [None, 0.1] + [None] * 4, "extra": {"rho": 1}}"""))
+    return {"estimate": [0, 1, 0, 0, 0, 0], "se": [None, 0.1] + [None] * 4,
+            "extra": {"rho": 1}}"""))
     done = run("--allow-external")
     said = " ".join((done.stdout + done.stderr).split())
     assert "no usable covariance" in said and "did you mean 'rho'" in said
