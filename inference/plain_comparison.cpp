@@ -67,7 +67,7 @@ void compare_estimates(const Panel& panel, const DataFit& robust, const PlainFit
     const std::size_t term = plain.fit.coefficients[k].term;
     PlainEstimate both{term, estimate_of(plain.fit.coefficients[k]),
                        estimate_of(difference_of(robust, plain, k))};
-    const TermEstimate& ours = robust.terms[term];
+    const TermEstimate ours = estimate_of(robust.fit.coefficients[k]);
     const double gap = std::abs(both.difference.estimate);
     const double p_value = count * both.difference.p_value;
     const bool is_swayed =
@@ -79,7 +79,9 @@ void compare_estimates(const Panel& panel, const DataFit& robust, const PlainFit
   }
 }
 
-/// A column that stands alone, or a group, of which nothing was selected.
+bool is_in_model(const TermEstimate& term) { return term.selected || term.is_control; }
+
+/// A column that stands alone, or a group, of which nothing is in the model.
 struct DroppedTerm {
   Positions columns;
   double promise = 0;  ///< The largest |z| of a column's correlation with the residuals.
@@ -91,7 +93,7 @@ std::vector<DroppedTerm> dropped_terms(const Panel& panel, const DataFit& result
     const std::string& group = panel.terms[first].group;
     Positions columns;
     do {
-      if (!result.terms[end].selected) columns.push_back(end);
+      if (!is_in_model(result.terms[end])) columns.push_back(end);
     } while (++end < panel.terms.size() && !group.empty() && panel.terms[end].group == group);
     if (columns.size() == end - first) dropped.push_back({columns});
   }
@@ -114,14 +116,15 @@ double correlation_z(std::span<const double> x, std::span<const double> centred_
   return std::abs(products) / std::sqrt((squares - sum * sum / rows) * residual_squares / rows);
 }
 
-/// Each term costs a fit. Where all would take over a second or so, only the few that the
-/// residuals point to are tried.
+/// Each term costs a fit, so one that the residuals do not point to at all gets none. Where the
+/// rest would take over a second or so, only the few that stand out are tried.
 void shortlist(const Panel& panel, const PlainFit& plain, std::vector<DroppedTerm>& dropped) {
   constexpr double affordable_work = 1e8;
   constexpr std::size_t most_tried = 5;
-  constexpr double least_promise = 3.5;
   const double size = static_cast<double>(plain.fit.coefficients.size()) + 10;
-  if (static_cast<double>(panel.rows() * dropped.size()) * size * size < affordable_work) return;
+  const bool is_affordable =
+      static_cast<double>(panel.rows() * dropped.size()) * size * size < affordable_work;
+  const double least_promise = is_affordable ? 1 : 3.5;
   std::vector<double> residual(panel.rows());
   predict(panel, plain.fit, residual);
   for (std::size_t row = 0; row < residual.size(); ++row) {
@@ -136,7 +139,8 @@ void shortlist(const Panel& panel, const PlainFit& plain, std::vector<DroppedTer
       term.promise = std::max(term.promise, correlation_z(panel.column(column), residual));
     }
   });
-  std::erase_if(dropped, [](const DroppedTerm& term) { return term.promise < least_promise; });
+  std::erase_if(dropped, [&](const DroppedTerm& term) { return term.promise < least_promise; });
+  if (is_affordable) return;
   std::stable_sort(dropped.begin(), dropped.end(),
                    [](const auto& a, const auto& b) { return a.promise > b.promise; });
   dropped.resize(std::min(dropped.size(), most_tried));
@@ -154,7 +158,7 @@ JointTest test_when_added(const Panel& panel, const DataFit& result, const Posit
         !own.empty() &&
         std::includes(added.variables.begin(), added.variables.end(), own.begin(), own.end());
     if (is_added) tested.rows.push_back({.weights = {{j}}});
-    if (is_added || is_margin || result.terms[j].selected) terms.push_back(j);
+    if (is_added || is_margin || is_in_model(result.terms[j])) terms.push_back(j);
   }
   const PlainFit plain = fit_plain(panel, terms, result.options, Covariance::corrected);
   if (plain.fit.status != FitStatus::converged) return {};

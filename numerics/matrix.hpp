@@ -56,7 +56,7 @@ inline constexpr double alias_tolerance = 1e-10;
 bool invert(Matrix& matrix);
 
 /// The log of the determinant of a symmetric matrix, over its columns that are not aliased.
-double log_determinant(Matrix matrix);
+double log_determinant(const Matrix& matrix);
 
 /// Raises the eigenvalues of a symmetric matrix to a floor. Returns whether any was below it.
 bool floor_eigenvalues(Matrix& matrix, double floor);
@@ -69,7 +69,7 @@ class Cholesky {
   void solve(Vector& v) const;
 
  private:
-  Matrix factor_;  ///< L below the diagonal, and Lᵀ above it.
+  Matrix factor_;  ///< L, on and below the diagonal.
 };
 
 }  // namespace geesim

@@ -16,7 +16,7 @@ double log_generalised_variance(const Solution& fit) {
   multiply(scores, parts->bread, influence);
   Matrix covariance;
   gram(influence.all(), {}, covariance);
-  return log_determinant(std::move(covariance));
+  return log_determinant(covariance);
 }
 
 /// The paper's rule: fit with every constant, and keep the smallest det Cov(β̂). Each fit begins

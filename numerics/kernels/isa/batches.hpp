@@ -2,6 +2,8 @@
 
 // Many small symmetric systems at once, one in each lane, by L D Lᵀ. The factors hold L row after
 // row, with 1 / D in place of its diagonal, and each entry holds one value for every system.
+//
+// With Eigen's factor for each subject instead, a run of Table 1 under `auto` takes twice as long.
 
 #include "numerics/kernels/isa/pack.hpp"
 #include "numerics/kernels/kernel_table.hpp"
