@@ -21,6 +21,8 @@ std::string_view estimate_and_doubt(Fitting& fitting, Solution& model, Fit& fit)
   const Variances& variances = *found;
   fitting.safeguards.add(variances.safeguards);
   fitting.safeguards.acts(Safeguard::correlation_bounds, model.at->correlation->is_bounded());
+  fit.extras["phi"] = model.at->dispersion();
+  model.at->correlation->name_parameters(fit.extras);
   if (const Correlation used = fitting.specification.correlation;
       used != fitting.options.correlation)
     fit.extras["chosen"] = std::string(kind_of(used).name);
