@@ -267,6 +267,8 @@ stepwise <- function(model, fit) {
   free <- seq_along(fit$beta)[-model$exempt]
   level <- min(0.05, 1 / max(model$id))
   at <- means_at(model, fit$beta)
+  # The program asks more of a term here, most of one that is fixed for a subject. That can move
+  # the point at which the last scale is found, if a term is borderline.
   information <- colSums(at$gain^2 * model$centred^2)
   chi <- fit$beta^2 * information / robust_scale(model, at, fit$kept)^2
   standing <- which(pchisq(chi, 1, lower.tail = FALSE) < level / length(free))
