@@ -20,15 +20,17 @@ milliseconds <- function(call, calls = 40, rounds = 5) {
 times <- sapply(c(gaussian = "y", binomial = "event"), function(response) {
   formula <- reformulate(terms, response)
   family <- if (response == "y") gaussian() else binomial()
-  ours <- function(method) {
+  ours <- function(method, compare = TRUE) {
     function() {
-      suppressMessages(geesim::fit_gee(formula, data, "id", "visit", family, method = method))
+      geesim::fit_gee(formula, data, "id", "visit", family, method = method, compare = compare)
     }
   }
   id <- data$id
   theirs <- function() geepack::geeglm(formula, family, data, id = id, corstr = "exchangeable")
   c(gee = milliseconds(ours("gee")), rtgee = milliseconds(ours("rtgee")),
-    geeglm = milliseconds(theirs, calls = 5))
+    `rtgee, compare = FALSE` = milliseconds(ours("rtgee", FALSE)),
+    geeglm = milliseconds(theirs, calls = 5),
+    glm = milliseconds(function() glm(formula, family, data), calls = 10))
 })
 cat("Milliseconds for one call\n")
 print(round(times, 1))

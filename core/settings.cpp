@@ -97,6 +97,9 @@ Request read_settings(const Settings& settings) {
 }
 
 std::string in_words_of_settings(std::string message) {
+  constexpr std::string_view for_files = ", or list it in --missing";
+  if (const auto at = message.find(for_files); at != std::string::npos)
+    message.erase(at, for_files.size());
   constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyz-_";
   for (std::size_t at = message.find("--"); at != std::string::npos;
        at = message.find("--", at + 1)) {

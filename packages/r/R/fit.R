@@ -7,8 +7,9 @@ fit_gee <- function(formula, data, subject, time, family = gaussian, weights, su
   if (missing(data) || is.null(data)) data <- environment(formula)
   check_arguments(formula, data, compare)
 
-  options <- c(family_options(family), list(...))
+  options <- c(family_options(family, "link" %in% ...names()), list(...))
   roles <- role_expressions(call, data, parent.frame())
+  formula <- expand_dot(formula, data, roles)
   others <- other_variables(options, data)
   frame <- fit_frame(formula, data, c(roles, others), call$subset,
                      if (missing(na.action)) getOption("na.action", na.omit) else na.action)
@@ -70,7 +71,7 @@ new_fit <- function(fit, frame, x, ...) {
 }
 
 # A family of stats, its function or its name gives the options `family` and `link`.
-family_options <- function(family) {
+family_options <- function(family, has_link) {
   if (is.function(family)) family <- family()
   if (is.character(family) && length(family) == 1) family <- list(family = family)
   if (!is.list(family) || !is.character(family$family)) {
@@ -78,7 +79,8 @@ family_options <- function(family) {
   }
   name <- sub("^quasi(.)", "\\1", tolower(family$family))
   usual <- c(gaussian = "identity", poisson = "log", binomial = "logit")[name]
-  c(list(family = name), if (!identical(family$link, unname(usual))) list(link = family$link))
+  if (has_link || identical(family$link, unname(usual))) return(list(family = name))
+  list(family = name, link = family$link)
 }
 
 # Named text, with one entry for each item of an option that is a list.

@@ -17,6 +17,14 @@ role_expressions <- function(call, data, env) {
   Filter(Negate(is.null), given)
 }
 
+# As in the program, "." leaves out the columns that have a role, such as the subject.
+expand_dot <- function(formula, data, roles) {
+  named <- all.vars(formula)
+  if (!"." %in% named || !is.data.frame(data)) return(formula)
+  taken <- setdiff(unlist(lapply(roles, all.vars)), named)
+  terms(formula, data = data[setdiff(names(data), taken)])
+}
+
 # The variables of a dropout model, which need not be in the formula.
 other_variables <- function(options, data) {
   model <- options[["dropout_model"]]

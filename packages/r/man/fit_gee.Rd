@@ -15,7 +15,8 @@ fit_gee(formula, data, subject, time, family = gaussian, weights, subset,
 gee_options()
 }
 \arguments{
-  \item{formula}{Any model formula. A binomial response may be logical, a factor whose first level
+  \item{formula}{Any model formula. Its \code{.} leaves out the subject, the time and other
+    columns that have a role. A binomial response may be logical, a factor whose first level
     is failure, or \code{cbind(successes, failures)}.}
   \item{data}{A data frame with one row for each visit, in any order. Without it, variables come
     from the formula's environment.}

@@ -73,6 +73,7 @@ though they are not selected; they do not count as dropped below.
 }
 
 \code{emmeans::regrid} forgets which terms were dropped, so take their contrasts before it.
+\code{emmeans::joint_tests} prints an error for each dropped term, and gives it no test.
 
 With \code{inference = "debiased"}, the coefficients, covariance, tests and marginal means are the
 debiased ones, of every term. Predictions stay those of the selected model, with the debiased

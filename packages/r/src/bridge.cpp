@@ -32,7 +32,13 @@ std::vector<std::size_t> counts_of(SEXP values) {
   return {counts.begin(), counts.end()};
 }
 
-Texts texts_of(SEXP values) { return cpp11::as_cpp<Texts>(values); }
+/// By position, since an iterator of cpp11 sets up a large buffer each time that it is made.
+Texts texts_of(SEXP values) {
+  const cpp11::strings strings(values);
+  Texts texts(strings.size());
+  for (R_xlen_t k = 0; k < strings.size(); ++k) texts[k] = static_cast<std::string>(strings[k]);
+  return texts;
+}
 
 /// With NA for NaN.
 cpp11::sexp to_r(const Numbers& values) {

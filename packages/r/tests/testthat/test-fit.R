@@ -87,6 +87,14 @@ test_that("columns may be named, quoted, dated or taken from the environment", {
   }
 })
 
+test_that("a dot leaves out the subject and the time, and `link` overrides the family's", {
+  fit <- fit_gee(score ~ ., trial[c("score", "patient", "week", "age")], patient, week, Gamma,
+                 link = "log", method = "gee")
+  expect_named(coef(fit), c("(Intercept)", "age"))
+  expect_named(coef(update(fit, . ~ . + week)), c("(Intercept)", "age", "week"))
+  expect_equal(family(fit)$link, "log")
+})
+
 test_that("keep takes a formula, columns, terms or variables", {
   kept <- function(keep) {
     formula <- score ~ age + (arm + site) * factor(week) + marker
