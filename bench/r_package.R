@@ -12,8 +12,9 @@ data$event <- as.numeric(runif(500) < plogis(signal))
 terms <- paste0("x.", 1:19)
 
 # The least over several rounds of the CPU time of one call.
-milliseconds <- function(call, calls = 40, rounds = 5) {
-  seconds <- replicate(rounds, sum(system.time(for (k in seq_len(calls)) call())[1:2]))
+milliseconds <- function(call, calls = 20, rounds = 3) {
+  one_round <- function() system.time(for (k in seq_len(calls)) call(), gcFirst = FALSE)
+  seconds <- replicate(rounds, sum(one_round()[1:2]))
   1000 * min(seconds) / calls
 }
 
@@ -30,7 +31,7 @@ times <- sapply(c(gaussian = "y", binomial = "event"), function(response) {
   c(gee = milliseconds(ours("gee")), rtgee = milliseconds(ours("rtgee")),
     `rtgee, compare = FALSE` = milliseconds(ours("rtgee", FALSE)),
     geeglm = milliseconds(theirs, calls = 5),
-    glm = milliseconds(function() glm(formula, family, data), calls = 10))
+    glm = milliseconds(function() glm(formula, family, data), calls = 5))
 })
 cat("Milliseconds for one call\n")
 print(round(times, 1))

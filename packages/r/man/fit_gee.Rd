@@ -36,8 +36,8 @@ gee_options()
   \item{\dots}{Options of the estimator, under the names of a study's keys. See below.}
   \item{keep}{The terms that are exempt from selection: a formula such as \code{~ arm * week}, or
     names of terms, variables or coefficients.}
-  \item{compare}{Whether to warn where a robust fit and plain GEE disagree. \code{FALSE} saves that
-    second fit in a bootstrap, and changes no number.}
+  \item{compare}{Whether to warn where a robust fit and plain GEE disagree. \code{FALSE} saves those
+    further fits in a bootstrap, and changes no number.}
 }
 \section{Options}{
 \code{gee_options()} lists every option with its choices. The most used are these.
