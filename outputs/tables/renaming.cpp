@@ -82,6 +82,7 @@ void Renaming::add(std::string_view list, const Results& results) {
     const std::size_t equals = known_name_ends(list);
     if (equals == list.npos) {
       std::vector<std::string> known;
+      known.reserve(spellings.size());
       for (const auto& [spelling, name] : spellings) known.push_back(spelling);
       throw InputError(fmt::format(
           "--rename: '{}' must be OLD=NEW, where OLD names an estimator, a term, a test, a factor, "

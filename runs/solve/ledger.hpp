@@ -21,7 +21,9 @@ struct Probe {
       null_of;  ///< The test whose null hypothesis holds here. Empty for the study's effect.
   double value = 0;
 
-  auto operator<=>(const Probe&) const = default;
+  bool operator<(const Probe& other) const {
+    return std::tie(base, null_of, value) < std::tie(other.base, other.null_of, other.value);
+  }
 };
 
 /// The fits that searches have asked for, and the study of them that a result file holds. That

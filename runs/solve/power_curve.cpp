@@ -89,6 +89,7 @@ double straightest_exponent(std::span<const Tally> tallies) {
 double smoothed_power(std::span<const Tally> tallies, double exponent, double x) {
   constexpr double bandwidth = 0.3;
   std::vector<double> weights;
+  weights.reserve(tallies.size());
   for (const Tally& tally : tallies) {
     weights.push_back(std::exp(-std::hypot(std::log(tally.x / x) / bandwidth, 1)));
   }

@@ -26,6 +26,7 @@ std::string value_text(double value) {
 
 std::string PowerSolution::place_of(const PowerAnswer& answer) const {
   std::vector<std::string> parts;
+  parts.reserve(factors.size() + 1);
   for (std::size_t f = 0; f < factors.size(); ++f)
     parts.push_back(level_label(factors[f], answer.levels[f]));
   parts.push_back(answer.name);

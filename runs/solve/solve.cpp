@@ -276,7 +276,7 @@ std::string test_to_solve(const Study& study, const std::string& name) {
   for (const Cell& cell : study.cells) {
     if (find_estimand(cell.outline, test)) continue;
     std::vector<std::string> names = estimand_names(cell.outline);
-    std::ranges::rotate(names, names.begin() + std::ssize(cell.outline.terms));
+    std::rotate(names.begin(), names.begin() + std::ssize(cell.outline.terms), names.end());
     throw InputError(
         fmt::format("--test: '{}' is none of the tests and terms of {}, which are {}{}",
                     excerpt(test), cell_name(study.factors, cell.outline),
