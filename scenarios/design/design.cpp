@@ -206,7 +206,7 @@ void fix_bases(Design& design) {
   if (covariates.resampled && file.size() > covariates.size())
     file.back() = covariates.resampled->times;
   const auto lacks_input = [&](const Variable& variable) {
-    return variable.kind == Variable::Kind::basis &&
+    return (variable.kind == Variable::Kind::basis || !variable.is_fixed()) &&
            std::ranges::any_of(variable.inputs, [&](std::size_t j) { return file[j].empty(); });
   };
   if (std::ranges::none_of(model.matrix->formula().variables, lacks_input)) {

@@ -32,8 +32,7 @@ void account_for_feedback(const yaml::Setting& setting, const Design& design,
   const auto follows = [&](std::size_t j) { return design.dependent.follows_response(j); };
   if (design.mean.matrix && design.mean.matrix->adapts_to_data()) {
     for (const Variable& variable : design.mean.matrix->formula().variables) {
-      if (variable.kind != Variable::Kind::basis || std::ranges::none_of(variable.inputs, follows))
-        continue;
+      if (variable.is_fixed() || std::ranges::none_of(variable.inputs, follows)) continue;
       setting["terms"].refuse(variable.label +
                               " cannot take its basis from a covariate that depends on the "
                               "previous response; give ns() its knots and Boundary.knots, and "

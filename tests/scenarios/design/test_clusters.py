@@ -84,3 +84,10 @@ def test_only_exchangeable_and_nested_correlations_pass_a_thousand_rows(tmp_path
              " errors: {correlation: {%s: 0.1}}}\nestimators: {method: gee}")
     geesim("check", saved(tmp_path, study % "exchangeable"))
     assert "at most 1000 visits" in geesim("check", saved(tmp_path, study % "ar1"), status=2).stderr
+
+
+def test_a_mean_in_a_formula_is_that_of_the_design_and_not_of_one_data_set(tmp_path):
+    study = ("design: {subjects: 2, visits: 1, covariates: {count: 1, mean: 10},"
+             " terms: I(x1 - mean(x1)), coefficients: [1]}\nestimators: {method: gee}")
+    for row in csv_rows(data_of(tmp_path, study, "--mean")):
+        assert float(row["x1"]) - float(row["mean"]) == pytest.approx(10, abs=0.01)
