@@ -52,8 +52,13 @@ void note_plain_gee(const Dataset& data, const DataFit& result, Notes& notes) {
       if (both.disagrees) terms.push_back(data.panel.terms[both.term].name);
     }
     notes.push_back(
-        fmt::format("the robust fit and plain GEE disagree on {}; the residuals suggest {}",
-                    first_few(terms), cause->finding));
+        terms.empty()
+            ? fmt::format(
+                  "the residuals suggest {}, so the robust fit need not estimate the mean; here "
+                  "it and plain GEE hardly disagree",
+                  cause->finding)
+            : fmt::format("the robust fit and plain GEE disagree on {}; the residuals suggest {}",
+                          first_few(terms), cause->finding));
   }
   for (const JointTest& test : result.plain->overlooked) {
     notes.push_back(fmt::format(

@@ -73,10 +73,11 @@ void compare_estimates(const Panel& panel, const DataFit& robust, const PlainFit
     const bool is_swayed =
         p_value < usual_size || gap > ours.upper - ours.estimate || both.plain.se > 1.414 * ours.se;
     both.disagrees = (p_value < alarm_size && gap > ours.se / 2) || (shape.is_clear && is_swayed);
-    if (both.disagrees) comparison.cause = shape;
+    comparison.disagrees = comparison.disagrees || both.disagrees;
     comparison.p_value = std::min(comparison.p_value, p_value);
     comparison.estimates.push_back(both);
   }
+  if (comparison.disagrees || shape.moves_centre) comparison.cause = shape;
 }
 
 bool is_in_model(const TermEstimate& term) { return term.selected || term.is_control; }

@@ -23,8 +23,10 @@ struct PlainEstimate {
 struct PlainComparison {
   std::vector<PlainEstimate> estimates;  ///< Empty unless that method is robust.
   double p_value = not_available;  ///< Of no difference in any term, with Bonferroni's correction.
-  std::optional<ResidualShape> cause;  ///< Set if, and only if, the two disagree.
-  std::vector<JointTest> overlooked;   ///< Dropped terms that are clearly significant when added.
+  bool disagrees = false;          ///< On some term.
+  /// Set if they disagree, or if the residuals clearly make them estimate different things.
+  std::optional<ResidualShape> cause;
+  std::vector<JointTest> overlooked;  ///< Dropped terms that are clearly significant when added.
 };
 
 /// Nothing if there is nothing to compare, or plain GEE has no fit.

@@ -26,7 +26,7 @@ ResidualShape mass_at_one_value(const std::string& detail) {
   return {"mass", "a mass at one value: " + detail,
           "Plain GEE estimates the mean of all responses, that mass included; the robust fit "
           "follows the larger part of the data, and does not estimate the mean.",
-          true};
+          true, true};
 }
 
 /// Rounding ties many values about equally, so the commonest must stand out from the next. A long
@@ -87,7 +87,7 @@ Finding skewed_bulk(const DataFit& robust) {
                        "Plain GEE estimates the mean, and the robust fit a typical value near the "
                        "median, which a term that changes only the spread moves too. For the mean, "
                        "use --method sgee, or a family that is skewed.",
-                       z > 3.5};
+                       z > 3.5, z > 3.5};
 }
 
 /// Rows that the fit all but set aside. They are clear if normal errors would not give one.

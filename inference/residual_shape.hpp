@@ -15,6 +15,8 @@ struct ResidualShape {
   std::string finding;    ///< Completes "The residuals suggest ...".
   std::string meaning;    ///< A sentence on what each fit then estimates.
   bool is_clear = false;  ///< Clean data would hardly ever look like this.
+  bool moves_centre =
+      false;  ///< It is clear, and of a kind that parts a robust centre from the mean.
 };
 
 ResidualShape shape_of_residuals(const Panel& panel, const DataFit& robust);

@@ -199,7 +199,7 @@ Grid joint_grid(const Dataset& data, const DataFit& result) {
 
 Grid disagreement_grid(const Dataset& data, const DataFit& result) {
   const std::optional<ResidualShape> cause = cause_of_disagreement(data, result);
-  if (!cause || !result.plain) return {};
+  if (!cause || !result.plain || !result.plain->disagrees) return {};
   Grid grid{.title = "The robust fit and plain GEE disagree",
             .header = {{{"Term", "Robust", "SE", "Plain", "SE", "p of difference", ""}}}};
   for (const PlainEstimate& both : result.plain->estimates) {

@@ -112,7 +112,7 @@ Json plain_json(const Dataset& data, const DataFit& result) {
   const PlainComparison& plain = *result.plain;
   const std::optional<ResidualShape> cause = cause_of_disagreement(data, result);
   Json json;
-  json["disagrees"] = plain.cause.has_value();
+  json["disagrees"] = plain.disagrees;
   json["p_value"] = plain.p_value;
   json["cause"] = cause ? Json(cause->kind) : Json();
   json["coefficients"] = Json::array();

@@ -22,9 +22,9 @@ namespace {
 
 constexpr double error_rate = 0.05;
 
-/// A variance that is at least the model's is steadier than a sandwich alone. As in Smyth's (2004)
-/// moderated t, the model counts as so many more degrees of freedom.
-constexpr double df_of_model = 12;
+/// A sandwich of few subjects is mostly noise. As in Smyth's (2004) moderated t, it is averaged
+/// with the model's variance, which counts as so many degrees of freedom.
+constexpr double df_of_model = 6;
 
 class Stepwise {
  public:
@@ -94,10 +94,13 @@ class Stepwise {
       if (group.is_needed) return;
       const Terms& own = group.positions;
       const auto size = static_cast<double>(own.size());
-      const double statistic = std::min(wald(model.beta(own), corrected.covariance(own, own)),
-                                        wald(model.beta(own), expected(own, own)));
-      if (std::isinf(statistic)) return;
       const double df = corrected.df(own).mean() + df_of_model;
+      const Matrix by_model = expected(own, own);
+      const Matrix sandwich = corrected.covariance(own, own);
+      const Matrix moderated = sandwich + df_of_model / df * (by_model - sandwich);
+      const double statistic =
+          std::min(wald(model.beta(own), moderated), wald(model.beta(own), by_model));
+      if (std::isinf(statistic)) return;
       const double family = is_between(group.leader) ? between_groups_ : groups_ - between_groups_;
       const double times = f_tail(size, df, statistic / size) * family / family_rate();
       if (times <= most) return;

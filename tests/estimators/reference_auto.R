@@ -288,8 +288,9 @@ stepwise <- function(model, fit) {
   family_size <- ifelse(between, sum(between[free]), sum(!between[free]))
   repeat {
     errors <- inference(model, fit)
-    wald <- (fit$beta[fit$terms] / pmax(errors$se, errors$model_se))^2
-    excess <- pf(wald, 1, errors$df + 12, lower.tail = FALSE) / (level / family_size[fit$terms])
+    moderated <- (errors$df * errors$se^2 + 6 * errors$model_se^2) / (errors$df + 6)
+    wald <- fit$beta[fit$terms]^2 / pmax(moderated, errors$model_se^2)
+    excess <- pf(wald, 1, errors$df + 6, lower.tail = FALSE) / (level / family_size[fit$terms])
     excess[fit$terms %in% model$exempt] <- 0
     if (max(excess) <= 1) return(fit)
     j <- which.max(excess)
