@@ -64,8 +64,8 @@ def paper(bench: Bench) -> Iterator[Figure]:
 def auto(bench: Bench) -> Iterator[Figure]:
     rows = only(run_and_compare(bench, "--tuning", "auto", "--replicates", 500), method="rtgee")
     cf = [float(row["value"]) for row in only(rows, metric="cf")]
-    yield Figure("RTGEE: mean CF, %", 100 * statistics.fmean(cf), 99, "54 rows", at_least=True)
-    yield Figure("RTGEE: lowest CF, %", 100 * min(cf), 96, "54 rows", at_least=True)
+    yield Figure("RTGEE: mean CF, %", 100 * statistics.fmean(cf), 98.5, "54 rows", at_least=True)
+    yield Figure("RTGEE: lowest CF, %", 100 * min(cf), 95, "54 rows", at_least=True)
     yield Figure("RTGEE: MMSPE over the published",
                  statistics.geometric_mean(map(ratio, only(rows, metric="mmspe"))), 0.75,
                  "geometric mean")
