@@ -29,7 +29,7 @@ def test_a_folder_includes_only_folders_in_the_rows_below_its_own():
 
 def test_the_core_includes_nothing_of_support_that_is_built_for_the_harness_alone():
     layers = (ROOT / "cmake/layers.cmake").read_text()
-    names = re.search(r"/support/(\(.*\))", layers)[1]
+    names = re.search(r"/support/(\([^)]*\))", layers)[1]
     of_harness = re.compile(rf'#include "support/{names}\.hpp')
     core = [path for folder, row in ROW_OF.items() if ROW_OF["core"] <= row < ROW_OF["support"]
             for path in (ROOT / folder).rglob("*.[ch]pp")]
