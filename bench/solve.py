@@ -19,9 +19,9 @@ SD_OF_A_MEAN = math.sqrt((1 + 3 * 0.5) / 4)
 def closed_form(effect: float) -> float:
     def power(n: float) -> float:
         shift = effect / SD_OF_A_MEAN * math.sqrt(n / 4)
-        return stats.nct.sf(stats.t.isf(0.025, n - 2), n - 2, shift)
+        return float(stats.nct.sf(stats.t.isf(0.025, n - 2), n - 2, shift))
 
-    return optimize.brentq(lambda n: power(n) - 0.8, 10, 2000)
+    return float(optimize.brentq(lambda n: power(n) - 0.8, 10, 2000))
 
 
 def two_arms(bench: Bench) -> Iterator[Figure]:

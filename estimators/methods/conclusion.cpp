@@ -14,10 +14,8 @@ namespace {
 /// Fills in the coefficients and the details. Returns why a model that converged is not credible.
 std::string_view estimate_and_doubt(Fitting& fitting, Solution& model, Fit& fit) {
   const auto found = variances_of(fitting, model);
-  if (!found) {
-    if (model.converged()) model.status = FitStatus::singular;
-    return {};
-  }
+  // The solver has found the mean slope regular, so only the observed one can be singular here.
+  if (!found) return model.converged() ? "it rejects so much that its equation has no slope" : "";
   const Variances& variances = *found;
   fitting.safeguards.add(variances.safeguards);
   fitting.safeguards.acts(Safeguard::correlation_bounds, model.at->correlation->is_bounded());

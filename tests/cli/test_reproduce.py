@@ -10,6 +10,8 @@ from harness import GEESIM, ROOT, geesim, yeast_file
 from sample_results import needs
 from sample_runs import set_attribute
 
+pytestmark = pytest.mark.heavy
+
 
 def reproduce(*arguments, yeast="absent.csv"):
     environment = {**os.environ, "GEESIM": str(GEESIM), "GEESIM_YEAST": str(yeast)}

@@ -10,6 +10,8 @@ from external_studies import in_python, in_r, metric, write_study
 from harness import geesim
 from sample_runs import computed, serial_table, started, status, table, wait_until
 
+pytestmark = pytest.mark.heavy
+
 
 def run(*options, output="s.h5", status=0):
     return geesim("run", "s.yaml", "-o", output, "--allow-external", *options, status=status)

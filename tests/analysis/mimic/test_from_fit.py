@@ -9,6 +9,7 @@ import yaml
 
 from harness import ROOT, csv_rows, geesim, rscript, yeast_file
 
+pytestmark = pytest.mark.heavy
 DIETOX = ["dietox.csv", "--subject", "Pig", "--time", "Time"]
 OHIO = ["ohio.csv", "--subject", "id", "--time", "age", "--family", "binomial"]
 RESPIRATORY = ["respiratory.csv", "--subject", "center,id", "--time", "visit", "--family",

@@ -8,6 +8,7 @@ import pytest
 from external_studies import PYTHON_PROLOGUE, R_PROLOGUE, in_python, metric, run, write_study
 from harness import ROOT, csv_rows, geesim
 
+pytestmark = pytest.mark.heavy
 PYTHON = """
 def draw(design):
     n = design.subjects

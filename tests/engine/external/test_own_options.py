@@ -8,6 +8,7 @@ import pytest
 from external_studies import DESIGN, in_python, in_r, run, write_study
 from harness import ROOT, csv_rows, geesim, rscript
 
+pytestmark = pytest.mark.heavy
 SIZED = "geesim.serve(lambda d: [1 + d.options['size'], -0.5, 0])"
 
 

@@ -44,11 +44,12 @@ TEST_CASE("discrete responses that hardly change within subjects give no wild fi
 }
 
 /// What the gate says of a model that a solver might have called converged.
-std::string verdict_on(const Panel& panel, const Specification& specification, const Vector& beta) {
+std::string verdict_on(const Panel& panel, const Specification& specification, const Vector& beta,
+                       Tuning tuning = Tuning::paper) {
   Workspace workspace;
   workspace.load(panel);
   const Problem problem{panel, workspace};
-  const EstimatorOptions options{.covariance = Covariance::sandwich};
+  const EstimatorOptions options{.tuning = tuning};
   const Recipe recipe = recipe_of(options);
   Fitting fitting(problem, recipe, options, Caution::none);
   least_squares_start(fitting);
@@ -68,6 +69,9 @@ TEST_CASE("the gate passes a root, and names what is wrong with any other fit") 
   CHECK(verdict_on(panel, {}, Vector::Constant(2, 10)).ends_with("as those of its start"));
   CHECK(verdict_on(panel, {.score = &tukey_score, .dispersion = 1}, Vector::Constant(2, 10))
             .ends_with("two thirds of the rows or subjects"));
+  CHECK(verdict_on(panel, {.score = &tukey_score, .dispersion = 1}, Vector::Constant(2, 10),
+                   Tuning::automatic)
+            .ends_with("has no slope"));
 
   // Each of two subjects has a level of its own.
   panel = make_panel({.subjects = 2, .covariates = 2});

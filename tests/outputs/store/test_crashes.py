@@ -15,6 +15,8 @@ from harness import geesim
 from sample_runs import (FITS, computed, parts, records, run, serial_table, started, status, table,
                          wait_until, write_study)
 
+pytestmark = pytest.mark.heavy
+
 
 @pytest.fixture(autouse=True)
 def study(scratch_folder):

@@ -15,6 +15,7 @@ import pytest
 from harness import GEESIM, ROOT, geesim
 from sample_runs import parts, preloading, records, run, serial_table, table, write_study
 
+pytestmark = pytest.mark.heavy
 RESULT = "store/r.h5"
 RUN = ["run", "study.yaml", "-o", RESULT, "--threads", "1"]
 COMMANDS = {"first run": RUN, "run": RUN, "merge": ["merge", RESULT], "status": ["status", RESULT]}

@@ -12,7 +12,7 @@ import pytest
 from harness import ROOT, csv_rows, geesim
 from sample_results import (HOSTILE, STUDIES, needs, paper_result, partial_result, result, tidy)
 
-pytestmark = needs("gnuplot")
+pytestmark = [pytest.mark.heavy, needs("gnuplot")]
 
 SVG = "{http://www.w3.org/2000/svg}"
 TRIAL = [ROOT / "examples/trial.csv", "--response", "score", "--subject", "patient",
