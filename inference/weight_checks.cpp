@@ -27,7 +27,7 @@ double average_of(std::span<const double> values) {
 // If Var(y) = φ v(μ) / w, then e² = w (y − μ)² / v(μ) has one mean whatever w is. If the variance
 // has nothing to do with w, that mean is in proportion to w. So the slope of e² / mean(e²) on log w
 // is 0 in the one case, and about 1 in the other. The weights are contradicted if it is nearer to
-// 1, and three standard errors above 0, with subjects as the independent units. The largest 2% of
+// 1, and two standard errors above 0, with subjects as the independent units. The largest 2% of
 // the e² are capped, so that a few outliers decide nothing.
 bool contradicts_weights(const Panel& panel, std::span<const double> fitted) {
   if (panel.weight.empty()) return false;
@@ -56,7 +56,7 @@ bool contradicts_weights(const Panel& panel, std::span<const double> fitted) {
     score += own;
     score_variance += own * own;
   }
-  return score > spread / 2 && score > 3 * std::sqrt(score_variance);
+  return score > spread / 2 && score > 2 * std::sqrt(score_variance);
 }
 
 // Kish's effective size of a weighted sample is (Σ w)² / Σ w².

@@ -1,6 +1,6 @@
 // One pooled scale makes outliers of a group whose responses merely vary more. So each group that
 // the design offers is tested for a wider spread: a level of a factor, a visit, or a tail of the
-// fitted means. With ρ = min(e², 4), and g = 1 within the group,
+// fitted means or of the prior weights. With ρ = min(e², 4), and g = 1 within the group,
 //
 //     z = Σ d_i / √(Σ d_i²)        d_i = Σ (g − mean g) (ρ − mean ρ) over the rows of subject i
 //
@@ -36,7 +36,8 @@ class RowGroups {
   RowGroups(const Data& data, const Model& model, ConstSpan present) : data_(data) {
     add_levels();
     add_visits();
-    add_tails(model, present);
+    add_tails(predictor_of(model), "fitted values", present);
+    if (!data.weight.empty()) add_tails(data.weight, "weights", present);
   }
 
   std::vector<RowGroup> all;
@@ -81,24 +82,31 @@ class RowGroups {
     }
   }
 
-  void add_tails(const Model& model, ConstSpan present) {
-    constexpr double infinity = std::numeric_limits<double>::infinity();
+  /// The columns of a linear model are multiplied by the roots of its prior weights.
+  ConstSpan predictor_of(const Model& model) {
     Buffer& predictor = new_variable();
     combine(data_.offset, data_.x.only(model.terms), model.beta, predictor);
+    for (std::size_t i = 0; data_.linear && i < data_.weight.size(); ++i)
+      predictor[i] /= std::sqrt(data_.weight[i]);
+    return predictor;
+  }
+
+  void add_tails(ConstSpan variable, const std::string& name, ConstSpan present) {
+    constexpr double infinity = std::numeric_limits<double>::infinity();
     std::vector<double> values;
     for (std::size_t i = 0; i < data_.rows(); ++i) {
-      if (present[i] > 0) values.push_back(predictor[i]);
+      if (present[i] > 0) values.push_back(variable[i]);
     }
     std::span low(values);
     std::span high(values);
     for (std::size_t count = values.size() / tail_ratio; count > tail_ratio; count /= tail_ratio) {
       std::ranges::nth_element(low, low.begin() + static_cast<Index>(count));
-      all.push_back({"the lowest fitted values", predictor, {-infinity, low[count]}});
+      all.push_back({"the lowest " + name, variable, {-infinity, low[count]}});
       if (high.size() == values.size()) high = high.subspan(count + 1);
       low = low.first(count);
       const auto cut = high.end() - static_cast<Index>(count) - 1;
       std::ranges::nth_element(high, cut);
-      all.push_back({"the highest fitted values", predictor, {*cut, infinity}});
+      all.push_back({"the highest " + name, variable, {*cut, infinity}});
       high = high.last(count);
     }
   }
