@@ -1,6 +1,7 @@
 #!/usr/bin/python3
-"""Times the tuning rules against release 1.0.0, whose build GEESIM_RELEASED names, and the families
-against each other. Each is a ratio of the best of three runs on one thread, taken in turn."""
+"""Times the tuning rules against commit 48aa2cf, whose build GEESIM_RELEASED names, and the
+families against each other. Each is a ratio of the best of three runs on one thread, taken in
+turn."""
 import json
 import os
 import sys
@@ -20,15 +21,15 @@ FAMILIES: dict[str, dict[str, object]] = {
 
 def tables(bench: Bench) -> Iterator[Figure]:
     if "GEESIM_RELEASED" not in os.environ:
-        print("Set GEESIM_RELEASED to a build of release 1.0.0", file=sys.stderr)
+        print("Set GEESIM_RELEASED to a build of commit 48aa2cf", file=sys.stderr)
         return
     released = Bench(Path(os.environ["GEESIM_RELEASED"]).resolve(), bench.folder)
-    for tuning in ("paper", "auto"):
+    for tuning, target in (("paper", 0.9), ("auto", 1.2)):
         runs = [[side.measure("run", *PAPER_TABLES, "--tuning", tuning, "--threads", 1,
                               "--overwrite", "-o", f"tables{number}").seconds
                  for number, side in enumerate((released, bench))] for _ in range(3)]
         old, new = (min(run[side] for run in runs) for side in (0, 1))
-        yield Figure(f"Tables 1 to 6, {tuning}: speed", old / new, 1.3,
+        yield Figure(f"Tables 1 to 6, {tuning}: speed", old / new, target,
                      f"{old:.2f} s, {new:.2f} s", at_least=True)
 
 

@@ -96,6 +96,7 @@ Sequences::Sequences(const Setting& column, const std::vector<std::string>& leve
   std::vector<std::string> spelt;
   for (const std::vector<double>& row : rows_) {
     std::vector<std::string> cells;
+    cells.reserve(row.size());
     for (const double value : row) {
       cells.push_back(levels.empty() ? canonical_number(value)
                                      : levels[static_cast<std::size_t>(value)]);
