@@ -12,7 +12,7 @@ constexpr double notable_ratio = 2;
 void scale_by_groups(Fitting& fitting, const Model& model) {
   if (fitting.options.scale) return;
   Specification& specification = fitting.specification;
-  const Spread& spread = fitting.problem.workspace.appraisal().spread;
+  const RowSpread& spread = fitting.problem.workspace.appraisal().spread;
   specification.spread = spread.of_row;
   if (spread.ratio > notable_ratio) {
     fitting.note_of_equation(

@@ -136,14 +136,14 @@ double z_of_group(const Data& data, ConstSpan member, double share, ConstSpan ex
 
 }  // namespace
 
-Spread find_spread(const Data& data, Equation& equation, const Model& model, ConstSpan present,
-                   ConstSpan planned) {
+RowSpread find_spread(const Data& data, Equation& equation, const Model& model, ConstSpan present,
+                      ConstSpan planned) {
   Residuals residuals;
   const auto scale_of = [&](ConstSpan rows) {
     equation.bind(data, {.score = &huber_score, .weight = rows});
     return equation.standardise(model, residuals) ? residuals.scale : not_available;
   };
-  Spread spread;
+  RowSpread spread;
   const double pooled = data.has_scale() ? scale_of(present) : not_available;
   if (std::isnan(pooled)) return spread;
 

@@ -85,7 +85,7 @@ Solution select_scad_by_folds(Fitting& fitting) {
   constexpr double rounding = 1e-7;
   Solver& solver = fitting.solver;
   const Model start = fitting.from_start(first_terms_by_folds(fitting));
-  const Solution independent = fit_independence(fitting.data, start, solver);
+  Solution independent = fit_independence(fitting.data, start, solver);
   if (!independent.converged()) return independent;
   const std::vector<double> lambdas = lambdas_around_noise(*independent.at);
   std::vector<double> deviances(lambdas.size());

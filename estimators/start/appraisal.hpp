@@ -11,7 +11,7 @@ struct Appraisal {
   std::size_t bad_rows = 0;
   std::size_t planned_rows = 0;  ///< Far out and at odds with the start, but there by design.
   int planned_term = 0;          ///< The covariate in which they are far.
-  Spread spread;
+  RowSpread spread;
   Safeguards safeguards;
 };
 

@@ -13,7 +13,7 @@ namespace geesim {
 namespace {
 
 using namespace yaml;
-using Source = RowExpression::Input::Source;
+using Source = DesignExpression::Input::Source;
 
 /// Whether a key is a parameter of some law, and its value is no constant.
 bool changes_by_row(const Node& value, const Variables& sizes) {
@@ -104,7 +104,7 @@ void DependentCovariates::read(const RowNames& names, DesignDescription& descrip
   std::string identity;
   for (const Step& step : steps) {
     identity += name_of(step) + " " + laws_[step.law].kind->name;
-    for (const RowExpression& parameter : laws_[step.law].parameters)
+    for (const DesignExpression& parameter : laws_[step.law].parameters)
       identity += " (" + parameter.identity() + ")";
   }
   if (steps.empty()) return;
@@ -113,9 +113,9 @@ void DependentCovariates::read(const RowNames& names, DesignDescription& descrip
   split_at_response(in_order(steps, covariates), covariates);
 }
 
-std::vector<RowExpression::Input> DependentCovariates::inputs_of(const Step& step) const {
-  std::vector<RowExpression::Input> inputs;
-  for (const RowExpression& parameter : laws_[step.law].parameters) {
+std::vector<DesignExpression::Input> DependentCovariates::inputs_of(const Step& step) const {
+  std::vector<DesignExpression::Input> inputs;
+  for (const DesignExpression& parameter : laws_[step.law].parameters) {
     inputs.insert(inputs.end(), parameter.inputs().begin(), parameter.inputs().end());
   }
   return inputs;
@@ -133,10 +133,10 @@ std::vector<DependentCovariates::Step> DependentCovariates::in_order(
     if (waiting[column] == nullptr) return;
     const Step& step = *waiting[column];
     chain.push_back(covariates.name_of({column, column + 1}));
-    for (const RowExpression& parameter : laws_[step.law].parameters) {
+    for (const DesignExpression& parameter : laws_[step.law].parameters) {
       if (chain.size() > longest_chain)
         parameter.refuse(fmt::format("ends a chain of more than {} covariates", longest_chain));
-      for (const RowExpression::Input& input : parameter.inputs()) {
+      for (const DesignExpression::Input& input : parameter.inputs()) {
         if (input.previous || input.source == Source::time) continue;
         if (input.source == Source::response) {
           parameter.refuse(
@@ -162,7 +162,7 @@ std::vector<DependentCovariates::Step> DependentCovariates::in_order(
 void DependentCovariates::split_at_response(const std::vector<Step>& steps,
                                             const Covariates& covariates) {
   std::vector<bool> follows(covariates.size());
-  const auto carries_response = [&](const RowExpression::Input& input) {
+  const auto carries_response = [&](const DesignExpression::Input& input) {
     return input.source == Source::response ||
            (input.source == Source::covariate && follows[input.column]);
   };

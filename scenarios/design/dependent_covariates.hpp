@@ -37,7 +37,7 @@ class DependentCovariates {
     std::string path;
     std::vector<yaml::Node> written;  ///< Its movable parameters, defaults included.
     std::vector<yaml::Range> ranges;
-    std::vector<RowExpression> parameters;
+    std::vector<DesignExpression> parameters;
   };
   struct Step {
     std::size_t column = 0;
@@ -46,7 +46,7 @@ class DependentCovariates {
 
   void take_law(yaml::Node& entry, const yaml::Shape& shape, const std::string& path,
                 const Variables& sizes);
-  [[nodiscard]] std::vector<RowExpression::Input> inputs_of(const Step& step) const;
+  [[nodiscard]] std::vector<DesignExpression::Input> inputs_of(const Step& step) const;
   [[nodiscard]] std::vector<Step> in_order(const std::vector<Step>& steps,
                                            const Covariates& covariates) const;
   void split_at_response(const std::vector<Step>& steps, const Covariates& covariates);

@@ -32,7 +32,7 @@ class Dropout {
   double rate_ = 0;
   double logit_ = -std::numeric_limits<double>::infinity();  ///< Of the rate.
   double slope_ = 0;
-  std::optional<RowExpression> formula_;
+  std::optional<DesignExpression> formula_;
 };
 
 }  // namespace geesim

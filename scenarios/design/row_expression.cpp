@@ -12,7 +12,7 @@
 namespace geesim {
 namespace {
 
-using Input = RowExpression::Input;
+using Input = DesignExpression::Input;
 
 constexpr std::size_t most_inputs = 64;
 
@@ -35,11 +35,11 @@ Input input_named(std::string_view name, const Covariates& covariates) {
 
 }  // namespace
 
-RowExpression::RowExpression(const std::string& text, yaml::Place place, std::string path,
-                             const RowNames& names)
+DesignExpression::DesignExpression(const std::string& text, yaml::Place place, std::string path,
+                                   const RowNames& names)
     : text_(text), place_(std::move(place)), path_(std::move(path)), expression_(parse(names)) {}
 
-Expression RowExpression::parse(const RowNames& names) {
+Expression DesignExpression::parse(const RowNames& names) {
   const Covariates& covariates = names.covariates;
   const auto slot_of = [&](std::string_view name, bool previous) -> std::size_t {
     Input input = input_named(name, covariates);
@@ -90,8 +90,8 @@ Expression RowExpression::parse(const RowNames& names) {
   }
 }
 
-double RowExpression::operator()(const Sample& sample, std::size_t row,
-                                 std::size_t previous) const {
+double DesignExpression::operator()(const Sample& sample, std::size_t row,
+                                    std::size_t previous) const {
   const Panel& panel = sample.panel;
   std::array<double, most_inputs> values;
   for (std::size_t k = 0; k < inputs_.size(); ++k) {

@@ -26,7 +26,7 @@ inline constexpr std::size_t no_row = std::numeric_limits<std::size_t>::max();
 
 /// An expression in a row's covariates, its `time` and its response `y`, and in the same of an
 /// earlier row, as `previous(y)`.
-class RowExpression {
+class DesignExpression {
  public:
   struct Input {
     enum class Source { covariate, time, response };
@@ -38,8 +38,8 @@ class RowExpression {
   };
 
   /// `path` names it in errors. Throws an InputError.
-  RowExpression(const std::string& text, yaml::Place place, std::string path,
-                const RowNames& names);
+  DesignExpression(const std::string& text, yaml::Place place, std::string path,
+                   const RowNames& names);
 
   /// With no previous row, every previous() is 0. The value need not be finite.
   [[nodiscard]] double operator()(const Sample& sample, std::size_t row,
