@@ -46,7 +46,7 @@ struct FitDetails {
   std::vector<PathPoint> path;       ///< From the smallest model to the largest.
   std::vector<std::string> notes;    ///< Fallbacks that the user should know of.
 
-  // Of Fit::for_inference(), in their order.
+  // Of Fit::coefficients, in their order.
   std::vector<std::vector<double>> covariance;
   std::vector<std::vector<double>> influence;  ///< Of each subject of the panel, on each of them.
 
